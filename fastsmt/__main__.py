@@ -1,0 +1,5 @@
+import sys
+
+from fastsmt.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Argument checks and safe files, shared by every subpackage."""

@@ -1,0 +1,54 @@
+"""Checks on the arguments of public functions."""
+
+import math
+import numbers
+import os
+from collections.abc import Collection
+from typing import TypeAlias
+
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_LARGEST_INTEGER = 2**31 - 1
+_MOST_THREADS = 1024
+
+
+def check_integer(name: str, value: object, low: int, high: int = _LARGEST_INTEGER) -> int:
+    """`value` as an int, if it is a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise ArgumentTypeError(f"{name} must be a whole number, not {value!r}")
+    if not low <= int(value) <= high:
+        raise InputError(f"{name} must be from {low} to {high:,}, not {value}")
+    return int(value)
+
+
+def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a float, if it is a finite number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ArgumentTypeError(f"{name} must be a number, not {value!r}")
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be finite, not {value}")
+    if not low <= float(value) <= high:
+        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value}")
+    return float(value)
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+    """`value`, if it is one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def check_seed(seed: object) -> int:
+    return check_integer("seed", seed, 0, 2**63 - 1)
+
+
+def check_threads(threads: object) -> int:
+    """The number of threads to use: for None, the cores that this process may run on."""
+    if threads is not None:
+        return check_integer("threads", threads, 1, _MOST_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

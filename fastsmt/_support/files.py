@@ -1,0 +1,68 @@
+"""Writing files so that nobody ever sees half of one."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO, cast
+
+from _fastsmt.support.errors import Error, FileError, MissingFileError
+from fastsmt._support.checks import PathLike
+
+PARTIAL_SUFFIX = ".partial"
+
+
+@contextlib.contextmanager
+def file_errors(path: PathLike) -> Iterator[None]:
+    """Turn the operating system's errors into ours, with the name of the file."""
+    try:
+        yield
+    except (Error, BrokenPipeError):
+        raise
+    except OSError as error:
+        kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
+        raise kind(f"{os.fspath(path)}: {error.strerror or error}") from None
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole and on the disk."""
+    final = os.path.realpath(path)
+    partial = f"{final}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}"
+    with file_errors(path):
+        try:
+            with open(partial, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(partial, final)
+        finally:
+            with contextlib.suppress(OSError):
+                os.unlink(partial)
+
+
+@contextlib.contextmanager
+def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
+    """Where results go: standard output for None or `-`, and gzip for a name ending in `.gz`."""
+    if path is None or os.fspath(path) == "-":
+        with file_errors("standard output"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+    elif _is_stream(path):
+        with file_errors(path), open(path, "ab") as file:
+            yield file
+    elif os.fspath(path).endswith(".gz"):
+        import gzip
+
+        # With no name and no time in the header, equal contents give equal bytes.
+        with replacing(path) as file, gzip.GzipFile("", "wb", 1, file, mtime=0) as packed:
+            yield cast(BinaryIO, packed)
+    else:
+        with replacing(path) as file:
+            yield file
+
+
+def _is_stream(path: PathLike) -> bool:
+    """Whether `path` is a pipe, a device or an open descriptor, which must not be replaced."""
+    named_descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/"))
+    return named_descriptor or (os.path.exists(path) and not os.path.isfile(path))

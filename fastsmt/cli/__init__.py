@@ -1,0 +1,5 @@
+"""The `fastsmt` command."""
+
+from fastsmt.cli._main import main
+
+__all__ = ["main"]

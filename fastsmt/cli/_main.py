@@ -1,0 +1,95 @@
+"""Finds the command, runs it, and turns errors into one plain message and an exit status.
+
+A command `name` is the module `_name`, with `add_arguments(parser)` and `run(arguments)`. Its
+docstring is its help. Only the chosen one is imported, since short commands are mostly start-up.
+"""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from _fastsmt.support.errors import Error
+from fastsmt._support.progress import showing_progress
+from fastsmt._version import __version__
+from fastsmt.cli._options import Parser, UsageError
+
+COMMANDS = {
+    "demo": "train, tune, translate and score on a bundled phrasebook",
+    "train": "learn a translator from parallel text",
+    "translate": "translate text with a model",
+    "tune": "tune a model's weights again",
+    "score": "score translations against references",
+    "inspect": "show what is in a model",
+    "tokenize": "split text into tokens as training does",
+    "detokenize": "join tokens into finished text",
+    "align": "link the words of parallel text",
+    "extract": "write Moses phrase and reordering tables from word links",
+    "lm": "train or query an n-gram language model",
+    "import": "make a model from a Moses system",
+    "export": "write a model as a Moses system",
+}
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line `argv` (by default the process's own), and return its exit status."""
+    # No command does enough linear algebra to repay starting a pool of BLAS threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except BrokenPipeError:
+        # The reader has all it wants. Python must not try to flush the rest as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except (Error, OSError, MemoryError) as error:
+        message = "out of memory" if isinstance(error, MemoryError) else error
+        print(f"fastsmt: error: {message}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _run(words: list[str]) -> None:
+    name = _overview().parse_args(words[:1]).command
+    command = importlib.import_module(f"fastsmt.cli._{name}")
+    parser = Parser(prog=f"fastsmt {name}", description=command.__doc__)
+    command.add_arguments(parser)
+    arguments = parser.parse_command(words[1:])
+    quiet = getattr(arguments, "quiet", False)
+    with warnings.catch_warnings(), showing_progress(not quiet):
+        warnings.showwarning = _print_warning
+        if quiet:
+            warnings.simplefilter("ignore")
+        try:
+            command.run(arguments)
+        except UsageError as error:
+            parser.error(str(error))
+
+
+def _overview() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    parser = Parser(
+        prog="fastsmt",
+        description="Statistical machine translation on an ordinary CPU.",
+        epilog=f"commands:\n{listing}\n\nexample:\n  fastsmt demo",
+    )
+    parser.add_argument("--version", action="version", version=f"fastsmt {__version__}")
+    parser.add_argument(
+        "command", choices=COMMANDS, metavar="COMMAND", help="add --help after it for its options"
+    )
+    return parser
+
+
+def _print_warning(message: Warning | str, *details: object, **more: object) -> None:
+    print(f"fastsmt: warning: {message}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""The compiled core of fastsmt. Private: import `fastsmt` instead."""

@@ -1,0 +1,136 @@
+# An n-gram model laid out for queries, the same in memory and in a mapped file.
+#
+# Unigrams are indexed by word. Each higher order is a probing hash table. An n-gram's home slot
+# comes from the hash of its words, last word first, so it is known before any memory is read.
+# Its key is exact: its first word, and the slot of the n-gram that is left without that word.
+# So every suffix of an n-gram has an entry. Where an ARPA file pruned a suffix or a prefix, a
+# FILLER stands in, with the probability that backing off gives and no back-off weight.
+
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+from _fastsmt.support.hashing cimport bucket_of, extend_hash
+from _fastsmt.text.vocabulary cimport Vocabulary
+
+
+cdef enum:
+    MAX_ORDER = 12
+
+cdef enum:
+    WORD_MASK = 0x0FFFFFFF         # the word's part of `Entry.word`; all of it in a free slot
+    EXTENDS_LEFT = 0x10000000      # a longer n-gram ends with this one
+    EXTENDS_RIGHT = 0x20000000     # a longer n-gram starts with this one, or it has a back-off
+    FILLER = 0x40000000
+
+
+cdef struct Entry:
+    uint32_t suffix                # slot of the n-gram without its first word; 0 in a unigram
+    uint32_t word                  # the first word, and the flags
+    float probability              # log10
+    float backoff                  # log10
+
+
+cdef struct NgramView:
+    int32_t order
+    int32_t unknown, begin, end    # ids of <unk>, <s> and </s>: the three after the vocabulary's
+    const Entry* entries[MAX_ORDER]    # by length less one
+    uint32_t capacities[MAX_ORDER]     # slots in each of them
+
+
+cdef struct Match:                 # an n-gram that the model has
+    const Entry* entry
+    uint64_t hash
+    uint32_t slot
+    int32_t length
+
+
+cdef struct Context:
+    int32_t word
+    float backoff                  # of the n-gram from this word to the most recent
+
+
+cdef struct State:                 # the shortest history that still matters (Heafield 2011)
+    int32_t length
+    Context history[MAX_ORDER - 1]     # most recent first; only `length` of them are ever touched
+
+
+cdef class NgramTable:
+    cdef readonly Vocabulary vocabulary
+    cdef dict _arrays
+    cdef NgramView view
+
+
+cdef inline Match match_word(const NgramView* model, int32_t word) noexcept nogil:
+    cdef Match match
+    match.entry = &model.entries[0][word]
+    match.hash = extend_hash(0, word)
+    match.slot = word
+    match.length = 1
+    return match
+
+
+cdef inline const Entry* home_entry(
+    const NgramView* model, uint64_t hash, int32_t length
+) noexcept nogil:
+    """Where the search for an n-gram starts, for prefetching."""
+    return &model.entries[length - 1][bucket_of(hash, model.capacities[length - 1])]
+
+
+cdef inline bint extend_left(const NgramView* model, Match* match, int32_t word) noexcept nogil:
+    """Put `word` before the match if the model has that n-gram; return whether it does."""
+    if match.length >= model.order or not match.entry.word & EXTENDS_LEFT:
+        return False
+    cdef const Entry* entries = model.entries[match.length]
+    cdef uint32_t capacity = model.capacities[match.length]
+    cdef uint64_t hash = extend_hash(match.hash, word)
+    cdef uint32_t slot = <uint32_t>bucket_of(hash, capacity)
+    cdef bint wrapped = False
+    cdef int32_t found
+    while True:
+        found = entries[slot].word & WORD_MASK
+        if found == word and entries[slot].suffix == match.slot:
+            match.entry = &entries[slot]
+            match.hash = hash
+            match.slot = slot
+            match.length += 1
+            return True
+        if found == WORD_MASK:
+            return False
+        slot += 1
+        if slot == capacity:
+            if wrapped:        # only a damaged table has no free slot
+                return False
+            slot, wrapped = 0, True
+
+
+cdef inline float score_word(
+    const NgramView* model, const State* before, int32_t word, State* after, Match* match
+) noexcept nogil:
+    """log10 p(word | before), and the longest match. `after` must not be `before`."""
+    cdef int32_t index
+    cdef float score
+    match[0] = match_word(model, word)
+    after.length = 0
+    while True:
+        if match.length < model.order:
+            after.history[match.length - 1].word = word
+            after.history[match.length - 1].backoff = match.entry.backoff
+            if match.entry.word & EXTENDS_RIGHT:
+                after.length = match.length
+        if match.length > before.length:
+            break
+        word = before.history[match.length - 1].word
+        if not extend_left(model, match, word):
+            break
+    score = match.entry.probability
+    for index in range(match.length - 1, before.length):
+        score += before.history[index].backoff
+    return score
+
+
+cdef inline void begin_sentence(const NgramView* model, State* state) noexcept nogil:
+    """The state after <s>."""
+    state.length = 0
+    if model.order > 1:
+        state.length = 1
+        state.history[0].word = model.begin
+        state.history[0].backoff = model.entries[0][model.begin].backoff

@@ -1,0 +1,13 @@
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "_fastsmt/support/intrinsics.h" nogil:
+    void prefetch "fastsmt_prefetch"(const void* address) noexcept
+    # The index of the lowest or highest set bit. `bits` must not be 0.
+    int lowest_bit "fastsmt_lowest_bit"(uint64_t bits) noexcept
+    int highest_bit "fastsmt_highest_bit"(uint64_t bits) noexcept
+
+
+cdef inline uint64_t low_bits(int count) noexcept nogil:
+    """A word with its lowest `count` bits set; all of them from 64 on."""
+    return ((<uint64_t>1) << count) - 1 if count < 64 else ~(<uint64_t>0)

@@ -1,0 +1,57 @@
+"""The one thread runner.
+
+Work is cut into chunks whose size does not depend on the number of threads, each chunk runs one
+`nogil` block, and results come back in chunk order. So the thread count never changes a result.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Chunks started ahead of the one awaited, for each thread: enough to ride out uneven chunks.
+_AHEAD = 4
+
+
+def map_in_order(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Result]:
+    """Yield `work(item)` for each item, in order, holding only a few results at a time.
+
+    The first exception, Ctrl-C included, cancels the chunks that have not started.
+    """
+    if threads <= 1:
+        yield from map(work, items)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
+
+    pending: deque[Future[Result]] = deque()
+    executor = ThreadPoolExecutor(threads)
+    try:
+        for item in items:
+            pending.append(executor.submit(work, item))
+            if len(pending) >= _AHEAD * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def map_chunks(
+    work: Callable[[int, int], Result], count: int, chunk_size: int, threads: int
+) -> Iterator[Result]:
+    """Yield `work(start, stop)` for each run of `chunk_size` items out of `count`, in order."""
+    starts = range(0, count, chunk_size)
+    return map_in_order(
+        lambda start: work(start, min(start + chunk_size, count)), starts, min(threads, len(starts))
+    )
+
+
+def run_chunks(
+    work: Callable[[int, int], Result], count: int, chunk_size: int, threads: int
+) -> list[Result]:
+    """`map_chunks`, run to its end."""
+    return list(map_chunks(work, count, chunk_size, threads))
