@@ -1,0 +1,74 @@
+"""Word links that the user brings, checked against their corpus."""
+
+import operator
+import os
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from _fastsmt.alignment.links import Links
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
+from fastsmt.text._reader import TextSource, check_same_length, read_lines, source_name
+
+__all__ = ["Links", "LinksSource", "read_links"]
+
+LinksSource: TypeAlias = TextSource | Iterable[Iterable[Sequence[int]]] | Links
+
+
+def read_links(
+    links: LinksSource, source: Corpus, target: Corpus, *, encoding: str | None = None
+) -> Links:
+    """The links in a file of `i-j`, or in one list of (i, j) a pair, if they fit the corpus."""
+    name = "the links"
+    if isinstance(links, str | os.PathLike | Lines):
+        name = source_name(links, name)
+        links = Links.parse(read_lines(links, encoding=encoding), name)
+    elif not isinstance(links, Links):
+        links = Links.parse(_spell_links(links), name)
+    check_same_length(name, len(links), "the corpus", len(source))
+    _check_positions(links, source, target, name)
+    return links
+
+
+def _spell_links(pairs: Iterable[str | Iterable[Sequence[int]]]) -> Lines:
+    try:
+        lines = [
+            pair.strip()
+            if isinstance(pair, str)
+            else " ".join(f"{operator.index(i)}-{operator.index(j)}" for i, j in pair)
+            for pair in pairs
+        ]
+    except (TypeError, ValueError):
+        raise ArgumentTypeError(
+            "links must be a path, or one list of (source, target) positions for each sentence "
+            "pair, such as [[(0, 0), (1, 2)], [(0, 1)]]"
+        ) from None
+    return Lines.from_strings(lines)
+
+
+def _check_positions(links: Links, source: Corpus, target: Corpus, name: str) -> None:
+    """Refuse a link that points outside its sentence, with the likely reason."""
+    lengths = np.stack([source.lengths, target.lengths], axis=1).astype(np.int32)
+    limits = np.repeat(lengths, np.diff(links.offsets), axis=0)
+    outside = links.positions >= limits
+    if not outside.any():
+        return
+    first = int(outside.argmax()) // 2
+    line = int(np.searchsorted(links.offsets, first, side="right"))
+    swapped, from_one = links.positions[:, ::-1], links.positions.min() >= 1
+    if from_one and (links.positions <= limits).all():
+        advice = "The links fit if counted from 1: subtract 1 from every position"
+    elif (swapped < limits).all():
+        advice = "The links fit once swapped: write the source position first"
+    elif from_one and (swapped <= limits).all():
+        advice = "The links fit once swapped and counted from 1: write source-target, from 0"
+    else:
+        advice = "Links must be made from this same text, split into the same tokens"
+    (i, j), (source_length, target_length) = links.positions[first], limits[first]
+    raise InputError(
+        f"{name}, line {line}: the link {i}-{j} points outside a pair of {source_length} source "
+        f"and {target_length} target words. {advice}"
+    )
