@@ -1,0 +1,1 @@
+"""Reading text, and splitting it into tokens and joining it again."""

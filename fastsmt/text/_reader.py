@@ -1,0 +1,183 @@
+"""The one reader of text: paths, standard input and lists of sentences, alone or in parallel."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from itertools import islice
+from typing import Any, TypeAlias
+
+from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileError
+from _fastsmt.support.threads import map_in_order
+from _fastsmt.text.lines import Lines
+from _fastsmt.text.pairs import split_pairs
+from fastsmt._support.checks import PathLike
+from fastsmt.text._chunks import path_name, peek, read_chunks
+from fastsmt.text._decoding import HEAD_SIZE, MAX_LINE_SIZE, cut_lines, line_too_long, to_utf8
+
+# A string is always a path, and `-` is standard input.
+TextSource: TypeAlias = PathLike | Iterable[str] | Lines
+PairSource: TypeAlias = TextSource | Iterable[Sequence[str]]
+References: TypeAlias = TextSource | Iterable[TextSource]
+
+_STRINGS_PER_BLOCK = 8192
+_TMX_START = rb"\s*<(tmx[\s>]|[?!](?s:.*)<tmx[\s>]|!DOCTYPE\s+tmx|\?xml(?s:.*)<!DOCTYPE\s+tmx)"
+_XML_ENCODING = rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)"""
+_REFERENCE_SHAPE = (
+    "references are one list with a sentence for each hypothesis, or several such lists: "
+    "[[first reference of sentence 1, of sentence 2, ...], [second reference of sentence 1, ...]]"
+)
+
+
+def source_name(source: object, default: str = "the input") -> str:
+    """What to call `source` in a message."""
+    return path_name(source) if isinstance(source, str | os.PathLike) else default
+
+
+def stream_lines(source: TextSource, *, encoding: str | None = None) -> Iterator[Lines]:
+    """Blocks of lines, of about 1 MiB. A pipe gives what has arrived, without waiting for more."""
+    if isinstance(source, Lines):
+        return iter([source] if len(source) else [])
+    if isinstance(source, str | os.PathLike):
+        name = path_name(source)
+        return cut_lines(to_utf8(read_chunks(source), name, encoding), name, encoding)
+    return _stream_strings(_items(source))
+
+
+def read_lines(source: TextSource, *, encoding: str | None = None) -> Lines:
+    """All the lines of `source`."""
+    if isinstance(source, Lines):
+        return source
+    return Lines.concatenate(stream_lines(source, encoding=encoding))
+
+
+def read_parallel(
+    source: PairSource,
+    target: TextSource | None = None,
+    *,
+    encoding: str | None = None,
+    languages: Sequence[str] | None = None,
+) -> tuple[Lines, Lines]:
+    """The two sides of a corpus, from two sources or from one of pairs."""
+    if target is None:
+        if isinstance(source, str | os.PathLike):
+            return _read_pair_file(source, encoding, languages)
+        return _read_pair_list(list(_items(source)))
+    sides: list[Any] = [source, target]
+    names = source_name(source, "the source"), source_name(target, "the target")
+    from_input = names.count(path_name("-"))
+    if from_input == 2:
+        raise InputError("only one side can come from standard input; or give one file of pairs")
+    # A thread that waits for the keyboard could not be interrupted.
+    threads = 2 if all(map(_is_path, sides)) and not from_input else 1
+    sources, targets = map_in_order(
+        lambda side: read_lines(side, encoding=encoding), sides, threads
+    )
+    check_same_length(names[0], len(sources), names[1], len(targets))
+    return sources, targets
+
+
+def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int) -> None:
+    if count_a != count_b:
+        raise InputError(
+            f"{name_a} has {count_a} line{'s' * (count_a != 1)} but {name_b} has {count_b}; "
+            "they must match line for line"
+        )
+
+
+def read_references(
+    references: References, count: int, hypotheses_name: str, *, encoding: str | None = None
+) -> list[Lines]:
+    """Each reference translation of `count` sentences.
+
+    A list of strings is sentences, unless every one of them names a file. Pass `Path` objects
+    to have a missing file reported as such.
+    """
+    read = []
+    for number, reference in enumerate(_each_reference(references, count), 1):
+        try:
+            lines = read_lines(reference, encoding=encoding)
+        except MissingFileError as error:
+            if isinstance(reference, str):
+                raise MissingFileError(f"{error}; {_REFERENCE_SHAPE}") from None
+            raise
+        if len(lines) != count and not _is_path(reference):
+            raise InputError(
+                f"reference {number} has {len(lines)} sentences but {hypotheses_name} has "
+                f"{count}; {_REFERENCE_SHAPE}"
+            )
+        check_same_length(hypotheses_name, count, source_name(reference), len(lines))
+        read.append(lines)
+    return read
+
+
+def _is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _items(source: object) -> Iterator[Any]:
+    """Iterate over a list or the like; refuse what has no order or would give numbers."""
+    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray | Mapping | Set):
+        raise ArgumentTypeError(
+            f"expected a path or a list of sentences, not {type(source).__name__}"
+        )
+    return iter(source)
+
+
+def _stream_strings(strings: Iterator[Any]) -> Iterator[Lines]:
+    """A line for each string, less the line end that iterating over a file leaves on it."""
+    done = 0
+    while block := list(islice(strings, _STRINGS_PER_BLOCK)):
+        for index, line in enumerate(block):
+            if not isinstance(line, str):
+                raise ArgumentTypeError(
+                    f'expected a list of strings such as ["a sentence", ...], '
+                    f"but item {done + index + 1} is of type {type(line).__name__}"
+                )
+            if (
+                len(line) > MAX_LINE_SIZE // 4
+                and len(line.encode(errors="replace")) > MAX_LINE_SIZE
+            ):
+                raise line_too_long("the input", done + index + 1)
+            if line.endswith("\n"):
+                block[index] = line[:-1].removesuffix("\r")
+        done += len(block)
+        yield Lines.from_strings(block)
+
+
+def _read_pair_file(
+    path: PathLike, encoding: str | None, languages: Sequence[str] | None
+) -> tuple[Lines, Lines]:
+    name = path_name(path)
+    head, chunks = peek(read_chunks(path), lambda head: len(head) >= HEAD_SIZE)
+    if encoding is None and (declared := re.match(_XML_ENCODING, head)):
+        encoding = declared[1].decode()
+    head, chunks = peek(to_utf8(chunks, name, encoding), lambda head: len(head) >= HEAD_SIZE)
+    if re.match(_TMX_START, head):
+        from fastsmt.text._tmx import read_tmx
+
+        return read_tmx(chunks, name, languages)
+    return split_pairs(Lines.concatenate(cut_lines(chunks, name, encoding)), name)
+
+
+def _read_pair_list(pairs: list[Any]) -> tuple[Lines, Lines]:
+    if all(isinstance(pair, str) for pair in pairs):
+        return split_pairs(read_lines(pairs), "the input")
+    for number, pair in enumerate(pairs, 1):
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise ArgumentTypeError(
+                f"expected a list of (source, target) pairs, but item {number} is not a pair"
+            )
+    return read_lines(pair[0] for pair in pairs), read_lines(pair[1] for pair in pairs)
+
+
+def _each_reference(references: References, count: int) -> list[Any]:
+    if isinstance(references, str | os.PathLike | Lines):
+        return [references]
+    items = list(_items(references))
+    if not all(isinstance(item, str) for item in items):
+        return items
+    are_files = bool(items) and all(
+        (os.path.exists(item) and not os.path.isdir(item)) or (item == "-" and len(items) != count)
+        for item in items
+    )
+    return items if are_files else [items]

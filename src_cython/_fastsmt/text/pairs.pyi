@@ -1,0 +1,3 @@
+from _fastsmt.text.lines import Lines
+
+def split_pairs(lines: Lines, name: str) -> tuple[Lines, Lines]: ...
