@@ -8,6 +8,7 @@
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
+from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hashing cimport bucket_of, extend_hash
 from _fastsmt.text.vocabulary cimport Vocabulary
 
@@ -55,7 +56,8 @@ cdef struct State:                 # the shortest history that still matters (He
 
 cdef class NgramTable:
     cdef readonly Vocabulary vocabulary
-    cdef dict _arrays
+    cdef readonly tuple entries    # for each order, a uint32 array with one `Entry` a row
+    cdef readonly tuple counts     # n-grams of each order, fillers aside
     cdef NgramView view
 
 
@@ -134,3 +136,14 @@ cdef inline void begin_sentence(const NgramView* model, State* state) noexcept n
         state.length = 1
         state.history[0].word = model.begin
         state.history[0].backoff = model.entries[0][model.begin].backoff
+
+
+cdef inline void prefetch_suffixes(
+    const NgramView* model, const int32_t* words, Py_ssize_t count
+) noexcept nogil:
+    """Start to fetch every n-gram that `words` ends with."""
+    cdef uint64_t hash = extend_hash(0, words[count - 1])
+    cdef int32_t length
+    for length in range(2, <int32_t>min(count, model.order) + 1):
+        hash = extend_hash(hash, words[count - length])
+        prefetch(home_entry(model, hash, length))

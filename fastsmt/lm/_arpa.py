@@ -1,0 +1,162 @@
+"""ARPA files: their header and sections. The core handles the lines of n-grams."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import numpy as np
+
+from _fastsmt.lm.arpa import collect_words, format_ngrams, parse_ngrams, spell_words
+from _fastsmt.lm.building import join_listings, table_from_listed
+from _fastsmt.lm.ngrams import Listing, Run
+from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
+from _fastsmt.support.errors import InputError
+from _fastsmt.support.threads import map_chunks, map_in_order
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import PathLike
+from fastsmt._support.files import file_errors, open_output
+from fastsmt._support.progress import progress
+from fastsmt.text._reader import source_name, stream_lines
+
+# How other toolkits' binary models start, what each is, and how to get its text.
+_BINARY_FORMATS = {
+    b"mmap lm ": ("a KenLM", "use the ARPA file that build_binary made it from"),
+    b"SRILM_BINARY": ("an SRILM", "convert it with `ngram -lm FILE -write-lm FILE.arpa`"),
+    b"blmt": ("an IRSTLM", "convert it with `compile-lm --text=yes FILE FILE.arpa`"),
+}
+_COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
+_CHUNK = 1 << 14
+
+
+def read_arpa(path: PathLike, encoding: str | None, threads: int) -> NgramTable:
+    name = source_name(path)
+    _refuse_binary(path, name)
+    outline = _Outline(name)
+    runs = outline.cut(stream_lines(path, encoding=encoding))
+    # Longer n-grams can be parsed only once all the words are known.
+    first_runs = []
+    for run in runs:
+        first_runs.append(run)
+        if run.length > 1:
+            break
+    vocabulary = collect_words(run for run in first_runs if run.length == 1)
+    parse = partial(parse_ngrams, vocabulary=vocabulary, name=name)
+    parsed = map_in_order(parse, itertools.chain(first_runs, runs), threads)
+    listings = _gather_sections(parsed, outline.counts, name)
+    # No history is as long as the longest n-grams, so they have no use for a back-off weight.
+    listings[-1].backoffs.fill(0)
+    return table_from_listed(vocabulary, listings, name, threads)
+
+
+def write_arpa(table: NgramTable, path: PathLike, threads: int) -> None:
+    spellings = spell_words(table.vocabulary)
+    header = "".join(f"ngram {length}={count}\n" for length, count in enumerate(table.counts, 1))
+    with open_output(path) as file, progress("writing ARPA", None, "bytes") as advance:
+        file.write(f"\\data\\\n{header}".encode())
+        for length, entries in enumerate(table.entries, 1):
+            file.write(f"\n\\{length}-grams:\n".encode())
+            format_slots = partial(format_ngrams, table, spellings, length)
+            for text in map_chunks(format_slots, len(entries), _CHUNK, threads):
+                advance(file.write(text))
+        file.write(b"\n\\end\\\n")
+
+
+def _refuse_binary(path: PathLike, name: str) -> None:
+    if not os.path.isfile(path):
+        return
+    with file_errors(path), open(path, "rb") as file:
+        start = file.read(16)
+    for magic, (toolkit, remedy) in _BINARY_FORMATS.items():
+        if start.startswith(magic):
+            raise InputError(f"{name} is {toolkit} binary model, not ARPA text: {remedy}")
+
+
+def _gather_sections(parts: Iterable[Listing], counts: list[int], name: str) -> list[Listing]:
+    """Join the parts of each section, and check them against the header's `counts`."""
+    listings = []
+    with progress("reading ARPA", sum(counts), "n-grams") as advance:
+        for length, section in itertools.groupby(parts, lambda part: part.words.shape[1]):
+            listings.append(join_listings(list(section)))
+            found = len(listings[-1].words)
+            if found != counts[length - 1]:
+                raise InputError(
+                    f"{name}: the header says `ngram {length}={counts[length - 1]}`, but there "
+                    f"are {found} {length}-grams; correct the header or write the file again"
+                )
+            advance(found)
+    return listings
+
+
+class _Outline:
+    """Follows a file through its preamble, header and sections."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.counts: list[int] = []  # of each order, as the header gives them
+        self._section = -1  # -1 in the preamble, 0 in the header, then the n-grams' length
+        self._lines_before = 0
+
+    def cut(self, blocks: Iterable[Lines]) -> Iterator[Run]:
+        """Yield the lines of n-grams: one run or more for each section, even an empty one."""
+        for lines in blocks:
+            start = 0
+            for stop in [*_heading_lines(lines), len(lines)]:
+                if self._section > 0:
+                    yield Run(self._section, lines, start, stop, self._lines_before)
+                elif self._section == 0:
+                    for index in range(start, stop):
+                        self._read_count(lines, index)
+                if stop < len(lines) and not self._enter_section(lines, stop):
+                    return
+                start = stop + 1
+            self._lines_before += len(lines)
+        if self._section < 0:
+            raise InputError(
+                f"{self.name} is neither a fastsmt language model nor ARPA text: "
+                "it has no \\data\\ line"
+            )
+        raise InputError(
+            f"{self.name}, line {self._lines_before}: the file stops before \\end\\, "
+            "so it was probably cut short; copy or write it again"
+        )
+
+    def _read_count(self, lines: Lines, index: int) -> None:
+        if not (line := lines[index].strip()):
+            return
+        match, length = _COUNT.fullmatch(line), len(self.counts) + 1
+        if match is None or int(match[1]) != length:
+            raise self._unexpected(lines, index, f"`ngram {length}=COUNT`")
+        if length > HIGHEST_ORDER:
+            raise self._unexpected(lines, index, f"an order of at most {HIGHEST_ORDER}")
+        self.counts.append(int(match[2]))
+
+    def _enter_section(self, lines: Lines, index: int) -> bool:
+        """Move past a heading; return False if it ends the model."""
+        heading = lines[index].strip()
+        if self._section < 0:
+            self._section += heading == "\\data\\"
+            return True
+        if not self.counts:
+            raise self._unexpected(lines, index, "`ngram 1=COUNT`")
+        self._section += 1
+        has_more = self._section <= len(self.counts)
+        expected = f"\\{self._section}-grams:" if has_more else "\\end\\"
+        if heading != expected:
+            raise self._unexpected(lines, index, expected)
+        return has_more
+
+    def _unexpected(self, lines: Lines, index: int, expected: str) -> InputError:
+        place = f"{self.name}, line {self._lines_before + index + 1}"
+        return InputError(f"{place}: expected {expected}, not `{lines[index][:80]}`")
+
+
+def _heading_lines(lines: Lines) -> Iterator[int]:
+    """The indices of the lines that start with a backslash, after any spaces."""
+    position = 0
+    while (position := lines.data.find(b"\\", position)) >= 0:
+        index = int(np.searchsorted(lines.offsets, position, "right")) - 1
+        if not lines.data[lines.offsets[index] : position].strip():
+            yield index
+        position = int(lines.offsets[index + 1])

@@ -1,0 +1,129 @@
+"""The public language model."""
+
+import os
+from collections.abc import Iterable
+
+from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.threads import map_in_order
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
+from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
+from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt.lm._arpa import read_arpa, write_arpa
+from fastsmt.lm._totals import Totals
+from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
+
+DEFAULT_ORDER = 5
+
+_KIND = "language model"
+
+
+class LanguageModel:
+    """A back-off n-gram model of tokenised text. Get one from `train` or `load`.
+
+    Text is split at spaces and tabs and otherwise taken as it is.
+    """
+
+    def __init__(self, table: NgramTable) -> None:
+        if not isinstance(table, NgramTable):
+            raise ArgumentTypeError("use LanguageModel.load(path) or LanguageModel.train(text)")
+        self._table = table
+
+    @classmethod
+    def train(
+        cls,
+        text: TextSource,
+        *,
+        order: int = DEFAULT_ORDER,
+        encoding: str | None = None,
+        threads: int | None = None,
+    ) -> "LanguageModel":
+        """Estimate interpolated modified Kneser-Ney from a file or a list of sentences."""
+        from fastsmt.lm._estimate import train_language_model  # which imports this module
+
+        order, threads = check_integer("order", order, 1, HIGHEST_ORDER), check_threads(threads)
+        corpus = Corpus.encode(read_lines(text, encoding=encoding))
+        if not len(corpus.words):
+            raise InputError(f"{source_name(text)} is empty: a language model needs some words")
+        return train_language_model(corpus, order, threads)
+
+    @classmethod
+    def load(
+        cls, path: PathLike, *, encoding: str | None = None, threads: int | None = None
+    ) -> "LanguageModel":
+        """Read an ARPA file, compressed or not, or map a binary file written by `save`."""
+        threads = check_threads(threads)
+        if not is_array_file(_check_path(path)):
+            return cls(read_arpa(path, encoding, threads))
+        with open_array_file(path, _KIND) as stored:
+            return cls._from_stored(stored)
+
+    def save(self, path: PathLike, *, threads: int | None = None) -> None:
+        """Write ARPA for `-` or a name ending in `.arpa` or `.gz`, and otherwise a binary file."""
+        threads = check_threads(threads)
+        if names_arpa_file(path):
+            write_arpa(self._table, path, threads)
+        else:
+            write_array_file(path, self._to_stored())
+
+    @property
+    def order(self) -> int:
+        """The number of words in the longest n-grams."""
+        return self._table.order
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The number of n-grams of each order, from unigrams up."""
+        return self._table.counts
+
+    def score(self, sentence: str) -> float:
+        """The log10 probability of a whole sentence, its end included."""
+        if not isinstance(sentence, str):
+            raise ArgumentTypeError(f"sentence must be a string, not a {type(sentence).__name__}")
+        return float(self._table.score_lines(Lines.from_strings([sentence]))[0, 0])
+
+    def perplexity(
+        self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
+    ) -> float:
+        """The perplexity of a file or a list of sentences, with unknown words and sentence ends."""
+        totals, blocks = Totals(), stream_lines(text, encoding=encoding)
+        for scores in map_in_order(self._table.score_lines, blocks, check_threads(threads)):
+            totals.add(scores)
+        if not totals.tokens:
+            raise InputError(f"{source_name(text)} is empty, so it has no perplexity")
+        return totals.perplexity
+
+    def __repr__(self) -> str:
+        return f"<LanguageModel of order {self.order} with {sum(self.counts):,} n-grams>"
+
+    def _to_stored(self) -> Stored:
+        arrays = dict(zip(_array_names(self.order), self._table.entries, strict=True))
+        words = self._table.vocabulary.to_arrays("vocabulary.")
+        return Stored(_KIND, {"counts": list(self.counts)}, {**arrays, **words})
+
+    @classmethod
+    def _from_stored(cls, stored: Stored) -> "LanguageModel":
+        counts = stored.settings["counts"]
+        entries = [stored.arrays[name] for name in _array_names(len(counts))]
+        vocabulary = Vocabulary.from_arrays(stored.arrays, "vocabulary.")
+        return cls(NgramTable(vocabulary, entries, counts))
+
+
+def names_arpa_file(path: PathLike) -> bool:
+    """Whether saving to `path` writes ARPA. A name that promises another format is refused."""
+    name = _check_path(path)
+    if name.endswith((".xz", ".bz2")):
+        raise InputError(f"{name}: only gzip is written; end the name in .arpa or .arpa.gz")
+    return name == "-" or name.endswith((".arpa", ".gz"))
+
+
+def _check_path(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise ArgumentTypeError(f"path must be a file name, not a {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def _array_names(order: int) -> Iterable[str]:
+    return (f"{length}-grams" for length in range(1, order + 1))

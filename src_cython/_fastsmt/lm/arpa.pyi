@@ -1,0 +1,13 @@
+from collections.abc import Iterable
+
+from _fastsmt.lm.ngrams import Listing, Run
+from _fastsmt.lm.table import NgramTable
+from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
+
+def collect_words(runs: Iterable[Run]) -> Vocabulary: ...
+def parse_ngrams(run: Run, vocabulary: Vocabulary, name: str) -> Listing: ...
+def spell_words(vocabulary: Vocabulary) -> Lines: ...
+def format_ngrams(
+    table: NgramTable, spellings: Lines, length: int, start: int, stop: int
+) -> bytes: ...

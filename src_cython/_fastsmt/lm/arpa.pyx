@@ -1,0 +1,221 @@
+"""The n-gram lines of an ARPA file, parsed and formatted a run at a time."""
+
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport int32_t, uint32_t
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from _fastsmt.lm.table cimport FILLER, WORD_MASK, Entry, NgramTable, NgramView
+from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.hash_table cimport ABSENT
+from _fastsmt.support.numbers cimport append_number, parse_number
+from _fastsmt.text.escaping cimport append_escaped, unescape
+from _fastsmt.text.lines cimport (
+    Lines, LinesBuilder, LinesView, Text, end_line, finish_lines, line_at, next_token
+)
+from _fastsmt.text.vocabulary cimport (
+    Vocabulary, VocabularyBuilder, VocabularyView, add_word, find_word, finish_vocabulary,
+    same_text, spelling_of, start_vocabulary
+)
+
+import numpy as np
+
+from _fastsmt.lm.ngrams import Listing
+from _fastsmt.lm.table import MARKERS
+from _fastsmt.support.errors import InputError, ModelError
+
+cdef enum:
+    FLOAT_DIGITS = 9       # with which every float32 is read back as it was
+    LOG_OF_ZERO = -100     # stands for -inf, which would turn weighted sums into NaN
+
+cdef enum Outcome:
+    PARSED, BLANK, MALFORMED, UNLISTED_WORD
+
+
+cdef struct Parser:
+    const VocabularyView* vocabulary
+    int32_t length         # words in each n-gram
+    string scratch         # for unescaping
+
+
+cdef inline int32_t marker_index(Text token) noexcept nogil:
+    """Which of MARKERS a token is, or ABSENT."""
+    if token.data[0] != c"<":
+        return ABSENT
+    if same_text(token, Text(b"<s>", 3)):
+        return 1
+    if same_text(token, Text(b"</s>", 4)):
+        return 2
+    return 0 if same_text(token, Text(b"<unk>", 5)) else ABSENT
+
+
+def collect_words(runs):
+    """The vocabulary of the unigram lines in `runs`, which `parse_ngrams` has yet to check."""
+    cdef VocabularyBuilder builder
+    cdef string scratch
+    cdef Lines lines
+    cdef Py_ssize_t index, start, stop
+    cdef Text rest, token
+    start_vocabulary(&builder, NULL)
+    for run in runs:
+        lines, start, stop = run.lines, run.start, run.stop
+        with nogil:
+            for index in range(start, stop):
+                rest = line_at(&lines.view, index)
+                next_token(&rest, &token)
+                if next_token(&rest, &token) and marker_index(token) == ABSENT:
+                    unescape(&token, &scratch)
+                    add_word(&builder, token)
+    return finish_vocabulary(&builder)
+
+
+cdef inline bint parse_weight(Text token, float* weight) noexcept nogil:
+    cdef double value = 0
+    if not parse_number(token.data, token.size, &value):
+        return False
+    weight[0] = <float>value
+    if weight[0] == -INFINITY:
+        weight[0] = LOG_OF_ZERO
+    return isfinite(weight[0])
+
+
+cdef int parse_line(
+    Parser* parser, Text line, int32_t* words, float* probability, float* backoff
+) except -1 nogil:
+    """Read `probability word... [backoff]`, and return the `Outcome`."""
+    cdef Text token
+    cdef int32_t index, marker
+    if not next_token(&line, &token):
+        return BLANK
+    if not parse_weight(token, probability):
+        return MALFORMED
+    for index in range(parser.length):
+        if not next_token(&line, &token):
+            return MALFORMED
+        marker = marker_index(token)
+        if marker != ABSENT:
+            words[index] = parser.vocabulary.size + marker
+            continue
+        unescape(&token, &parser.scratch)
+        words[index] = find_word(parser.vocabulary, token)
+        if words[index] == ABSENT:
+            return UNLISTED_WORD
+    backoff[0] = 0
+    if next_token(&line, &token) and not parse_weight(token, backoff):
+        return MALFORMED
+    return MALFORMED if next_token(&line, &token) else PARSED
+
+
+def parse_ngrams(run, Vocabulary vocabulary not None, str name):
+    """The `Listing` of a run of lines from the file `name`."""
+    cdef Lines lines = run.lines
+    cdef Py_ssize_t index = run.start, stop = run.stop, count = 0
+    cdef Parser parser
+    parser.vocabulary, parser.length = &vocabulary.view, run.length
+    listing = Listing(
+        np.empty((stop - index, parser.length), np.int32),
+        np.empty(stop - index, np.float32),
+        np.empty(stop - index, np.float32),
+    )
+    cdef int32_t* words = <int32_t*>array_data(listing.words, "int32")
+    cdef float* probabilities = <float*>array_data(listing.probabilities, "float32")
+    cdef float* backoffs = <float*>array_data(listing.backoffs, "float32")
+    cdef int outcome = PARSED
+    with nogil:
+        while index < stop and (outcome == PARSED or outcome == BLANK):
+            outcome = parse_line(
+                &parser, line_at(&lines.view, index),
+                &words[count * parser.length], &probabilities[count], &backoffs[count],
+            )
+            count += outcome == PARSED
+            index += 1
+    if outcome == PARSED or outcome == BLANK:
+        return Listing(*[array[:count] for array in listing])
+    expected = (
+        "only words that the 1-grams list" if outcome == UNLISTED_WORD
+        else f"a log probability, a {parser.length}-gram and perhaps a back-off weight"
+    )
+    raise InputError(
+        f"{name}, line {run.lines_before + index}: expected {expected}, "
+        f"not {lines[index - 1][:80]!r}"
+    )
+
+
+def spell_words(Vocabulary vocabulary not None):
+    """Each id's word as an ARPA file has it."""
+    cdef LinesBuilder builder
+    cdef int32_t word
+    with nogil:
+        for word in range(vocabulary.view.size):
+            append_escaped(&builder.data, spelling_of(&vocabulary.view, word))
+            end_line(&builder)
+    return Lines.concatenate([finish_lines(&builder), Lines.from_strings(MARKERS)])
+
+
+cdef bint trace_words(
+    const NgramView* model, int32_t length, uint32_t* slots, size_t count, int32_t* words
+) noexcept nogil:
+    """Spell out the n-grams at `slots` as rows of `words`; return False if the table is damaged.
+
+    All take each step down the orders together, so that their cache misses overlap. That
+    overwrites `slots`.
+    """
+    cdef int32_t position, word
+    cdef size_t index
+    cdef const Entry* entry
+    for position in range(length):
+        for index in range(count):
+            if slots[index] >= model.capacities[length - 1 - position]:
+                return False
+            entry = &model.entries[length - 1 - position][slots[index]]
+            word = entry.word & WORD_MASK
+            if word > model.end:
+                return False
+            words[index * length + position] = word
+            slots[index] = entry.suffix
+    return True
+
+
+cdef int append_line(
+    string* output, const Entry* entry, const int32_t* words, int32_t length, bint has_backoff,
+    const LinesView* spellings,
+) except -1 nogil:
+    cdef int32_t position
+    cdef Text word
+    append_number(output, entry.probability, FLOAT_DIGITS)
+    for position in range(length):
+        word = line_at(spellings, words[position])
+        output.push_back(c" " if position else c"\t")
+        output.append(word.data, word.size)
+    if has_backoff:
+        output.push_back(c"\t")
+        append_number(output, entry.backoff, FLOAT_DIGITS)
+    output.push_back(c"\n")
+    return 0
+
+
+def format_ngrams(
+    NgramTable table not None, Lines spellings not None, int32_t length,
+    uint32_t start, uint32_t stop,
+):
+    """The lines for the n-grams of `length` words in a run of slots."""
+    cdef const Entry* entries = table.view.entries[length - 1]
+    cdef vector[uint32_t] slots, cursors
+    cdef vector[int32_t] words
+    cdef string output
+    cdef uint32_t slot
+    cdef size_t index
+    with nogil:
+        for slot in range(start, stop):
+            if entries[slot].word != WORD_MASK and not entries[slot].word & FILLER:
+                slots.push_back(slot)
+        words.resize(slots.size() * length)
+        cursors = slots
+        if not trace_words(&table.view, length, cursors.data(), cursors.size(), words.data()):
+            raise ModelError("a language model is damaged")
+        for index in range(slots.size()):
+            append_line(
+                &output, &entries[slots[index]], &words[index * length], length,
+                length < table.view.order, &spellings.view,
+            )
+    return <bytes>output

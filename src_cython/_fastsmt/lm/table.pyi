@@ -1,0 +1,24 @@
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
+
+HIGHEST_ORDER: int
+MARKERS: tuple[str, str, str]
+
+class NgramTable:
+    def __init__(
+        self, vocabulary: Vocabulary, entries: Iterable[NDArray[np.uint32]], counts: Iterable[int]
+    ) -> None: ...
+    @property
+    def vocabulary(self) -> Vocabulary: ...
+    @property
+    def entries(self) -> tuple[NDArray[np.uint32], ...]: ...
+    @property
+    def counts(self) -> tuple[int, ...]: ...
+    @property
+    def order(self) -> int: ...
+    def score_lines(self, lines: Lines) -> NDArray[np.float64]: ...
