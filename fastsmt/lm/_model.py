@@ -5,14 +5,13 @@ from collections.abc import Iterable
 
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
 from fastsmt.lm._arpa import read_arpa, write_arpa
-from fastsmt.lm._totals import Totals
+from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
 
 DEFAULT_ORDER = 5
@@ -82,15 +81,15 @@ class LanguageModel:
         """The log10 probability of a whole sentence, its end included."""
         if not isinstance(sentence, str):
             raise ArgumentTypeError(f"sentence must be a string, not a {type(sentence).__name__}")
-        return float(self._table.score_lines(Lines.from_strings([sentence]))[0, 0])
+        return float(score_lines(self._table, Lines.from_strings([sentence]), 1)[0, 0])
 
     def perplexity(
         self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
     ) -> float:
         """The perplexity of a file or a list of sentences, with unknown words and sentence ends."""
-        totals, blocks = Totals(), stream_lines(text, encoding=encoding)
-        for scores in map_in_order(self._table.score_lines, blocks, check_threads(threads)):
-            totals.add(scores)
+        totals, threads = Totals(), check_threads(threads)
+        for lines in stream_lines(text, encoding=encoding):
+            totals.add(score_lines(self._table, lines, threads))
         if not totals.tokens:
             raise InputError(f"{source_name(text)} is empty, so it has no perplexity")
         return totals.perplexity

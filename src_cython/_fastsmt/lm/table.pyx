@@ -8,8 +8,6 @@ from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport Vocabulary, find_word
 
-import numpy as np
-
 from _fastsmt.support.errors import ModelError
 
 HIGHEST_ORDER = MAX_ORDER
@@ -54,17 +52,15 @@ cdef class NgramTable:
     def order(self):
         return self.view.order
 
-    def score_lines(self, Lines lines not None):
-        """A `SentenceScore` for each line of tokenised text, as the rows of an array."""
-        scores = np.zeros((lines.view.count, sizeof(SentenceScore) // sizeof(double)))
+    def score_lines(self, Lines lines not None, scores, Py_ssize_t start, Py_ssize_t stop):
+        """Score a run of tokenised lines. `scores` has a zeroed `SentenceScore` for each line."""
         cdef SentenceScore* rows = <SentenceScore*>array_data(scores, "float64")
         cdef vector[int32_t] words
         cdef Py_ssize_t index
         with nogil:
-            for index in range(lines.view.count):
+            for index in range(start, stop):
                 encode_sentence(self, line_at(&lines.view, index), &words)
                 score_sentence(&self.view, words.data(), words.size(), &rows[index])
-        return scores
 
 
 def _is_order(entries, count):

@@ -1,14 +1,28 @@
-"""Sentence scores added up into perplexity."""
+"""Scores of whole sentences, and their sums as perplexity."""
 
 import math
 import sys
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from _fastsmt.lm.table import NgramTable
+from _fastsmt.support.threads import run_chunks
+from _fastsmt.text.lines import Lines
+
+_CHUNK = 1024
+
+
+def score_lines(table: NgramTable, lines: Lines, threads: int) -> NDArray[np.float64]:
+    """A row for each line: its log10 probability and tokens, and the same for its unknown words."""
+    scores = np.zeros((len(lines), 4))
+    run_chunks(partial(table.score_lines, lines, scores), len(lines), _CHUNK, threads)
+    return scores
+
 
 class Totals:
-    """Running sums over the rows that `NgramTable.score_lines` returns."""
+    """Running sums over the rows that `score_lines` returns."""
 
     def __init__(self) -> None:
         self.tokens = self.unknown_tokens = 0

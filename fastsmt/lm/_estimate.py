@@ -1,0 +1,38 @@
+"""From a corpus to a model: count, smooth, build the table."""
+
+from collections.abc import Iterator
+
+from _fastsmt.lm.building import table_from_counted
+from _fastsmt.lm.counting import NgramCounter
+from _fastsmt.lm.ngrams import Ngrams
+from _fastsmt.lm.table import HIGHEST_ORDER
+from _fastsmt.support.errors import InputError
+from _fastsmt.text.corpus import Corpus
+from fastsmt._support.checks import check_integer
+from fastsmt._support.progress import progress
+from fastsmt.lm._kneser_ney import kneser_ney
+from fastsmt.lm._model import LanguageModel
+
+
+def train_language_model(corpus: Corpus, order: int, threads: int) -> LanguageModel:
+    """A model with the corpus's own vocabulary, and so with its word ids."""
+    order = check_integer("order", order, 1, HIGHEST_ORDER)
+    if not len(corpus):
+        raise InputError("a language model needs at least one sentence")
+    with progress("language model", 3, "stages") as advance:
+        orders = list(count_ngrams(corpus, order, threads))
+        advance(1)
+        weights = kneser_ney(orders, threads)
+        advance(1)
+        # Handed over one at a time, so that each order is freed once it is in the table.
+        smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
+        return LanguageModel(table_from_counted(corpus.vocabulary, smoothed, threads))
+
+
+def count_ngrams(corpus: Corpus, order: int, threads: int) -> Iterator[Ngrams]:
+    """The n-grams of each order from 1, with every sentence between <s> and </s>."""
+    counter = NgramCounter(corpus)
+    yield counter.ngrams
+    for _ in range(1, order):
+        counter.lengthen(threads)
+        yield counter.ngrams
