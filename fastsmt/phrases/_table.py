@@ -6,8 +6,14 @@ from typing import NamedTuple
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
-from fastsmt._support.checks import PathLike, check_integer
-from fastsmt.phrases._reordering import parse_reordering_type, stored_positions
+from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt.phrases._moses_reading import read_tables
+from fastsmt.phrases._reordering import (
+    DEFAULT_REORDERING_TYPE,
+    parse_reordering_type,
+    stored_positions,
+)
+from fastsmt.text._reader import TextSource
 
 _KIND = "phrase table"
 
@@ -45,6 +51,31 @@ class PhraseTable:
         self._reordering_type = (
             None if reordering_type is None else parse_reordering_type(reordering_type).name
         )
+
+    @classmethod
+    def read(
+        cls,
+        phrase_table: TextSource,
+        reordering_table: TextSource | None = None,
+        *,
+        reordering_type: str = DEFAULT_REORDERING_TYPE,
+        encoding: str | None = None,
+        threads: int | None = None,
+    ) -> "PhraseTable":
+        """Read Moses's text tables, compressed or not, with their lines in any order.
+
+        Args:
+            phrase_table: A path, or a list of lines.
+            reordering_table: Likewise. Pairs that it lacks cost nothing in any orientation.
+            reordering_type: The `type` that moses.ini gives for the reordering table.
+            encoding: Of the files, if it is not UTF-8.
+            threads: How many to use; by default one for each core.
+        """
+        kind = parse_reordering_type(reordering_type)
+        table, pair_count = read_tables(
+            phrase_table, reordering_table, kind, encoding, check_threads(threads)
+        )
+        return cls(table, pair_count, None if reordering_table is None else kind.name)
 
     @classmethod
     def load(cls, path: PathLike) -> "PhraseTable":
