@@ -42,8 +42,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 @contextlib.contextmanager
-def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
-    """Where results go: standard output for None or `-`, and gzip for a name ending in `.gz`."""
+def open_output(path: PathLike | None, *, compress: bool = True) -> Iterator[BinaryIO]:
+    """Where results go: standard output for None or `-`, and gzip for a name ending in `.gz`.
+
+    A caller that does its own compressing passes `compress=False`.
+    """
     if path is None or os.fspath(path) == "-":
         with file_errors("standard output"):
             yield sys.stdout.buffer
@@ -51,7 +54,7 @@ def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
     elif _is_stream(path):
         with file_errors(path), open(path, "ab") as file:
             yield file
-    elif os.fspath(path).endswith(".gz"):
+    elif compress and os.fspath(path).endswith(".gz"):
         import gzip
 
         # With no name and no time in the header, equal contents give equal bytes.
