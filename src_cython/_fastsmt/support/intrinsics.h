@@ -28,7 +28,12 @@ static inline int fastsmt_highest_bit(uint64_t bits) {
 
 #else
 
-static inline void fastsmt_prefetch(const void* address) { __builtin_prefetch(address); }
+static inline void fastsmt_prefetch(const void* address) {
+    __builtin_prefetch(address);
+    // GCC takes a function that only prefetches for one without effect, and drops calls to it.
+    __asm__ volatile("");
+}
+
 static inline int fastsmt_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 static inline int fastsmt_highest_bit(uint64_t bits) { return 63 - __builtin_clzll(bits); }
 
