@@ -133,7 +133,7 @@ def _read_reordering(
         blocks,
         threads,
     )
-    with progress("Reading reordering", None, "lines") as advance:
+    with progress("reading reordering", None, "lines") as advance:
         for entries, line_count in parsed:
             index.add(entries)
             advance(line_count)
@@ -149,7 +149,7 @@ def _read_pairs(
         threads,
     )
     assembler = TableAssembler(score_count)
-    with progress("Reading phrases", None, "pairs") as advance:
+    with progress("reading phrases", None, "pairs") as advance:
         for pairs in parsed:
             before = assembler.pair_count
             assembler.add(pairs)

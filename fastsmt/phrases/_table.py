@@ -1,21 +1,27 @@
 """The public phrase table."""
 
 import math
+import os
+import sys
 from typing import NamedTuple
 
 from _fastsmt.phrases.table import FrozenTable
-from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.text.corpus import Corpus
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt.alignment._links import LinksSource, read_links
 from fastsmt.phrases._moses_reading import read_tables
+from fastsmt.phrases._moses_writing import write_tables
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
     parse_reordering_type,
     stored_positions,
 )
-from fastsmt.text._reader import TextSource
+from fastsmt.text._reader import TextSource, read_parallel
 
 _KIND = "phrase table"
+_HIGHEST_SCORE = math.log(sys.float_info.max)
 
 
 class PhrasePair(NamedTuple):
@@ -53,6 +59,48 @@ class PhraseTable:
         )
 
     @classmethod
+    def extract(
+        cls,
+        source: TextSource,
+        target: TextSource,
+        links: LinksSource,
+        *,
+        max_phrase_length: int = 7,
+        tight: bool = False,
+        reordering_smoothing: str = "constant",
+        sigma: float = 0.5,
+        encoding: str | None = None,
+        threads: int | None = None,
+    ) -> "PhraseTable":
+        """Count and score every phrase pair that is consistent with the word links.
+
+        Args:
+            source: Tokenised sentences: a path, or a list.
+            target: Their translations, likewise.
+            links: A file of `i-j` links, or one list of (i, j) for each sentence pair.
+            max_phrase_length: The most words on either side of a pair, up to 32.
+            tight: Keep only pairs whose first and last words are linked.
+            reordering_smoothing: `constant` adds `sigma` to each orientation's count, as Moses
+                does. `overall` shares `sigma` out as orientations are shared in the corpus.
+            sigma: The strength of that smoothing.
+            encoding: Of the files, if it is not UTF-8.
+            threads: How many to use; by default one for each core.
+        """
+        from fastsmt.phrases._extract import extract_table  # which imports this module
+
+        sources, targets = map(Corpus.encode, read_parallel(source, target, encoding=encoding))
+        return extract_table(
+            sources,
+            targets,
+            read_links(links, sources, targets, encoding=encoding),
+            max_phrase_length=max_phrase_length,
+            tight=tight,
+            reordering_smoothing=reordering_smoothing,
+            sigma=sigma,
+            threads=threads,
+        )
+
+    @classmethod
     def read(
         cls,
         phrase_table: TextSource,
@@ -87,6 +135,26 @@ class PhraseTable:
         """Write the table as one binary file, for `load`."""
         write_array_file(path, self._to_stored())
 
+    def write(
+        self,
+        phrase_table: PathLike,
+        reordering_table: PathLike | None = None,
+        *,
+        threads: int | None = None,
+    ) -> None:
+        """Write Moses's text tables, sorted as `LC_ALL=C sort` would sort them.
+
+        A name that ends in `.gz` gets gzip.
+        """
+        paths, reordering_type = [phrase_table], None
+        if reordering_table is not None:
+            if self.reordering_type is None:
+                raise InputError("this phrase table has no reordering scores to write")
+            if os.path.realpath(phrase_table) == os.path.realpath(reordering_table):
+                raise InputError(f"{phrase_table} cannot hold both tables: name two files")
+            paths, reordering_type = [phrase_table, reordering_table], self.reordering_type
+        write_tables(self._table, len(self), paths, reordering_type, check_threads(threads))
+
     def __len__(self) -> int:
         return self._pair_count
 
@@ -116,8 +184,8 @@ class PhraseTable:
             PhrasePair(
                 " ".join(words),
                 " ".join(target),
-                tuple(map(math.exp, scores)),
-                tuple(math.exp(reordering[position]) for position in positions),
+                tuple(map(_probability, scores)),
+                tuple(_probability(reordering[position]) for position in positions),
                 tuple(links),
                 counts,
             )
@@ -139,3 +207,7 @@ class PhraseTable:
         table = FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"])
         pair_count = check_integer("pairs", settings["pairs"], 0, arrays["cells"].size)
         return cls(table, pair_count, settings["reordering_type"])
+
+
+def _probability(score: float) -> float:
+    return math.inf if score > _HIGHEST_SCORE else math.exp(score)

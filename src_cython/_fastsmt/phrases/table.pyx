@@ -46,7 +46,13 @@ cdef class FrozenTable:
         self._arrays = {"cells": cells, "roots": roots, "reordering_rows": reordering_rows}
 
     def __reduce__(self):
-        return FrozenTable.from_arrays, (self.to_arrays(), self.score_count, self.max_source_length)
+        return FrozenTable, (
+            self.source_vocabulary,
+            self.target_vocabulary,
+            *self._arrays.values(),
+            self.score_count,
+            self.max_source_length,
+        )
 
     @staticmethod
     def from_arrays(arrays, score_count, max_source_length):

@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+from _fastsmt.phrases.table import FrozenTable
+
+class SourceBatch:
+    pair_count: int
+
+class TableFormatter:
+    def __init__(
+        self, table: FrozenTable, positions: Sequence[int], depends_on_target: bool
+    ) -> None: ...
+    def next_batch(self, pair_count: int) -> SourceBatch | None: ...
+    def format(self, batch: SourceBatch) -> tuple[bytes, bytes]: ...
