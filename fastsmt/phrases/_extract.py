@@ -1,0 +1,161 @@
+"""From a linked corpus to a scored phrase table."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.alignment.links import Links
+from _fastsmt.phrases.linked_corpus import LinkedCorpus
+from _fastsmt.phrases.phrase_index import PhraseIndex
+from _fastsmt.phrases.source_tree import Block, SourceTree
+from _fastsmt.phrases.table import FrozenTable
+from _fastsmt.phrases.target_totals import TargetTotals
+from _fastsmt.support.threads import map_chunks, map_in_order, run_chunks
+from _fastsmt.text.corpus import Corpus
+from fastsmt._support.checks import check_choice, check_integer, check_number, check_threads
+from fastsmt._support.progress import progress
+from fastsmt.phrases._shards import Shard, shard_by_prefix, shard_by_word
+from fastsmt.phrases._table import PhraseTable
+
+MAX_PHRASE_LENGTH = 32
+
+_SENTENCES_A_CHUNK = 4096
+_PHRASES_A_SHARD = 1 << 16  # few enough that their part of the corpus stays in the cache
+_LARGEST_SIGMA = 1e9
+
+_OrientationCounter: TypeAlias = Callable[[], NDArray[np.int64]]
+
+
+def _constant_prior(count_orientations: _OrientationCounter) -> NDArray[np.float64]:
+    return np.ones(6)
+
+
+def _overall_prior(count_orientations: _OrientationCounter) -> NDArray[np.float64]:
+    counts = count_orientations()
+    return counts / max(int(counts[:3].sum()), 1)
+
+
+# Each gives the six amounts that, times sigma, are added to the orientation counts of every pair.
+SMOOTHINGS = {"constant": _constant_prior, "overall": _overall_prior}
+
+
+def extract_table(
+    source: Corpus,
+    target: Corpus,
+    links: Links,
+    *,
+    max_phrase_length: int = 7,
+    tight: bool = False,
+    reordering_smoothing: str = "constant",
+    sigma: float = 0.5,
+    threads: int | None = None,
+) -> PhraseTable:
+    """Count and score every phrase pair that is consistent with the links."""
+    max_length = check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
+    smoothing = SMOOTHINGS[check_choice("reordering_smoothing", reordering_smoothing, SMOOTHINGS)]
+    sigma = check_number("sigma", sigma, 0, _LARGEST_SIGMA)
+    threads = check_threads(threads)
+    shard_size = max(_PHRASES_A_SHARD // max_length, 1)
+
+    corpus = LinkedCorpus(source, target, links)
+    source_index = PhraseIndex(corpus.source_words, len(source.vocabulary))
+    target_index = PhraseIndex(corpus.target_words, len(target.vocabulary))
+    with progress("indexing phrases", max_length + 1, "passes") as advance:
+        run_chunks(corpus.add_links, len(source), _SENTENCES_A_CHUNK, threads=1)
+        run_chunks(corpus.weigh_words, len(source), _SENTENCES_A_CHUNK, threads)
+        advance(1)
+        for _ in range(max_length):
+            list(map_in_order(PhraseIndex.deepen, [source_index, target_index], threads))
+            advance(1)
+
+    totals = TargetTotals(corpus, max_length=max_length, tight=tight)
+    pair_occurrences = _count_targets(totals, target_index, shard_size, threads)
+    del target_index
+
+    def count_orientations() -> NDArray[np.int64]:
+        count = functools.partial(corpus.count_orientations, max_length=max_length, tight=tight)
+        chunks = map_chunks(count, len(source), _SENTENCES_A_CHUNK, threads)
+        return sum(chunks, np.zeros(6, np.int64))
+
+    tree = SourceTree(source_index, totals, sigma * smoothing(count_orientations))
+    table = _GrowingTable(tree, pair_occurrences, source, target)
+    with progress("extracting phrases", len(source.words), "words") as advance:
+        for shard, block in _write_blocks(tree, source_index, shard_size, threads):
+            table.add(shard, block)
+            advance(shard.stop - shard.start)
+    return table.freeze()
+
+
+def _count_targets(totals: TargetTotals, index: PhraseIndex, shard_size: int, threads: int) -> int:
+    """Fill in the totals; return the number of pair occurrences in the corpus."""
+
+    def count(shard: Shard) -> tuple[int, int]:
+        return shard.stop - shard.start, totals.count(index, shard.start, shard.stop)
+
+    pair_occurrences = 0
+    with progress("counting phrases", int(index.starts[-1] - index.starts[0]), "words") as advance:
+        for words, pairs in map_in_order(count, shard_by_word(index, shard_size), threads):
+            pair_occurrences += pairs
+            advance(words)
+    return pair_occurrences
+
+
+def _write_blocks(
+    tree: SourceTree, index: PhraseIndex, shard_size: int, threads: int
+) -> Iterator[tuple[Shard, Block]]:
+    def write(shard: Shard) -> tuple[Shard, Block]:
+        shared_words = 0 if shard.whole_word is None else 1
+        return shard, tree.write_subtrees(shard.start, shard.stop, shared_words)
+
+    return map_in_order(write, shard_by_prefix(index, shard_size), threads)
+
+
+class _GrowingTable:
+    """Joins the blocks of the shards, in order, into the same cells however they were cut."""
+
+    def __init__(
+        self, tree: SourceTree, pair_occurrences: int, source: Corpus, target: Corpus
+    ) -> None:
+        self._tree = tree
+        self._vocabularies = source.vocabulary, target.vocabulary
+        # Pages that are never written cost nothing, and the table never has to move.
+        self._cells = np.empty(tree.most_cells(pair_occurrences), np.uint32)
+        self._size = self._pair_count = self._max_source_length = 0
+        self._roots = np.full(len(source.vocabulary), -1, np.int64)
+        self._orphans: list[NDArray[np.int64]] = []  # children of a word that was cut up
+
+    def add(self, shard: Shard, block: Block) -> None:
+        nodes = self._append(block)
+        if word := shard.whole_word:
+            self._orphans.append(nodes)
+            if shard.stop < word.stop:
+                return
+            children = np.concatenate(self._orphans) - (0, self._size)
+            self._orphans.clear()
+            nodes = self._append(self._tree.write_root(word.start, word.stop, children))
+        self._roots[nodes[:, 0]] = nodes[:, 1]
+
+    def _append(self, block: Block) -> NDArray[np.int64]:
+        """Copy a block in; return the word and the cell of its top nodes."""
+        nodes = block.top_nodes()
+        nodes[:, 1] += self._size
+        block.copy_into(self._cells[self._size :])
+        self._size += len(block)
+        self._pair_count += block.pair_count
+        self._max_source_length = max(self._max_source_length, block.max_source_length)
+        return nodes
+
+    def freeze(self) -> PhraseTable:
+        self._cells.resize(self._size, refcheck=False)
+        table = FrozenTable(
+            *self._vocabularies,
+            self._cells,
+            self._roots,
+            self._tree.reordering_rows(),
+            self._tree.score_count,
+            self._max_source_length,
+        )
+        return PhraseTable(table, self._pair_count, "msd-bidirectional-fe")

@@ -1,0 +1,27 @@
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from _fastsmt.phrases.occurrences cimport LinkedText, Token
+from _fastsmt.support.hash_table cimport HashTable
+
+
+cdef struct LinkedSide:
+    const int32_t* words
+    Token* tokens
+    const int64_t* offsets         # of the sentences, before boundaries were put between them
+    vector[int64_t] totals         # for each word: its links, an unlinked use counting as one
+    vector[int64_t] unlinked       # for each word: its unlinked uses, which are links to NULL
+    int64_t unlinked_total
+
+
+cdef class LinkedCorpus:
+    cdef readonly object source_words      # with the boundaries
+    cdef readonly object target_words
+    cdef LinkedText text
+    cdef LinkedSide source
+    cdef LinkedSide target
+    cdef HashTable link_counts             # the word table: (source word, target word) to links
+    cdef HashTable far_links
+    cdef const int32_t* links              # source and target position of each, in its sentence
+    cdef const int64_t* link_offsets
+    cdef list _arrays                      # keeps alive what the pointers lead to

@@ -1,0 +1,6 @@
+from _fastsmt.phrases.linked_corpus import LinkedCorpus
+from _fastsmt.phrases.phrase_index import PhraseIndex
+
+class TargetTotals:
+    def __init__(self, corpus: LinkedCorpus, *, max_length: int, tight: bool) -> None: ...
+    def count(self, index: PhraseIndex, start: int, stop: int) -> int: ...
