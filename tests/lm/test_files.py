@@ -122,6 +122,14 @@ def test_saved_scores_are_exactly_the_same(name, tmp_path):
     assert model.score("<unk>") > model.score("unknown")
 
 
+def test_words_of_any_length_that_differ_in_one_byte_stay_apart(load):
+    words = [f"{'x' * size}{last}" for size in range(20) for last in ["a", "b", "\x01", "é", "!"]]
+    expected = {(word,): (-index, 0) for index, word in enumerate(["<s>", "</s>", *words])}
+    expected |= {(first, second): (-0.5, 0) for first in words[::3] for second in words[::2]}
+    model = load(oracle.format_arpa(expected, 2))
+    assert oracle.table_flags(model._table).keys() == {("<unk>",), *expected}
+
+
 def test_fillers_are_not_written(load, tmp_path):
     unigrams = {(word,): (-1, -0.5) for word in ["<unk>", "<s>", "</s>", "a", "b"]}
     pruned = {**unigrams, ("a", "b", "a"): (-0.25, 0)}

@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, uint32_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from _fastsmt.lm.fields cimport CACHED_WORDS, CachedWord, Field, next_field, place_in_cache
 from _fastsmt.lm.table cimport FILLER, WORD_MASK, Entry, NgramTable, NgramView
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.hash_table cimport ABSENT
@@ -35,6 +36,8 @@ cdef enum Outcome:
 cdef struct Parser:
     const VocabularyView* vocabulary
     int32_t length         # words in each n-gram
+    const char* limit      # the end of the text
+    vector[CachedWord] cache
     string scratch         # for unescaping
 
 
@@ -79,31 +82,50 @@ cdef inline bint parse_weight(Text token, float* weight) noexcept nogil:
     return isfinite(weight[0])
 
 
+cdef int look_up(Parser* parser, Text token, int32_t* word) except -1 nogil:
+    cdef int32_t marker = marker_index(token)
+    if marker != ABSENT:
+        word[0] = parser.vocabulary.size + marker
+    else:
+        unescape(&token, &parser.scratch)
+        word[0] = find_word(parser.vocabulary, token)
+    return 0
+
+
+cdef inline int read_word(Parser* parser, const Field* field, int32_t* word) except -1 nogil:
+    """Set `word` to the field's id, or ABSENT."""
+    if field.head == 0:
+        return look_up(parser, field.text, word)
+    cdef CachedWord* cached = place_in_cache(parser.cache.data(), field)
+    if cached.head != field.head or cached.tail != field.tail:
+        cached.head, cached.tail = field.head, field.tail
+        look_up(parser, field.text, &cached.word)
+    word[0] = cached.word
+    return 0
+
+
 cdef int parse_line(
     Parser* parser, Text line, int32_t* words, float* probability, float* backoff
 ) except -1 nogil:
     """Read `probability word... [backoff]`, and return the `Outcome`."""
-    cdef Text token
-    cdef int32_t index, marker
-    if not next_token(&line, &token):
+    cdef Field field
+    cdef int32_t index
+    line.size += 1         # takes in the line feed, so that a separator follows every field
+    if not next_field(&line, parser.limit, &field):
         return BLANK
-    if not parse_weight(token, probability):
+    if not parse_weight(field.text, probability):
         return MALFORMED
     for index in range(parser.length):
-        if not next_token(&line, &token):
+        if not next_field(&line, parser.limit, &field):
             return MALFORMED
-        marker = marker_index(token)
-        if marker != ABSENT:
-            words[index] = parser.vocabulary.size + marker
-            continue
-        unescape(&token, &parser.scratch)
-        words[index] = find_word(parser.vocabulary, token)
+        read_word(parser, &field, &words[index])
         if words[index] == ABSENT:
             return UNLISTED_WORD
     backoff[0] = 0
-    if next_token(&line, &token) and not parse_weight(token, backoff):
-        return MALFORMED
-    return MALFORMED if next_token(&line, &token) else PARSED
+    if line.size and next_field(&line, parser.limit, &field):
+        if not parse_weight(field.text, backoff) or next_token(&line, &field.text):
+            return MALFORMED
+    return PARSED
 
 
 def parse_ngrams(run, Vocabulary vocabulary not None, str name):
@@ -112,6 +134,8 @@ def parse_ngrams(run, Vocabulary vocabulary not None, str name):
     cdef Py_ssize_t index = run.start, stop = run.stop, count = 0
     cdef Parser parser
     parser.vocabulary, parser.length = &vocabulary.view, run.length
+    parser.limit = lines.view.data + len(lines.data)
+    parser.cache.resize(CACHED_WORDS)
     listing = Listing(
         np.empty((stop - index, parser.length), np.int32),
         np.empty(stop - index, np.float32),

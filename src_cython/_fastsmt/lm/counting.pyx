@@ -10,6 +10,7 @@ from libcpp.algorithm cimport sort
 
 from _fastsmt.lm.table cimport WORD_MASK
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus, CorpusView, Sentence, sentence_at
 
@@ -23,6 +24,9 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_in_order
 
 _CHUNK = 1 << 16           # positions, unless one group has more
+
+cdef enum:
+    AHEAD = 32             # how many occurrences the fetching of their ids runs ahead
 
 
 cdef struct Groups:        # `Ngrams`, with the run of occurrences that belongs to each
@@ -45,6 +49,10 @@ cdef inline uint32_t key_of(uint64_t occurrence) noexcept nogil:
 
 cdef inline uint32_t position_of(uint64_t occurrence) noexcept nogil:
     return <uint32_t>occurrence
+
+
+cdef inline void prefetch_id(const Tokens* tokens, int64_t occurrence) noexcept nogil:
+    prefetch(&tokens.ids[position_of(tokens.occurrences[occurrence])])
 
 
 cdef void mark_sentences(const CorpusView* corpus, Tokens* tokens) noexcept nogil:
@@ -110,6 +118,7 @@ cdef void split_groups(
 ) noexcept nogil:
     """Make an n-gram of each run of one prefix in the sorted groups. Ids start from `ngram`."""
     cdef uint32_t group, index, stop, prefix, first_ngram = ngram
+    cdef int64_t final = groups.starts[last - 1] + <int64_t>groups.counts[last - 1] - 1
     for group in range(first, last):
         if groups.words[group] == tokens.begin:
             continue
@@ -120,6 +129,7 @@ cdef void split_groups(
             longer.suffixes[ngram], longer.prefixes[ngram] = group, prefix
             longer.starts[ngram] = index
             while index < stop and key_of(tokens.occurrences[index]) == prefix:
+                prefetch_id(tokens, min(<int64_t>index + AHEAD, final))
                 tokens.ids[position_of(tokens.occurrences[index])] = ngram
                 index += 1
             longer.counts[ngram] = index - longer.starts[ngram]

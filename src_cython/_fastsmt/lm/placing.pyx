@@ -20,7 +20,7 @@ import numpy as np
 from _fastsmt.support.errors import InputError
 
 cdef enum:
-    LOCATED_AHEAD = 4      # how many n-grams the fetching of slots runs ahead
+    LOCATED_AHEAD = 6      # how many n-grams the fetching of slots runs ahead
     INSERTED_AHEAD = 24
 
 cdef uint32_t NOWHERE = 0xFFFFFFFFU
