@@ -1,0 +1,10 @@
+from _fastsmt.text.corpus import Corpus
+
+class Occurrences:
+    given: Corpus
+    generated: Corpus
+    given_size: int
+    generated_size: int
+    longest: int
+    chunks: list[range]
+    def __init__(self, given: Corpus, generated: Corpus) -> None: ...
