@@ -1,0 +1,51 @@
+"""What `tokenize` and `detokenize` share: their options, and streaming lines through."""
+
+import argparse
+from collections.abc import Callable
+
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import check_threads
+from fastsmt._support.files import open_output
+from fastsmt.cli._options import UsageError, add_common_options
+from fastsmt.text._reader import stream_lines
+from fastsmt.text._tokenizer import TOKENIZERS, Tokenizer
+
+
+def add_filter_arguments(parser: argparse.ArgumentParser, default_side: str) -> None:
+    parser.add_argument(
+        "input", nargs="?", default="-", metavar="INPUT", help="default: standard input"
+    )
+    parser.add_argument(
+        "--model", metavar="MODEL", help="use the tokenizer that this model learned"
+    )
+    parser.add_argument(
+        "--side", choices=["source", "target"], help=f"of the model (default: {default_side})"
+    )
+    parser.add_argument("--tokenizer", choices=TOKENIZERS, help="when there is no model")
+    parser.add_argument("--language", metavar="CODE", help="for the moses tokenizer (default: en)")
+    parser.set_defaults(default_side=default_side)
+    add_common_options(parser, output=True)
+
+
+def run_filter(
+    arguments: argparse.Namespace, convert: Callable[[Tokenizer, Lines, int], Lines]
+) -> None:
+    tokenizer, threads = _choose_tokenizer(arguments), check_threads(arguments.threads)
+    with open_output(arguments.output) as output:
+        for lines in stream_lines(arguments.input, encoding=arguments.encoding):
+            output.write(convert(tokenizer, lines, threads).data)
+            output.flush()
+
+
+def _choose_tokenizer(arguments: argparse.Namespace) -> Tokenizer:
+    if arguments.model is None:
+        if arguments.side:
+            raise UsageError("--side needs --model")
+        return Tokenizer(arguments.tokenizer or "default", language=arguments.language)
+    if arguments.tokenizer or arguments.language:
+        raise UsageError("a model has its own tokenizer: leave out --tokenizer and --language")
+    from fastsmt.model import load
+
+    model = load(arguments.model)
+    side = arguments.side or arguments.default_side
+    return model.source_tokenizer if side == "source" else model.target_tokenizer

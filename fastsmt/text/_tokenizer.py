@@ -1,0 +1,140 @@
+"""From raw text to tokens and back."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.threads import map_chunks
+from _fastsmt.text.casing import respell_first_words
+from _fastsmt.text.characters import normalize_lines
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
+from fastsmt._support.array_file import Stored
+from fastsmt._support.checks import check_choice, check_threads
+from fastsmt.text import _conventions as learning
+from fastsmt.text._conventions import Conventions
+from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
+
+TOKENIZERS: dict[str, type[Scheme]] = {
+    "default": WordScheme,
+    "none": Scheme,
+    "moses": MosesScheme,
+    "char": CharacterScheme,
+}
+
+_LINES_PER_CHUNK = 4096
+
+
+class Tokenizer:
+    """Splits sentences into tokens, and joins tokens into finished text.
+
+    `kind` is "default" (any language), "none" (at spaces and tabs), "char" (every character) or
+    "moses" (Moses's rules for `language`; needs sacremoses). A new tokenizer leaves case alone
+    and has built-in spacing. Those of a trained model have learned both from its corpus.
+
+    >>> Tokenizer().tokenize("Hello, world!")
+    ['Hello', ',', 'world', '!']
+    """
+
+    def __init__(self, kind: str = "default", *, language: str | None = None) -> None:
+        self._kind = check_choice("tokenizer", kind, TOKENIZERS)
+        if language is not None and not isinstance(language, str):
+            raise ArgumentTypeError(f'language must be a code such as "fr", not {language!r}')
+        self._scheme = TOKENIZERS[kind](language, Conventions())
+
+    @property
+    def kind(self) -> str:
+        """The name of the rules that this tokenizer follows."""
+        return self._kind
+
+    def __repr__(self) -> str:
+        language = self._scheme.language
+        return f"Tokenizer({self.kind!r}{f', language={language!r}' if language else ''})"
+
+    def tokenize(self, text: str) -> list[str]:
+        """The tokens of one line of text."""
+        if not isinstance(text, str):
+            raise ArgumentTypeError(f"text must be a string, not {type(text).__name__}")
+        tokens = self._tokenize_block(Lines.from_strings([text]))[0]
+        return [token for token in tokens.replace("\t", " ").replace("\n", " ").split(" ") if token]
+
+    def detokenize(self, tokens: Iterable[str]) -> str:
+        """One line of finished text."""
+        if isinstance(tokens, Iterable) and not isinstance(tokens, str):
+            words = list(tokens)
+            if all(isinstance(word, str) for word in words):
+                return self._detokenize_block(Lines.from_strings([" ".join(words)]))[0]
+        raise ArgumentTypeError('tokens must be a list of strings, such as ["Hello", "!"]')
+
+    def _tokenize_lines(self, lines: Lines, threads: int = 1) -> Lines:
+        return _map_blocks(self._tokenize_block, lines, threads)
+
+    def _detokenize_lines(self, tokens: Lines, threads: int = 1) -> Lines:
+        return _map_blocks(self._detokenize_block, tokens, threads)
+
+    def _tokenize_block(self, lines: Lines) -> Lines:
+        return respell_first_words(self._scheme.split(lines), self._scheme.conventions.lowered)
+
+    def _detokenize_block(self, tokens: Lines) -> Lines:
+        return self._scheme.join(respell_first_words(tokens, self._scheme.conventions.capitalized))
+
+    def _to_stored(self) -> Stored:
+        conventions = self._scheme.conventions
+        settings = {
+            "kind": self.kind,
+            "language": self._scheme.language,
+            "starts_with_capitals": conventions.starts_with_capitals,
+        }
+        return Stored("tokenizer", settings, conventions.to_arrays())
+
+    @classmethod
+    def _from_stored(cls, stored: Stored) -> "Tokenizer":
+        tokenizer = cls(stored.settings["kind"], language=stored.settings["language"])
+        tokenizer._scheme.conventions = Conventions.from_arrays(
+            stored.arrays, bool(stored.settings["starts_with_capitals"])
+        )
+        return tokenizer
+
+
+def learn_tokenizer(
+    lines: Lines, kind: str, *, language: str | None = None, threads: int | None = None
+) -> tuple[Tokenizer, Lines]:
+    """A tokenizer that has learned the conventions of `lines`, and their tokens."""
+    threads = check_threads(threads)
+    tokenizer = Tokenizer(kind, language=language)
+    scheme, conventions = tokenizer._scheme, tokenizer._scheme.conventions
+    tokens = _map_blocks(scheme.split, lines, threads)
+    if scheme.learns_punctuation:
+        _learn_punctuation(conventions, _map_blocks(normalize_lines, lines, threads), tokens)
+        tokens = _map_blocks(scheme.split, lines, threads)
+    if scheme.learns_casing:
+        conventions.lowered, conventions.capitalized = learning.learn_casing(tokens)
+        tokens = _map_blocks(
+            lambda block: respell_first_words(block, conventions.lowered), tokens, threads
+        )
+    return tokenizer, tokens
+
+
+def _learn_punctuation(conventions: Conventions, raw: Lines, tokens: Lines) -> None:
+    """Learn from `tokens` that were cut from `raw` with nothing learned."""
+    corpus = Corpus.encode(tokens)
+    conventions.spacing = learning.learn_spacing(raw, tokens)
+    conventions.abbreviations = learning.learn_abbreviations(corpus)
+    conventions.apostrophes = learning.learn_apostrophes(learning.count_words(corpus))
+    conventions.starts_with_capitals = learning.starts_with_capitals(
+        learning.count_first_words(tokens)
+    )
+
+
+def _map_blocks(work: Callable[[Lines], Lines], lines: Lines, threads: int) -> Lines:
+    if len(lines) <= _LINES_PER_CHUNK:
+        return work(lines)
+    return Lines.concatenate(
+        map_chunks(
+            lambda start, stop: work(lines.take(np.arange(start, stop))),
+            len(lines),
+            _LINES_PER_CHUNK,
+            threads,
+        )
+    )

@@ -1,0 +1,126 @@
+"""Finding the first word of each sentence in tokenised text, and changing its spelling."""
+
+from libc.stdint cimport int32_t
+
+from _fastsmt.support.arrays cimport array_data
+from _fastsmt.text.characters cimport (
+    CLOSING, ELLIPSIS, EMOJI, QUOTE, TERMINAL, Character, character_at, is_alphanumeric,
+    is_punctuation
+)
+from _fastsmt.text.lines cimport (
+    Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
+)
+from _fastsmt.text.vocabulary cimport Vocabulary
+
+import numpy as np
+
+from _fastsmt.support.errors import ModelError
+
+
+cdef class Respellings:
+    """A fixed map from words to words, in arrays that can be mapped from a file."""
+
+    def __cinit__(self, Vocabulary words not None, replacements):
+        self.view.replacements = <const int32_t*>array_data(replacements, "int32")
+        if replacements.size != len(words):
+            raise ModelError("a tokenizer's word list is damaged")
+        self.view.words = &words.view
+        self.words = words
+        self.replacements = replacements
+
+    def __reduce__(self):
+        return Respellings, (self.words, self.replacements)
+
+    @staticmethod
+    def from_dict(dict spellings not None):
+        words = Vocabulary.from_words([*spellings, *spellings.values()])
+        replacements = np.full(len(words), -1, np.int32)
+        replacements[:len(spellings)] = [words.find(word) for word in spellings.values()]
+        return Respellings(words, replacements)
+
+    @staticmethod
+    def from_arrays(arrays, str prefix):
+        """The map that `to_arrays` stored under `prefix`."""
+        return Respellings(Vocabulary.from_arrays(arrays, prefix), arrays[prefix + "replacements"])
+
+    def to_arrays(self, str prefix):
+        return {**self.words.to_arrays(prefix), prefix + "replacements": self.replacements}
+
+    def __len__(self):
+        """The number of words on either side."""
+        return len(self.words)
+
+
+cdef enum Place:
+    INSIDE                 # a sentence
+    AT_START               # of a line, or after a full stop
+    AFTER_EXCLAMATION      # or question, which may be quoted within a sentence: "Go!" he said
+
+
+cdef inline bint is_ellipsis(Text token, Character first) noexcept nogil:
+    return first.code == ELLIPSIS or (first.code == c"." and token.size > 1)
+
+
+cdef inline Place place_after(Place place, Text token, Character first) noexcept nogil:
+    """Where a punctuation token leaves us."""
+    if is_ellipsis(token, first) or first.code in (c",", c";", c":"):
+        return INSIDE
+    if first.kind == TERMINAL:
+        return AT_START if first.code == c"." else AFTER_EXCLAMATION
+    if place == AFTER_EXCLAMATION and (first.kind == QUOTE or first.kind == CLOSING):
+        return INSIDE
+    return place
+
+
+cdef inline bint next_first_word(Text* rest, Text* word, Place place) noexcept nogil:
+    """Cut tokens off `rest` up to the next word that starts a sentence, if there is one."""
+    cdef Character first
+    cdef const char* end
+    while next_token(rest, word):
+        end = word.data + word.size
+        first = character_at(word.data, end)
+        if is_punctuation(first) and not is_alphanumeric(character_at(word.data + first.size, end)):
+            place = place_after(place, word[0], first)
+        elif place != INSIDE and first.kind != EMOJI:
+            return True
+    return False
+
+
+def first_words(Lines tokens not None):
+    """The first word of every sentence, one on each line."""
+    cdef LinesBuilder builder
+    cdef Py_ssize_t index
+    cdef Text rest, word
+    cdef Place place
+    with nogil:
+        for index in range(tokens.view.count):
+            rest, place = line_at(&tokens.view, index), AT_START
+            while next_first_word(&rest, &word, place):
+                builder.data.append(word.data, word.size)
+                end_line(&builder)
+                place = INSIDE
+    return finish_lines(&builder)
+
+
+def respell_first_words(Lines tokens not None, Respellings respellings not None):
+    """The same tokens, but for first words of sentences that have another spelling."""
+    cdef LinesBuilder builder
+    cdef Py_ssize_t index
+    cdef const char* copied
+    cdef Text rest, word
+    cdef Place place
+    if not len(respellings):
+        return tokens
+    builder.data.reserve(len(tokens.data))
+    with nogil:
+        for index in range(tokens.view.count):
+            rest, place = line_at(&tokens.view, index), AT_START
+            copied = rest.data
+            while next_first_word(&rest, &word, place):
+                builder.data.append(copied, word.data - copied)
+                respell(&respellings.view, &word)
+                builder.data.append(word.data, word.size)
+                copied, place = rest.data, INSIDE
+            builder.data.append(copied, rest.data - copied)
+            end_line(&builder)
+    return finish_lines(&builder)
