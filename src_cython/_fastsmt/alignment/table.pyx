@@ -49,7 +49,7 @@ cdef class TranslationTable:
             sizes.append(chunk_sizes)
             words.append(chunk_words)
         offsets, words = np.cumsum(np.concatenate(sizes)), np.concatenate(words)
-        probability = 1 / max(1, occurrences.generated_size)
+        probability = 1.0 / max(1, occurrences.generated_size)
         return TranslationTable(offsets, words, np.full(len(words), probability, np.float32))
 
     def __len__(self):
