@@ -1,0 +1,90 @@
+"""What every metric is: references prepared once, rows of additive counts, and a formula."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.metrics.formula import Formula
+from _fastsmt.metrics.tokenizers import tokenize_13a, tokenize_none
+from _fastsmt.support.threads import run_chunks
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import check_choice
+from fastsmt._version import __version__
+
+TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {"13a": tokenize_13a, "none": tokenize_none}
+
+
+class Metric(ABC):
+    """A metric bound to its references: one `Lines` a reference, of equal lengths above 0."""
+
+    name: ClassVar[str]  # as users choose it
+    label: ClassVar[str]  # as printed
+    default_tokenizer: ClassVar[str]
+    chunk_size: ClassVar[int] = 2048  # lines
+
+    formula: Formula  # for a corpus, and for tuning
+    sentence_formula: Formula  # for a sentence alone
+
+    def __init__(
+        self, references: list[Lines], *, tokenizer: str | None, lowercase: bool, threads: int
+    ) -> None:
+        if tokenizer is None:
+            tokenizer = self.default_tokenizer
+        self.tokenizer = check_choice("tokenizer", tokenizer, TOKENIZERS)
+        self.lowercase = lowercase
+        self.sentence_count = len(references[0])
+        self.references = [self._tokenize_all(lines, threads) for lines in references]
+
+    def count(
+        self, hypotheses: Lines, sentences: NDArray[np.int64], threads: int
+    ) -> NDArray[np.float64]:
+        """A row of counts for each raw hypothesis, given the sentence that each translates."""
+
+        def count_chunk(start: int, stop: int) -> NDArray[np.float64]:
+            return self.count_tokens(self._tokenize(hypotheses, start, stop), sentences[start:stop])
+
+        chunks = run_chunks(count_chunk, len(hypotheses), self.chunk_size, threads)
+        return np.concatenate([np.empty((0, self.formula.width)), *chunks])
+
+    def count_corpus(self, hypotheses: Lines, threads: int) -> NDArray[np.float64]:
+        """`count` for one hypothesis a sentence."""
+        return self.count(hypotheses, np.arange(self.sentence_count, dtype=np.int64), threads)
+
+    def signature(self, *, sentence_level: bool) -> str:
+        """Every setting that the score depends on, laid out as sacrebleu does."""
+        fields = {
+            "nrefs": str(len(self.references)),
+            "case": "lc" if self.lowercase else "mixed",
+            **self.settings(sentence_level=sentence_level),
+            "version": f"fastsmt-{__version__}",
+        }
+        return "|".join(f"{key}:{value}" for key, value in fields.items())
+
+    @abstractmethod
+    def count_tokens(self, hypotheses: Lines, sentences: NDArray[np.int64]) -> NDArray[np.float64]:
+        """`count` for one chunk of tokenised hypotheses. Several threads may call it at once."""
+
+    @abstractmethod
+    def settings(self, *, sentence_level: bool) -> dict[str, str]:
+        """The metric's own part of the signature."""
+
+    @staticmethod
+    @abstractmethod
+    def describe(counts: tuple[float, ...]) -> str:
+        """What to print after the score, if anything."""
+
+    def _tokenize(self, lines: Lines, start: int, stop: int) -> Lines:
+        if stop - start < len(lines):
+            lines = lines.take(np.arange(start, stop))
+        if self.lowercase:
+            lines = Lines.from_strings(map(str.lower, lines))
+        return TOKENIZERS[self.tokenizer](lines)
+
+    def _tokenize_all(self, lines: Lines, threads: int) -> Lines:
+        def tokenize_chunk(start: int, stop: int) -> Lines:
+            return self._tokenize(lines, start, stop)
+
+        return Lines.concatenate(run_chunks(tokenize_chunk, len(lines), self.chunk_size, threads))

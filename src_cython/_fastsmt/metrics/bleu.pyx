@@ -1,0 +1,149 @@
+"""BLEU (Papineni et al. 2002), with the counts and the conventions of sacrebleu 2."""
+
+cimport cython
+from libc.math cimport exp, pow, sqrt
+from libc.stdint cimport int32_t, int64_t
+from libc.stdlib cimport llabs
+from libcpp.vector cimport vector
+
+from _fastsmt.metrics.formula cimport Formula
+from _fastsmt.metrics.ngrams cimport NgramTree, add_matches, add_reference, reset_ngrams
+from _fastsmt.support.hash_table cimport reset_table
+from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at, next_token
+from _fastsmt.text.vocabulary cimport VocabularyBuilder, add_word, start_vocabulary
+
+import numpy as np
+
+cdef enum:
+    ORDER = 4
+    # The columns of a row of counts.
+    LENGTH = 0
+    REFERENCE_LENGTH = 1
+    MATCHES = 2            # one for each n-gram length
+    TOTALS = 6             # likewise
+    WIDTH = 10
+    # Only a guess at the size of the hash tables, which grow if need be.
+    BYTES_A_WORD = 4
+
+
+@cython.final
+cdef class BleuFormula(Formula):
+    """BLEU with NIST's smoothing (method 3 of Chen and Cherry 2014).
+
+    With `effective_order`, n-gram lengths that the hypothesis is too short to have are left out.
+    """
+
+    cdef bint effective_order
+
+    def __cinit__(self, *, bint effective_order=False):
+        self.width = WIDTH
+        self.direction = 1
+        self.effective_order = effective_order
+
+    cdef double score(self, const double* counts) noexcept nogil:
+        cdef double matches = 1, totals = 1, smoothed = 1
+        cdef int order = 0
+        while order < ORDER and counts[TOTALS + order] > 0:
+            if counts[MATCHES + order] > 0:
+                matches *= counts[MATCHES + order]
+            else:
+                smoothed /= 2
+                matches *= smoothed
+            totals *= counts[TOTALS + order]
+            order += 1
+        if counts[MATCHES] <= 0 or order < (1 if self.effective_order else ORDER):
+            return 0
+        return 100 * brevity_penalty(counts) * root(matches / totals, order)
+
+
+cdef inline double root(double value, int degree) noexcept nogil:
+    # A line search scores thousands of intervals, and square roots are far cheaper than `pow`.
+    return sqrt(sqrt(value)) if degree == 4 else pow(value, 1.0 / degree)
+
+
+cdef inline double brevity_penalty(const double* counts) noexcept nogil:
+    if counts[LENGTH] >= counts[REFERENCE_LENGTH]:
+        return 1
+    return exp(1 - counts[REFERENCE_LENGTH] / counts[LENGTH])
+
+
+cdef struct Matcher:                   # one sentence's references, ready to count against
+    VocabularyBuilder vocabulary       # ids are the sentence's own, which keeps the table small
+    NgramTree ngrams
+    vector[int64_t] reference_lengths
+    vector[int32_t] words              # the line at hand
+
+
+cdef int read_words(Matcher* matcher, Text line) except -1 nogil:
+    cdef Text token
+    matcher.words.clear()
+    while next_token(&line, &token):
+        matcher.words.push_back(add_word(&matcher.vocabulary, token))
+    return 0
+
+
+cdef int load_references(
+    Matcher* matcher, const vector[LinesView]& references, int64_t sentence
+) except -1 nogil:
+    cdef int64_t expected_words = 0
+    cdef size_t index
+    for index in range(references.size()):
+        expected_words += line_at(&references[index], sentence).size // BYTES_A_WORD
+    start_vocabulary(&matcher.vocabulary, NULL)
+    reset_table(&matcher.vocabulary.ids, 2 * expected_words)
+    reset_ngrams(&matcher.ngrams, ORDER, expected_words)
+    matcher.reference_lengths.clear()
+    for index in range(references.size()):
+        read_words(matcher, line_at(&references[index], sentence))
+        add_reference(&matcher.ngrams, matcher.words.data(), matcher.words.size())
+        matcher.reference_lengths.push_back(matcher.words.size())
+    return 0
+
+
+cdef int64_t closest_length(const vector[int64_t]& lengths, int64_t wanted) noexcept nogil:
+    """Of two that are equally close, the shorter."""
+    cdef int64_t closest = lengths[0], farther
+    cdef size_t index
+    for index in range(1, lengths.size()):
+        farther = llabs(lengths[index] - wanted) - llabs(closest - wanted)
+        if farther < 0 or (farther == 0 and lengths[index] < closest):
+            closest = lengths[index]
+    return closest
+
+
+cdef int count_hypothesis(Matcher* matcher, Text hypothesis, double* counts) except -1 nogil:
+    read_words(matcher, hypothesis)
+    cdef int64_t length = matcher.words.size(), shorter
+    counts[LENGTH] = length
+    counts[REFERENCE_LENGTH] = closest_length(matcher.reference_lengths, length)
+    add_matches(&matcher.ngrams, matcher.words.data(), length, counts + MATCHES)
+    for shorter in range(ORDER):
+        counts[TOTALS + shorter] = max(length - shorter, 0)
+    return 0
+
+
+def count_bleu(
+    Lines hypotheses not None, const int64_t[::1] sentences not None, list references not None
+):
+    """A row of counts for each hypothesis, against the references of its sentence.
+
+    All text is tokenised. It is fastest when the hypotheses of a sentence stand together.
+    """
+    cdef vector[LinesView] views
+    cdef Lines reference
+    for reference in references:
+        views.push_back(reference.view)
+    cdef Py_ssize_t sentence_count = min(map(len, references)), index
+    if sentences.shape[0] != len(hypotheses):
+        raise IndexError("expected one sentence number for each hypothesis")
+    counts = np.zeros((len(hypotheses), WIDTH))
+    cdef double[:, ::1] rows = counts
+    cdef Matcher matcher
+    with nogil:
+        for index in range(sentences.shape[0]):
+            if not 0 <= sentences[index] < sentence_count:
+                raise IndexError("no such sentence")
+            if index == 0 or sentences[index] != sentences[index - 1]:
+                load_references(&matcher, views, sentences[index])
+            count_hypothesis(&matcher, line_at(&hypotheses.view, index), &rows[index, 0])
+    return counts

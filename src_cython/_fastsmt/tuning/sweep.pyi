@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.tuning.pool import Pool
+
+class LineSearch:
+    def __init__(self, pool: Pool) -> None: ...
+    def best_step(
+        self, scores: NDArray[np.float64], direction: NDArray[np.float64]
+    ) -> tuple[float, float]: ...

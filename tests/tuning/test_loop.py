@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import fastsmt
+from _fastsmt.text.lines import Lines
+from fastsmt.tuning._loop import tune_weights
+from tuning_helpers import noisy_copies
+
+SENTENCES, COPIES = 60, 200
+REFERENCES, LISTS, FEATURES = noisy_copies(np.random.default_rng(0), SENTENCES, COPIES)
+TEXT = Lines.from_strings(text for texts in LISTS for text in texts)
+POOR = np.array([1.0, 4, -3, 2])
+
+
+def decode(weights, n):
+    """Exhaustive search over a fixed set of translations."""
+    ranks = np.argsort(-(FEATURES @ weights).reshape(SENTENCES, COPIES), kind="stable")[:, :n]
+    rows = (ranks + COPIES * np.arange(SENTENCES)[:, None]).ravel()
+    return TEXT.take(rows), FEATURES[rows], np.arange(SENTENCES + 1) * ranks.shape[1]
+
+
+def real_score(weights):
+    return fastsmt.score(decode(weights, 1)[0], REFERENCES).score
+
+
+def tune(decoder=decode, **options):
+    return tune_weights(decoder, [Lines.from_strings(REFERENCES)], POOR, **{"nbest": 10} | options)
+
+
+def test_keeps_the_weights_that_decoded_best():
+    result = tune()
+    assert result.score == real_score(result.weights) == max(r.score for r in result.rounds)
+    assert result.score > real_score(np.array([-1.0, 0, 0, 0])) - 1 > real_score(POOR)
+    assert [np.abs(r.weights).sum() for r in result.rounds] == pytest.approx(
+        [1] * len(result.rounds)
+    )
+    assert len(result.rounds) < 25
+
+
+def test_ends_when_nothing_is_new():
+    assert [r.new_hypotheses for r in tune(nbest=COPIES).rounds] == [SENTENCES * COPIES, 0]
+
+
+def test_one_round_changes_nothing():
+    assert tune(max_rounds=1).weights == pytest.approx(POOR / 10)
+
+
+def test_threads_change_nothing():
+    assert tune(threads=1).weights.tolist() == tune(threads=3).weights.tolist()
+
+
+def test_recovers_from_weights_that_decode_terribly():
+    def treacherous(weights, n):
+        text, features, offsets = decode(weights, n)
+        if weights[0] < -0.5:
+            # Features like no others, so that merging these lists teaches the optimiser nothing.
+            return (
+                Lines.from_strings(["x"] * len(text)),
+                features + np.float32([99, 0, 0, 0]),
+                offsets,
+            )
+        return text, features, offsets
+
+    result = tune(treacherous)
+    assert min(r.score for r in result.rounds) == 0
+    assert result.score == real_score(result.weights) > result.rounds[0].score + 20
