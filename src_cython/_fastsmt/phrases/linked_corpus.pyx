@@ -5,8 +5,9 @@ from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, NEAR, ORIENTATIONS, Limits, LinkedText, Projection, Span, Token, is_unlinked,
-    last_stop, length_of, orientation_after, orientation_before, project, span_of
+    BOUNDARY, NEAR, ORIENTATIONS, Limits, LinkedText, Projection, Reach, Span, Token, empty_reach,
+    grow_reach, is_unlinked, last_stop, length_of, orientation_after, orientation_before, project,
+    span_of
 )
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.hash_table cimport find_or_add, find_value, reset_table, slot_for
@@ -60,16 +61,16 @@ cdef class LinkedCorpus:
         """How often the pairs of these sentences have each of the six orientations."""
         cdef Limits limits = Limits(max_length, tight)
         cdef vector[int64_t] counts = vector[int64_t](2 * ORIENTATIONS)
-        cdef int32_t sentence, position, length
+        cdef int32_t sentence, position
         cdef Span words
+        cdef Reach reach
         with nogil:
             for sentence in range(start, stop):
                 words = sentence_span(&self.source, sentence)
                 for position in range(words.start, words.stop):
-                    for length in range(1, min(words.stop - position, max_length) + 1):
-                        add_orientations(
-                            &self.text, span_of(position, position + length), limits, counts.data()
-                        )
+                    reach = empty_reach(position)
+                    while grow_reach(&reach, &self.text.source, self.target.tokens, limits):
+                        add_orientations(&self.text, &reach, limits, counts.data())
         return copy_to_array(counts.data(), counts.size(), "int64")
 
 
@@ -196,11 +197,12 @@ cdef void take_log_means(LinkedSide* side, Span span, const int32_t* link_counts
 
 
 cdef inline void add_orientations(
-    const LinkedText* text, Span source, Limits limits, int64_t* counts
+    const LinkedText* text, const Reach* reach, Limits limits, int64_t* counts
 ) noexcept nogil:
     cdef Projection projection
     cdef int32_t start, stop
-    if not project(text.source.tokens, text.target.tokens, source, limits, &projection):
+    cdef Span source = reach.span
+    if not project(reach, text.target.tokens, limits, &projection):
         return
     for start in range(projection.widest.start, projection.linked.start + 1):
         for stop in range(projection.linked.stop, last_stop(&projection, start, limits) + 1):

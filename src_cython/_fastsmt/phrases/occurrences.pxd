@@ -49,6 +49,12 @@ cdef struct Span:
     int32_t stop           # one past the last word
 
 
+cdef struct Reach:         # where the links of a span lead; a stop of 0 means nowhere
+    Span span
+    Span linked            # the least span on the other side that holds them all
+    Span back              # the least span on this side that holds all the links of `linked`
+
+
 cdef struct Projection:    # the spans on the other side that pair with a span
     Span linked            # the least of them
     Span widest            # `linked` with the unlinked words round it, which each may take in
@@ -69,28 +75,70 @@ cdef inline bint is_unlinked(const Token* token) noexcept nogil:
     return token.last < 0
 
 
+cdef inline Span nowhere() noexcept nogil:
+    return span_of(INT32_MAX, 0)
+
+
+cdef inline Span with_links(Span span, const Token* token) noexcept nogil:
+    return span_of(min(span.start, token.first), max(span.stop, token.last + 1))
+
+
 cdef inline Span linked_span(const Token* tokens, Span span) noexcept nogil:
-    """The least span that holds all that `span` is linked to. Its stop is 0 if that is nothing."""
-    cdef int32_t position, first = INT32_MAX, last = -1
+    cdef Span linked = nowhere()
+    cdef int32_t position
     for position in range(span.start, span.stop):
-        first = min(first, tokens[position].first)
-        last = max(last, tokens[position].last)
-    return span_of(first, last + 1)
+        linked = with_links(linked, &tokens[position])
+    return linked
+
+
+cdef inline bint follow_back(Reach* reach, const Token* others, Limits limits) noexcept nogil:
+    """Set `back`; return whether the span, or a longer one with its start, may be consistent."""
+    if length_of(reach.linked) > limits.max_length:
+        return False
+    reach.back = linked_span(others, reach.linked)
+    return (
+        reach.back.start >= reach.span.start
+        and reach.back.stop - reach.span.start <= limits.max_length
+    )
+
+
+cdef inline bint find_reach(
+    Reach* reach, const Token* tokens, const Token* others, Span span, Limits limits
+) noexcept nogil:
+    """Follow the links of a span; return False if no pair can come of it."""
+    reach.span = span
+    reach.linked = linked_span(tokens, span)
+    return follow_back(reach, others, limits)
+
+
+cdef inline Reach empty_reach(int32_t position) noexcept nogil:
+    cdef Reach reach
+    reach.span = span_of(position, position)
+    reach.linked = reach.back = nowhere()
+    return reach
+
+
+cdef inline bint grow_reach(
+    Reach* reach, const Side* side, const Token* others, Limits limits
+) noexcept nogil:
+    """Take in the next word; return False if no pair can come of that, or of any further one."""
+    if length_of(reach.span) == limits.max_length or side.words[reach.span.stop] == BOUNDARY:
+        return False
+    reach.linked = with_links(reach.linked, &side.tokens[reach.span.stop])
+    reach.span.stop += 1
+    return follow_back(reach, others, limits)
 
 
 cdef inline bint project(
-    const Token* tokens, const Token* others, Span span, Limits limits, Projection* projection
+    const Reach* reach, const Token* others, Limits limits, Projection* projection
 ) noexcept nogil:
-    """Find the spans of `others` that are consistent with `span`; return whether there are any."""
-    cdef Span linked = linked_span(tokens, span)
-    if not 0 < length_of(linked) <= limits.max_length:
+    """Find the spans of `others` that are consistent with a span; return whether there are any."""
+    if not 0 < reach.back.stop <= reach.span.stop:
         return False
-    cdef Span back = linked_span(others, linked)
-    if back.start < span.start or back.stop > span.stop:
-        return False
+    cdef Span linked = reach.linked
     projection.linked = projection.widest = linked
     if limits.tight:
-        return length_of(back) == length_of(span)
+        return length_of(reach.back) == length_of(reach.span)
     cdef Span* widest = &projection.widest
     while linked.stop - widest.start < limits.max_length and is_unlinked(&others[widest.start - 1]):
         widest.start -= 1

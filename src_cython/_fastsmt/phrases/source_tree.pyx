@@ -9,8 +9,8 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, Limits, LinkedText, Projection, Span, inner_links, last_stop, length_of,
-    lexical_weight, project, span_of
+    BOUNDARY, Limits, LinkedText, Projection, Reach, Span, empty_reach, find_reach, grow_reach,
+    inner_links, last_stop, length_of, lexical_weight, project, span_of
 )
 from _fastsmt.phrases.phrase_index cimport AHEAD, PhraseIndex, prefetch_words
 from _fastsmt.phrases.scoring cimport (
@@ -18,11 +18,11 @@ from _fastsmt.phrases.scoring cimport (
     Scorer, log_count, reordering_row, start_scorer
 )
 from _fastsmt.phrases.table cimport (
-    NODE_HEADER, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, Pair, link_cells
+    MAX_PHRASE_LENGTH, NODE_HEADER, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, Pair, link_cells
 )
 from _fastsmt.phrases.target_totals cimport TargetTotals, totals_at
 from _fastsmt.phrases.target_tree cimport (
-    ROOT, WORD_EDGE, Tally, TargetTree, add_to_tally, clear_tree, count_pair, empty_tally, follow
+    ROOT, WORD_EDGE, Tally, TargetTree, add_to_tally, clear_tree, count_pair, follow, new_tally
 )
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS, Child, append_node, append_pair
 from _fastsmt.support.arrays cimport array_data, copy_to_array
@@ -136,7 +136,8 @@ cdef class SourceTree:
         for word, cell in children.tolist():
             block.walk.children.push_back(Child(word, cell))
         with nogil:
-            write_node(&block.walk, span_of(start, stop), 1, 0)
+            count_occurrences(&block.walk, span_of(start, stop), 1)
+            write_node(&block.walk, self.inputs.text.source.words[self.inputs.order[start]], 1, 0)
         return block
 
 
@@ -161,21 +162,25 @@ cdef int write_children(Walk* walk, Span run, int32_t length) except -1 nogil:
             continue
         first_child = walk.children.size()
         write_children(walk, child, length + 1)
-        write_node(walk, child, length + 1, first_child)
+        count_occurrences(walk, child, length + 1)
+        write_node(walk, word, length + 1, first_child)
     return 0
 
 
 cdef inline int write_chain(Walk* walk, int32_t rank, int32_t shortest) except -1 nogil:
     """Write the subtree of a phrase that occurs once, in which no node has two children."""
-    cdef const int32_t* words = walk.inputs.text.source.words + walk.inputs.order[rank]
+    cdef const LinkedText* text = &walk.inputs.text
     cdef size_t first_child = walk.children.size()
-    cdef int32_t length = shortest
+    cdef Reach reach = empty_reach(walk.inputs.order[rank])
+    cdef Reach reaches[MAX_PHRASE_LENGTH + 1]  # by length
+    cdef int32_t length, longest = 0
     prefetch_ahead(&walk.inputs, rank)
-    while length < walk.inputs.limits.max_length and words[length] != BOUNDARY:
-        length += 1
-    while length >= shortest:
-        write_node(walk, span_of(rank, rank + 1), length, first_child)
-        length -= 1
+    while grow_reach(&reach, &text.source, text.target.tokens, walk.inputs.limits):
+        longest += 1
+        reaches[longest] = reach
+    for length in range(longest, shortest - 1, -1):
+        count_only_occurrence(walk, &reaches[length])
+        write_node(walk, text.source.words[reach.span.start + length - 1], length, first_child)
     return 0
 
 
@@ -191,12 +196,8 @@ cdef inline void prefetch_ahead(const Inputs* inputs, int32_t rank) noexcept nog
     prefetch(totals_at(inputs.target_totals, inputs.limits, target + 2))
 
 
-cdef int write_node(Walk* walk, Span run, int32_t length, size_t first_child) except -1 nogil:
-    """Write a phrase's node, which takes the place of its children on the stack."""
-    if length_of(run) == 1:
-        count_only_occurrence(walk, walk.inputs.order[run.start], length)
-    else:
-        count_occurrences(walk, run, length)
+cdef int write_node(Walk* walk, int32_t word, int32_t length, size_t first_child) except -1 nogil:
+    """Write the phrase just counted, ending in `word`. It replaces its children on the stack."""
     cdef const Tally* tallies = walk.targets.tallies.data()
     cdef uint32_t pair_count = <uint32_t>walk.targets.tallies.size()
     cdef uint32_t child_count = <uint32_t>(walk.children.size() - first_child)
@@ -206,7 +207,7 @@ cdef int write_node(Walk* walk, Span run, int32_t length, size_t first_child) ex
     for index in range(pair_count):
         source_count += tallies[index].count
     cdef Child node
-    node.word = walk.inputs.text.source.words[walk.inputs.order[run.start] + length - 1]
+    node.word = word
     node.cell = append_node(
         &walk.cells, walk.children.data() + first_child, child_count, pair_count, source_count
     )
@@ -219,34 +220,31 @@ cdef int write_node(Walk* walk, Span run, int32_t length, size_t first_child) ex
     return 0
 
 
-cdef inline bint find_targets(
-    const Inputs* inputs, Span source, Projection* projection
-) noexcept nogil:
-    return project(
-        inputs.text.source.tokens, inputs.text.target.tokens, source, inputs.limits, projection
-    )
-
-
 cdef int count_occurrences(Walk* walk, Span run, int32_t length) except -1 nogil:
+    cdef const LinkedText* text = &walk.inputs.text
+    cdef Limits limits = walk.inputs.limits
     cdef Projection projection
-    cdef Span source
+    cdef Reach reach
     cdef int32_t rank
     clear_tree(&walk.targets, min(<int64_t>length_of(run) * (length + 2), <int64_t>LARGEST_GUESS))
     for rank in range(run.start, run.stop):
         prefetch_ahead(&walk.inputs, rank)
         source = span_of(walk.inputs.order[rank], walk.inputs.order[rank] + length)
-        if find_targets(&walk.inputs, source, &projection):
+        if (
+            find_reach(&reach, text.source.tokens, text.target.tokens, source, limits)
+            and project(&reach, text.target.tokens, limits, &projection)
+        ):
             count_targets(walk, source, &projection)
     return 0
 
 
-cdef inline int count_only_occurrence(Walk* walk, int32_t position, int32_t length) except -1 nogil:
+cdef inline int count_only_occurrence(Walk* walk, const Reach* reach) except -1 nogil:
     """Most nodes come here, and need no tree: targets that differ in length are distinct."""
-    cdef Span source = span_of(position, position + length)
+    cdef Span source = reach.span
     cdef Projection projection
     cdef int32_t start, stop
     walk.targets.tallies.clear()
-    if not find_targets(&walk.inputs, source, &projection):
+    if not project(reach, walk.inputs.text.target.tokens, walk.inputs.limits, &projection):
         return 0
     cdef Span linked = projection.linked, widest = projection.widest
     if widest.start < linked.start and widest.stop > linked.stop:
@@ -255,8 +253,8 @@ cdef inline int count_only_occurrence(Walk* walk, int32_t position, int32_t leng
     for start in range(widest.start, linked.start + 1):
         for stop in range(linked.stop, widest.stop + 1):
             target = span_of(start, stop)
-            walk.targets.tallies.push_back(empty_tally(source, target))
-            add_to_tally(&walk.targets.tallies.back(), &walk.inputs.text, source, target)
+            tally = new_tally(&walk.targets, source, target)
+            add_to_tally(tally, &walk.inputs.text, source, target)
     return 0
 
 

@@ -4,11 +4,13 @@ Totals cross the shards of the source tree, so they come first, by extracting fr
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.linked_corpus cimport LinkedCorpus
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, Limits, LinkedText, Projection, project, span_count, span_of
+    BOUNDARY, Limits, LinkedText, Projection, Reach, empty_reach, grow_reach, length_of, project,
+    span_count
 )
 from _fastsmt.phrases.phrase_index cimport AHEAD, PhraseIndex, prefetch_words
 from _fastsmt.support.arrays cimport array_data
@@ -66,15 +68,14 @@ cdef inline int32_t count_pairs(
 ) noexcept nogil:
     """Write how many pairs the target phrase of each length has here; return their sum."""
     cdef Projection projection
-    cdef int32_t index, pairs = 0
-    for index in range(limits.max_length):
-        if text.target.words[position + index] == BOUNDARY:
-            break
-        target = span_of(position, position + index + 1)
-        row[index] = 0
-        if project(text.target.tokens, text.source.tokens, target, limits, &projection):
-            row[index] = span_count(&projection, limits)
-            pairs += row[index]
+    cdef Reach reach = empty_reach(position)
+    cdef int32_t count, pairs = 0
+    memset(row, 0, limits.max_length * sizeof(uint32_t))
+    while grow_reach(&reach, &text.target, text.source.tokens, limits):
+        if project(&reach, text.source.tokens, limits, &projection):
+            count = span_count(&projection, limits)
+            row[length_of(reach.span) - 1] = count
+            pairs += count
     return pairs
 
 

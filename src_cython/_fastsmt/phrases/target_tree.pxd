@@ -4,7 +4,6 @@
 # from there the cells of a link matrix lead on to a node that counts those inner links.
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
-from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
@@ -53,9 +52,9 @@ cdef inline int64_t follow(
     return node
 
 
-cdef inline Tally empty_tally(Span source, Span target) noexcept nogil:
-    cdef Tally tally
-    memset(&tally, 0, sizeof(Tally))
+cdef inline Tally* new_tally(TargetTree* tree, Span source, Span target) except NULL nogil:
+    tree.tallies.emplace_back()  # all zeros
+    cdef Tally* tally = &tree.tallies.back()
     tally.source = source
     tally.target = target
     return tally
@@ -74,7 +73,7 @@ cdef inline int count_pair(
 ) except -1 nogil:
     """Count an occurrence of the pair whose target words lead to `node`."""
     if tree.values[node] == 0:
-        tree.tallies.push_back(empty_tally(source, target))
+        new_tally(tree, source, target)
         tree.values[node] = <uint32_t>tree.tallies.size()
     cdef Tally* tally = &tree.tallies[tree.values[node] - 1]
     add_to_tally(tally, text, source, target)
