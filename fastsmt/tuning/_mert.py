@@ -31,8 +31,8 @@ class Mert(Optimizer):
     random_directions: int = 4  # in a sweep, besides one direction for each feature
     max_sweeps: int = 20
     tolerance: float = 0.01  # a climb ends with a sweep that gains fewer points than this
-    survival: float = 0.4  # the share of the climbs that goes on after a sweep
-    finalists: int = 2  # climbs that are never given up
+    survival: float = 0.5  # the share of the climbs that goes on after a sweep
+    finalists: int = 3  # climbs that are never given up
 
     def __post_init__(self) -> None:
         check_integer("restarts", self.restarts, 0, 100_000)

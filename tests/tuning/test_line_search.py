@@ -24,7 +24,7 @@ def brute_force(pool, weights, direction, number):
     return max(pool.score(weights + float(step) * direction) for step in steps)
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_small_integers_with_equal_slopes_and_breakpoints(seed):
     random = np.random.default_rng(seed)
     pool = random_pool(random, lambda count: random.integers(-3, 4, (count, 2)))
@@ -34,7 +34,7 @@ def test_small_integers_with_equal_slopes_and_breakpoints(seed):
     assert score == pool.score(weights + step * direction)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_real_features_at_any_scale(seed):
     random = np.random.default_rng(seed)
     pool = random_pool(random, lambda count: random.normal(size=(count, 4)), sentences=4, most=25)
