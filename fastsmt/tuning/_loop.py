@@ -19,6 +19,8 @@ MAX_NBEST = 100_000
 
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03
+# A brief search can be unlucky, so it takes this many that find nothing to end the loop.
+_ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -131,13 +133,12 @@ class _Search:
 
     def propose(self) -> Weights | None:
         """The weights to decode with next, or None if the pool promises too little."""
-        seed = int(self.random.integers(2**63))
-        found = self.optimizer.optimize(
-            self.pool, self.best_weights, seed=seed, threads=self.threads
-        )
-        if self._gain(self.pool.score(found)) < self.min_gain:
-            return None
-        return normalized(self.best_weights + self.stride * (normalized(found) - self.best_weights))
+        best = self.best_weights
+        for seed in self.random.integers(2**63, size=_ATTEMPTS).tolist():
+            found = self.optimizer.optimize(self.pool, best, seed=seed, threads=self.threads)
+            if self._gain(self.pool.score(found)) >= self.min_gain:
+                return normalized(best + self.stride * (normalized(found) - best))
+        return None
 
     def _gain(self, score: float) -> float:
         return self.metric.formula.direction * (score - self.best_score)
