@@ -1,0 +1,137 @@
+"""A model's data files, each of which holds one part and is named after its contents."""
+
+import contextlib
+import os
+import re
+import weakref
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from _fastsmt.support.errors import ModelError
+from fastsmt._support.array_file import Stored, open_array_file, serialize
+from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
+from fastsmt._support.progress import progress
+
+_NAME = r"[a-z-]+\.[0-9a-f]{16}\.fastsmt"
+_BLOCK_SIZE = 16 << 20  # small enough for Ctrl-C to be noticed soon
+
+
+class DataFile(NamedTuple):
+    """What model.json says about one file."""
+
+    name: str
+    kind: str  # as in the file's own header
+    size: int
+    sha256: str
+
+
+# The file that each part last came from or went to, and its state then. Parts never change, so
+# while that file is untouched they need no saving.
+_saved: weakref.WeakKeyDictionary[Any, tuple[DataFile, object]] = weakref.WeakKeyDictionary()
+
+
+def is_data_file_name(name: str) -> bool:
+    """Whether `save_part` gives such names, to whole files or to those it is still writing."""
+    return re.fullmatch(rf"{_NAME}({re.escape(PARTIAL_SUFFIX)})?", name) is not None
+
+
+def save_part(folder: str, part: Any) -> DataFile:
+    """See that `folder` has a file for `part`."""
+    if part in _saved:
+        file, state = _saved[part]
+        with contextlib.suppress(OSError):
+            if _state(os.path.join(folder, file.name)) == state:
+                return file
+    with file_errors(folder):
+        file = _write(folder, part._to_stored())
+        _saved[part] = file, _state(os.path.join(folder, file.name))
+    return file
+
+
+def load_part(folder: str, file: DataFile, part_type: Any) -> Any:
+    """Map a file, having checked its size."""
+    path = _checked_path(folder, file)
+    with open_array_file(path, file.kind) as stored:
+        part = part_type._from_stored(stored)
+        _saved[part] = file, _state(path)
+    return part
+
+
+def verify_file(folder: str, file: DataFile) -> None:
+    """Read a whole file, and compare its checksum."""
+    import hashlib  # loading has no use for it
+
+    path, digest = _checked_path(folder, file), hashlib.sha256()
+    with file_errors(path), open(path, "rb") as data:
+        while block := data.read(_BLOCK_SIZE):
+            digest.update(block)
+    if digest.hexdigest() != file.sha256:
+        raise _damaged(path, "its checksum is wrong")
+
+
+def _write(folder: str, stored: Stored) -> DataFile:
+    partial = os.path.join(folder, _name(stored, os.urandom(8).hex()) + PARTIAL_SUFFIX)
+    try:
+        size, checksum = _write_and_hash(partial, stored)
+        file = DataFile(_name(stored, checksum), stored.kind, size, checksum)
+        final = os.path.join(folder, file.name)
+        try:
+            os.replace(partial, final)
+        except PermissionError:
+            # Windows keeps a mapped file, which will do if it really has these contents.
+            verify_file(folder, file)
+        return file
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(partial)
+
+
+def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
+    """Write on this thread while another hashes the same memory. Return the size and checksum."""
+    import hashlib
+    from concurrent.futures import ThreadPoolExecutor  # slow to import
+
+    blocks = list(_blocks(stored))
+    size, digest, hasher = sum(map(len, blocks)), hashlib.sha256(), ThreadPoolExecutor(1)
+    try:
+        updates = [hasher.submit(digest.update, block) for block in blocks]
+        with open(path, "xb") as file, progress(f"Saving the {stored.kind}", size, "bytes") as done:
+            for block in blocks:
+                done(file.write(block))
+            file.flush()
+            os.fsync(file.fileno())
+        for update in updates:
+            update.result()
+    finally:
+        hasher.shutdown(cancel_futures=True)
+    return size, digest.hexdigest()
+
+
+def _blocks(stored: Stored) -> Iterator[memoryview]:
+    for piece in map(memoryview, serialize(stored)):
+        for start in range(0, len(piece), _BLOCK_SIZE):
+            yield piece[start : start + _BLOCK_SIZE]
+
+
+def _name(stored: Stored, digits: str) -> str:
+    return f"{stored.kind.replace(' ', '-')}.{digits[:16]}.fastsmt"
+
+
+def _checked_path(folder: str, file: DataFile) -> str:
+    if not re.fullmatch(_NAME, file.name):
+        raise ValueError(f"{file.name!r} is not the name of a data file")
+    path = os.path.join(folder, file.name)
+    if not os.path.isfile(path):
+        raise _damaged(path, "missing")
+    if (size := os.path.getsize(path)) != file.size:
+        raise _damaged(path, f"has {size:,} bytes instead of {file.size:,}")
+    return path
+
+
+def _damaged(path: str, problem: str) -> ModelError:
+    return ModelError(f"{path}: {problem}; copy the model again, or train it again")
+
+
+def _state(path: str) -> object:
+    status = os.stat(path)
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
