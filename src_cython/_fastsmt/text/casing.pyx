@@ -1,6 +1,6 @@
 """Finding the first word of each sentence in tokenised text, and changing its spelling."""
 
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.text.characters cimport (
@@ -8,7 +8,7 @@ from _fastsmt.text.characters cimport (
     is_punctuation
 )
 from _fastsmt.text.lines cimport (
-    Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
+    Lines, LinesBuilder, Text, end_line, finish_lines, is_separator, line_at, next_token
 )
 from _fastsmt.text.vocabulary cimport Vocabulary
 
@@ -51,6 +51,10 @@ cdef class Respellings:
         return len(self.words)
 
 
+cdef enum:
+    FIRST_TERMINAL_LEAD = 0xD6     # starts the Armenian full stop, the lowest beyond ASCII
+
+
 cdef enum Place:
     INSIDE                 # a sentence
     AT_START               # of a line, or after a full stop
@@ -72,18 +76,34 @@ cdef inline Place place_after(Place place, Text token, Character first) noexcept
     return place
 
 
+cdef inline void skip_to_terminal(Text* rest) noexcept nogil:
+    """Skip the tokens that cannot end a sentence. `rest` must start between two tokens."""
+    cdef Py_ssize_t position = 0
+    cdef uint8_t byte
+    while position < rest.size:
+        byte = rest.data[position]
+        if byte in b".!?" or byte >= FIRST_TERMINAL_LEAD:
+            if position > 0 and is_separator(rest.data[position - 1]):
+                break
+        position += 1
+    rest[0] = Text(rest.data + position, rest.size - position)
+
+
 cdef inline bint next_first_word(Text* rest, Text* word, Place place) noexcept nogil:
     """Cut tokens off `rest` up to the next word that starts a sentence, if there is one."""
     cdef Character first
     cdef const char* end
-    while next_token(rest, word):
+    while True:
+        if place == INSIDE:
+            skip_to_terminal(rest)
+        if not next_token(rest, word):
+            return False
         end = word.data + word.size
         first = character_at(word.data, end)
         if is_punctuation(first) and not is_alphanumeric(character_at(word.data + first.size, end)):
             place = place_after(place, word[0], first)
         elif place != INSIDE and first.kind != EMOJI:
             return True
-    return False
 
 
 def first_words(Lines tokens not None):

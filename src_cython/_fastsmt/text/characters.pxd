@@ -69,3 +69,23 @@ cdef inline bint is_punctuation(Character character) noexcept nogil:
 
 cdef inline bint is_apostrophe(Character character) noexcept nogil:
     return character.code == c"'" or character.code == CURLY_APOSTROPHE
+
+
+cdef inline const char* plain_words_end(const char* start, const char* end) noexcept nogil:
+    """The end of the words of ASCII letters from `start` on that each have one space after them.
+
+    Most text is such runs. Taking one whole saves a mispredicted branch and a copy for each word.
+    """
+    cdef const char* at = start
+    cdef bint is_letter, after_letter = False
+    while at < end:
+        is_letter = <uint8_t>((at[0] | 0x20) - c"a") < 26
+        if not (is_letter | (after_letter & (at[0] == c" "))):
+            break
+        after_letter = is_letter
+        at += 1
+    while at > start:
+        at -= 1
+        if at[0] == c" ":
+            break
+    return at

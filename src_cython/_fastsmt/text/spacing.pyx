@@ -12,9 +12,9 @@ from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.characters cimport (
-    CLOSING, CURLY_APOSTROPHE, DIGIT, EM_DASH, EMOJI, NARROW_SPACE, NO_BREAK_SPACE,
+    CLOSING, CURLY_APOSTROPHE, DIGIT, EM_DASH, EMOJI, LOWERCASE, NARROW_SPACE, NO_BREAK_SPACE,
     OPENING, QUOTE, SPACE, TERMINAL, UNSPACED, WIDE, Character, character_at, is_alphanumeric,
-    is_apostrophe, is_punctuation
+    is_apostrophe, is_punctuation, plain_words_end
 )
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
@@ -105,7 +105,7 @@ cdef inline void describe(Token* token) noexcept nogil:
             token.is_quote = first.kind == QUOTE
         elif first.code == c"<":
             token.shape = END_TAG if second.code == c"/" else START_TAG
-        elif is_apostrophe(first):
+        elif is_apostrophe(first) or (first.code == c"-" and second.kind <= LOWERCASE):
             token.leans_left = True
         elif second.kind == DIGIT and first.kind != OPENING:
             token.shape = NUMBER
@@ -145,12 +145,19 @@ cdef void pair_quotes(vector[Token]* tokens) noexcept nogil:
             token.shape |= CLINGS_RIGHT if is_open[family] else CLINGS_LEFT
 
 
-cdef int read_tokens(Text line, vector[Token]* tokens) except -1 nogil:
+cdef int read_tokens(Text line, vector[Token]* tokens, bint merge_words) except -1 nogil:
+    """Describe a line's tokens. With `merge_words`, a run of plain words may count as one."""
+    cdef const char* end = line.data + line.size
+    cdef const char* stop
     cdef Token token
     cdef bint has_quotes = False
     tokens.clear()
     while next_token(&line, &token.text):
         describe(&token)
+        stop = plain_words_end(token.text.data, end) if merge_words else line.data
+        if stop > line.data:
+            token.text.size = stop - token.text.data
+            line = Text(stop, end - stop)
         has_quotes |= token.is_quote
         tokens.push_back(token)
     if has_quotes:
@@ -232,7 +239,7 @@ cdef class Spacing:
         builder.data.reserve(len(lines.data))
         with nogil:
             for index in range(lines.view.count):
-                read_tokens(line_at(&lines.view, index), &tokens)
+                read_tokens(line_at(&lines.view, index), &tokens, True)
                 for position in range(tokens.size()):
                     if position > 0:
                         add_gap(&builder, &self.learned, &tokens[position - 1], &tokens[position])
@@ -287,7 +294,7 @@ def count_gaps(Lines raw not None, Lines split not None):
     reset_table(&seen.rows, 0)
     with nogil:
         for index in range(min(raw.view.count, split.view.count)):
-            read_tokens(line_at(&split.view, index), &tokens)
+            read_tokens(line_at(&split.view, index), &tokens, False)
             line = line_at(&raw.view, index)
             end = line.data + line.size
             for position in range(tokens.size()):

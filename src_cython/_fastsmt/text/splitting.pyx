@@ -12,7 +12,7 @@ from _fastsmt.text.casing cimport Respellings, RespellingsView, respell
 from _fastsmt.text.characters cimport (
     CLOSING, DIGIT, ELLIPSIS, EM_DASH, EMOJI, LOWERCASE, MARK, OPENING, QUOTE, SPACE, SYMBOL,
     TERMINAL, UNSPACED, WIDE, Character, basic_plane, character_at, is_alphanumeric,
-    is_apostrophe, is_punctuation
+    is_apostrophe, is_punctuation, plain_words_end
 )
 from _fastsmt.text.lines cimport Lines, LinesBuilder, Text, end_line, finish_lines, line_at
 from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyView, find_word
@@ -157,18 +157,28 @@ cdef bint keeps_full_stop(const Rules* rules, Text word, Cursor end) noexcept no
         return True  # U.S.
     if find_word(rules.abbreviations, word) != ABSENT:
         return True
-    return (
+    return has_byte(stop + 1, end, c",") or (
         rules.capitalized and word.size <= LONGEST_ABBREVIATION
         and has_byte(stop + 1, end, c" ") and character_at(stop + 2, end).kind == LOWERCASE
     )
 
 
-cdef inline bint is_prefix(Cursor at, Cursor end) noexcept nogil:
-    """Whether punctuation after a space starts a word: -5, .5, #tag, @name, /usr."""
+cdef inline bint is_prefix(Cursor at, Cursor end, bint after_space) noexcept nogil:
+    """Whether punctuation starts a word: -5, .5, #tag, @name, /usr, or the end of "AA"-size."""
     cdef Character following = character_at(at + 1, end)
+    if not after_space:
+        return at[0] == c"-" and following.kind <= LOWERCASE
     if at[0] in b"-+":
         return following.kind == DIGIT
     return at[0] in b".#@/\\" and is_alphanumeric(following)
+
+
+cdef inline Cursor emoticon_end(Cursor at, Cursor end) noexcept nogil:
+    """:) or ;-( with a space after it."""
+    cdef Cursor mouth = at + 1 + has_byte(at + 1, end, c"-")
+    if at[0] in b":;" and mouth < end and mouth[0] in b"()DP":
+        return mouth + 1 if character_at(mouth + 1, end).kind == SPACE else at
+    return at
 
 
 cdef Cursor emoji_end(Cursor at, Cursor end) noexcept nogil:
@@ -253,11 +263,15 @@ cdef int split_line(LinesBuilder* output, const Rules* rules, Text line) except 
     cdef bint after_space = True
     cdef size_t start = output.data.size()
     while at < end:
+        stop = plain_words_end(at, end)
+        if stop > at:
+            output.data.append(at, stop + 1 - at)
+            at, after_space = stop + 1, True
         first = character_at(at, end)
         stop = at + first.size
         if first.kind == SPACE:
             pass
-        elif is_alphanumeric(first) or first.kind == MARK or (after_space and is_prefix(at, end)):
+        elif is_alphanumeric(first) or first.kind == MARK or is_prefix(at, end, after_space):
             stop = add_word(output, rules, at, stop, end)
         elif entity_end(at, end) > at:
             stop = add_word(output, rules, at, entity_end(at, end), end)
@@ -268,6 +282,8 @@ cdef int split_line(LinesBuilder* output, const Rules* rules, Text line) except 
                 stop = emoji_end(stop, end)
             elif markup_end(at, end) > at:
                 stop = markup_end(at, end)
+            elif after_space and emoticon_end(at, end) > at:
+                stop = emoticon_end(at, end)
             else:
                 stop = punctuation_end(at, end, first)
             add_token(output, Text(at, stop - at))
