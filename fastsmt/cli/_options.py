@@ -21,13 +21,24 @@ class Parser(argparse.ArgumentParser):
     def parse_command(self, words: Sequence[str]) -> argparse.Namespace:
         """Parse, letting options stand between file names, which subcommands do not allow."""
         if self._subparsers is None:
-            return self.parse_intermixed_args(words)
+            return self.parse_intermixed_args(_attach_removals(words))
         for action in self._actions:
             if isinstance(action.choices, dict) and words and words[0] in action.choices:
                 arguments: argparse.Namespace = action.choices[words[0]].parse_command(words[1:])
                 setattr(arguments, action.dest, words[0])
                 return arguments
         return self.parse_args(words)
+
+
+def _attach_removals(words: Sequence[str]) -> list[str]:
+    """Join `--features -NAME` into one word, or the value would be taken for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--features"]:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def whole_number(low: int) -> Callable[[str], int]:
@@ -42,9 +53,13 @@ def whole_number(low: int) -> Callable[[str], int]:
 
 
 def add_common_options(
-    parser: argparse.ArgumentParser, *, output: bool = False, seed: bool = False
+    parser: argparse.ArgumentParser,
+    *,
+    output: bool = False,
+    seed: bool = False,
+    encoding: bool = True,
 ) -> None:
-    """Add --threads, --encoding and -q, and where asked for, -o and --seed."""
+    """Add --threads and -q, and as asked, -o, --seed and --encoding."""
     group = parser.add_argument_group("common options")
     if output:
         group.add_argument(
@@ -57,7 +72,8 @@ def add_common_options(
         group.add_argument(
             "--seed", type=whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
         )
-    group.add_argument("--encoding", metavar="NAME", help="of the input files (default: UTF-8)")
+    if encoding:
+        group.add_argument("--encoding", metavar="NAME", help="of the input files (default: UTF-8)")
     group.add_argument(
         "-q", "--quiet", action="store_true", help="no progress, warnings or summary"
     )

@@ -108,9 +108,9 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
 
 
 def _blocks(stored: Stored) -> Iterator[memoryview]:
-    for piece in map(memoryview, serialize(stored)):
+    for piece in serialize(stored):
         for start in range(0, len(piece), _BLOCK_SIZE):
-            yield piece[start : start + _BLOCK_SIZE]
+            yield memoryview(piece)[start : start + _BLOCK_SIZE]
 
 
 def _name(stored: Stored, digits: str) -> str:

@@ -1,0 +1,24 @@
+"""Write a model as a Moses system: moses.ini, text tables and an ARPA language model.
+
+Moses takes and gives tokens. `fastsmt tokenize` and `fastsmt detokenize`, with --model, convert.
+
+example:
+  fastsmt export fr-en fr-en-moses
+"""
+
+import argparse
+import os
+
+from fastsmt.cli._options import add_common_options, report
+from fastsmt.model import export_moses, load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model's folder")
+    parser.add_argument("folder", metavar="DIR", help="folder for the Moses system")
+    add_common_options(parser, encoding=False)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    export_moses(load(arguments.model), arguments.folder, threads=arguments.threads)
+    report(arguments, f"Wrote {os.path.join(arguments.folder, 'moses.ini')} and its files")

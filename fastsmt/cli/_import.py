@@ -1,0 +1,31 @@
+"""Make a model from a phrase-based Moses system.
+
+It reads moses.ini in either form, with text tables and ARPA language models. The model takes and
+gives tokenised text, as Moses does.
+
+example:
+  fastsmt import work/moses.ini -o fr-en
+"""
+
+import argparse
+
+from fastsmt.cli._options import add_common_options, report
+from fastsmt.decoding._features import phrase_table_of
+from fastsmt.model import import_moses
+from fastsmt.model._folder import check_destination
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("ini", metavar="INI", help="the system's moses.ini")
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", required=True, help="folder for the model"
+    )
+    add_common_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_destination(arguments.output)
+    model = import_moses(arguments.ini, encoding=arguments.encoding, threads=arguments.threads)
+    model.save(arguments.output)
+    pairs = len(phrase_table_of(model._features))
+    report(arguments, f"Saved a model of {pairs:,} phrase pairs to {arguments.output}")

@@ -1,0 +1,105 @@
+"""From a model to a Moses system."""
+
+import math
+import os
+import warnings
+from collections.abc import Sequence
+
+from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
+from fastsmt._support.checks import PathLike, check_threads
+from fastsmt._support.files import file_errors, open_output
+from fastsmt.decoding import Decoder
+from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, Feature, phrase_table_of
+from fastsmt.decoding._settings import SearchSettings
+from fastsmt.model._folder import check_writable, folder_name
+from fastsmt.model._moses_features import TYPES
+from fastsmt.phrases import PhraseTable
+
+_TYPE_OF_KIND = {feature_type.kind: name for name, feature_type in reversed(TYPES.items())}
+_TABLE_FILES = {"phrase-table": "phrase-table.gz", "reordering": "reordering-table.gz"}
+
+
+def export_moses(model: Decoder, folder: PathLike, *, threads: int | None = None) -> None:
+    """Write `moses.ini`, `phrase-table.gz`, `reordering-table.gz` and `lm.arpa` into a folder.
+
+    Files of those names are replaced. The system takes and gives tokens: the model's tokenisers
+    are not part of it.
+    """
+    if not isinstance(model, Decoder):
+        raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
+    folder, threads, features = folder_name(folder), check_threads(threads), model._features
+    if foreign := [feature.name for feature in features if feature.kind not in _TYPE_OF_KIND]:
+        raise InputError(f"Moses has no feature like {', '.join(foreign)}: use `--recipe moses`")
+    check_writable(folder)
+    with file_errors(folder):
+        os.makedirs(folder, exist_ok=True)
+    files = _file_names(features)
+    paths = {name: os.path.join(folder, file) for name, file in files.items()}
+    tables = {each.kind: paths[each.name] for each in features if each.kind in _TABLE_FILES}
+    phrase_table_of(features).write(
+        tables["phrase-table"], tables.get("reordering"), threads=threads
+    )
+    for feature in features:
+        if feature.kind == "lm":
+            feature.part.save(paths[feature.name], threads=threads)
+    prefix = _path_prefix(folder)
+    text = _ini(features, model._search, {name: prefix + file for name, file in files.items()})
+    with open_output(os.path.join(folder, "moses.ini")) as ini:
+        ini.write(text.encode())
+
+
+def _file_names(features: Sequence[Feature]) -> dict[str, str]:
+    models = [feature.name for feature in features if feature.kind == "lm"]
+    return {
+        **{each.name: _TABLE_FILES[each.kind] for each in features if each.kind in _TABLE_FILES},
+        **{name: f"lm{number or ''}.arpa" for number, name in enumerate(models)},
+    }
+
+
+def _path_prefix(folder: str) -> str:
+    """The absolute path, unless moses.ini has no way to spell it."""
+    prefix = os.path.join(os.path.abspath(folder), "")
+    if prefix.isprintable() and " " not in prefix and "#" not in prefix:
+        return prefix
+    warnings.warn(
+        f"moses.ini cannot hold a path with a space or `#`, so its paths are relative: "
+        f"run Moses from {folder}",
+        InputWarning,
+        stacklevel=3,
+    )
+    return ""
+
+
+def _ini(features: Sequence[Feature], search: SearchSettings, paths: dict[str, str]) -> str:
+    table = phrase_table_of(features)
+    early = any(feature.options.get("early") for feature in features)
+    sections: dict[str, Sequence[object]] = {
+        "input-factors": [0],
+        "mapping": ["0 T 0"],
+        "distortion-limit": [search.distortion_limit],
+        "max-phrase-length": [search.max_phrase_length],
+        "stack": [search.beam],
+        "beam-threshold": [math.exp(-search.threshold)] * (search.threshold != math.inf),
+        "drop-unknown": [1] * search.drop_unknown,
+        "early-distortion-cost": [1] * early,
+        "feature": [_feature_line(each, table, paths.get(each.name)) for each in features],
+        "weight": [f"{each.name}= {' '.join(map(str, each.weights))}" for each in features],
+    }
+    return "\n".join(
+        f"[{name}]\n" + "".join(f"{line}\n" for line in lines)
+        for name, lines in sections.items()
+        if lines
+    )
+
+
+def _feature_line(feature: Feature, table: PhraseTable, path: str | None) -> str:
+    line = f"{_TYPE_OF_KIND[feature.kind]} name={feature.name}"
+    if feature.kind == "phrase-table":
+        line += f" table-limit={feature.options.get('limit', DEFAULT_TABLE_LIMIT)}"
+    elif feature.kind == "reordering":
+        line += f" type=wbe-{table.reordering_type}-allff"
+    elif feature.kind == "lm":
+        line += f" factor=0 order={feature.part.order}"
+    if feature.kind in _TABLE_FILES:
+        line += f" num-features={len(feature.weights)} input-factor=0 output-factor=0"
+    return line if path is None else f"{line} path={path}"
