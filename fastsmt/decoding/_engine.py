@@ -1,0 +1,60 @@
+"""Runs the compiled decoder on threads."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from _fastsmt.decoding.options import OptionCache
+from _fastsmt.decoding.results import Translations
+from _fastsmt.decoding.worker import Worker
+from _fastsmt.support.threads import map_chunks
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._features import Feature, build_scorer
+from fastsmt.decoding._settings import Request, SearchSettings, core_settings
+
+Result = TypeVar("Result")
+
+_CACHE_BYTES = 128 << 20
+_CHUNK_SENTENCES = 16
+_CHUNK_HYPOTHESES = 2000  # wide searches get smaller chunks, so that Ctrl-C is noticed soon
+_REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown, and is let go
+
+
+class Engine:
+    """Features with fixed weights, and the caches that depend on them. Safe on any thread."""
+
+    def __init__(self, features: Sequence[Feature]) -> None:
+        self.features = tuple(features)
+        self._scorer = build_scorer(self.features)
+        self._cache = OptionCache()
+        self._idle: list[Worker] = []
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Engine, (self.features,)
+
+    def decode(
+        self,
+        tokens: Lines,
+        search: SearchSettings,
+        request: Request,
+        finish: Callable[[Translations, int], Result],
+        threads: int,
+    ) -> Iterator[Result]:
+        """Yield `finish(translations, first line)` for each chunk of lines, in order."""
+        settings = core_settings(search, request)
+        size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
+
+        def work(start: int, stop: int) -> Result:
+            if self._cache.size > _CACHE_BYTES:
+                self._cache = OptionCache()  # the old one lasts while other threads still use it
+            try:
+                worker = self._idle.pop()
+            except IndexError:
+                worker = Worker()
+            translations = worker.translate(
+                self._scorer, self._cache, tokens, start, stop, settings
+            )
+            if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
+                self._idle.append(worker)
+            return finish(translations, start)
+
+        return map_chunks(work, len(tokens), size, threads)

@@ -1,0 +1,166 @@
+"""The features of the log-linear model, and the registry of their kinds."""
+
+import dataclasses
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from _fastsmt.decoding import scoring
+from _fastsmt.decoding.ngram_feature import NgramFeature
+from _fastsmt.decoding.sources import TableSource
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+from fastsmt._support.checks import check_choice, check_integer, check_number
+from fastsmt.lm import LanguageModel
+from fastsmt.phrases import PhraseTable
+from fastsmt.phrases._reordering import reordering_columns
+
+Weights: TypeAlias = Mapping[str, float | Iterable[float]]
+
+DEFAULT_TABLE_LIMIT = 20
+_LARGEST_WEIGHT = 1e12  # sums of weighted scores must fit single precision
+
+
+@dataclasses.dataclass(frozen=True)
+class Feature:
+    """A named group of weights, with whatever gives their values."""
+
+    name: str  # as in moses.ini and n-best lists
+    kind: str  # a key of KINDS
+    weights: tuple[float, ...]
+    part: Any = None  # the table or model behind it
+    options: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # JSON values
+
+
+class Kind(NamedTuple):
+    """What all features of one kind have in common."""
+
+    moses_name: str  # the default name, but for a number
+    weight: float  # where tuning starts
+    build: Callable[[Feature, PhraseTable], scoring.Feature]  # given the model's phrase table
+    part_type: type | None = None
+    tuned: bool = True  # if not, it is also left out of n-best lists
+
+
+def _table_scores(feature: Feature, table: PhraseTable) -> scoring.Feature:
+    limit = check_integer("table_limit", feature.options.get("limit", DEFAULT_TABLE_LIMIT), 0)
+    return scoring.TableScores(TableSource(table._table, limit), table.score_count)
+
+
+def _reordering(feature: Feature, table: PhraseTable) -> scoring.Feature:
+    if table.reordering_type is None:
+        raise InputError(f"{feature.name} needs a phrase table with reordering scores")
+    return scoring.Reordering(reordering_columns(table.reordering_type))
+
+
+def _language_model(feature: Feature, table: PhraseTable) -> scoring.Feature:
+    return NgramFeature(feature.part._table, table._table.target_vocabulary)
+
+
+def _distortion(feature: Feature, table: PhraseTable) -> scoring.Feature:
+    return scoring.Distortion(bool(feature.options.get("early", False)))
+
+
+KINDS = {
+    "reordering": Kind("LexicalReordering", 0.3, _reordering),
+    "distortion": Kind("Distortion", 0.3, _distortion),
+    "lm": Kind("LM", 0.5, _language_model, LanguageModel),
+    "word-count": Kind("WordPenalty", -1.0, lambda *_: scoring.WordCount()),
+    "phrase-count": Kind("PhrasePenalty", 0.2, lambda *_: scoring.PhraseCount()),
+    "phrase-table": Kind("TranslationModel", 0.2, _table_scores, PhraseTable),
+    "unknown-words": Kind(
+        "UnknownWordPenalty", 1.0, lambda *_: scoring.UnknownWords(), tuned=False
+    ),
+}
+
+
+def new_feature(
+    kind: str, table: PhraseTable, part: Any = None, *, number: int = 0, **options: Any
+) -> Feature:
+    """A feature with its default name and starting weights."""
+    feature = Feature(f"{KINDS[kind].moses_name}{number}", kind, (), part, options)
+    size = KINDS[kind].build(feature, table).size
+    return dataclasses.replace(feature, weights=(KINDS[kind].weight,) * size)
+
+
+def standard_features(
+    table: PhraseTable, models: Sequence[LanguageModel], table_limit: int = DEFAULT_TABLE_LIMIT
+) -> list[Feature]:
+    """Moses's standard features, in the order in which it prints them."""
+    return [
+        *([new_feature("reordering", table)] if table.reordering_type else []),
+        new_feature("distortion", table),
+        *(new_feature("lm", table, model, number=number) for number, model in enumerate(models)),
+        new_feature("word-count", table),
+        new_feature("phrase-count", table),
+        new_feature("phrase-table", table, table, limit=table_limit),
+        new_feature("unknown-words", table),
+    ]
+
+
+def phrase_table_of(features: Sequence[Feature]) -> PhraseTable:
+    tables: list[PhraseTable] = [each.part for each in features if each.kind == "phrase-table"]
+    if len(tables) != 1:
+        raise InputError(f"a model needs one phrase table, and this has {len(tables)}")
+    return tables[0]
+
+
+def build_scorer(features: Sequence[Feature]) -> scoring.Scorer:
+    """Check the features, and compile them with their weights."""
+    table = phrase_table_of(features)
+    built = []
+    weights: list[float] = []
+    for feature in features:
+        kind = KINDS[check_choice("a feature's kind", feature.kind, KINDS)]
+        if [other.name for other in features].count(feature.name) > 1:
+            raise InputError(f"two features are named {feature.name}")
+        if kind.part_type is None and [other.kind for other in features].count(feature.kind) > 1:
+            raise InputError(f"a model can have only one {kind.moses_name} feature")
+        built.append(kind.build(feature, table))
+        if len(feature.weights) != built[-1].size:
+            raise InputError(
+                f"{feature.name} takes {built[-1].size} weights, not {len(feature.weights)}"
+            )
+        weights += _checked_weights(feature.name, feature.weights)
+    return scoring.Scorer(built, weights, table._table.target_vocabulary)
+
+
+def with_weights(features: Sequence[Feature], weights: Weights) -> list[Feature]:
+    """The features, with new weights for those that `weights` names."""
+    if not isinstance(weights, Mapping):
+        raise ArgumentTypeError('weights must map names to numbers, as in {"LM0": 0.5}')
+    names = [feature.name for feature in features]
+    for name in weights:
+        check_choice("a weight's name", name, names)
+    return [
+        dataclasses.replace(
+            feature, weights=_checked_weights(feature.name, weights.get(name, feature.weights))
+        )
+        for name, feature in zip(names, features, strict=True)
+    ]
+
+
+def columns_by_name(features: Sequence[Feature]) -> dict[str, slice]:
+    """Where each feature's values stand in a row."""
+    columns, start = {}, 0
+    for feature in features:
+        columns[feature.name] = slice(start, start + len(feature.weights))
+        start += len(feature.weights)
+    return columns
+
+
+def nbest_labels(features: Sequence[Feature]) -> list[str | None]:
+    """For each column, the text before its value in an n-best list, or None if it is not shown."""
+    return [
+        None if not KINDS[feature.kind].tuned else " " if index else f" {feature.name}= "
+        for feature in features
+        for index in range(len(feature.weights))
+    ]
+
+
+def _checked_weights(name: str, weights: float | Iterable[float]) -> tuple[float, ...]:
+    several = isinstance(weights, Iterable) and not isinstance(weights, str | numbers.Real)
+    values: Iterable[object] = weights if several else [weights]  # type: ignore[assignment]
+    return tuple(
+        check_number(f"a weight of {name}", value, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
+        for value in values
+    )

@@ -1,0 +1,68 @@
+"""How widely to search, and what to report."""
+
+import dataclasses
+import math
+from typing import Any, NamedTuple
+
+from _fastsmt.support.errors import ArgumentTypeError
+from fastsmt._support.checks import check_integer, check_number
+from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+
+DEFAULT_BEAM = 50
+MAX_NBEST = 100_000
+WIDEST_JUMP = 64
+
+
+@dataclasses.dataclass(frozen=True)
+class SearchSettings:
+    """The settings that a model keeps. See `Decoder` for their meaning."""
+
+    beam: int = DEFAULT_BEAM
+    threshold: float = math.inf
+    distortion_limit: int = 6
+    max_phrase_length: int = MAX_PHRASE_LENGTH
+    drop_unknown: bool = False
+
+    def __post_init__(self) -> None:
+        checked = {
+            "beam": check_integer("beam", self.beam, 1),
+            "distortion_limit": check_integer("distortion_limit", self.distortion_limit, -1),
+            "max_phrase_length": check_integer(
+                "max_phrase_length", self.max_phrase_length, 1, MAX_PHRASE_LENGTH
+            ),
+            "drop_unknown": bool(self.drop_unknown),
+        }
+        if self.threshold != math.inf:
+            checked["threshold"] = check_number("threshold", self.threshold, 0)  # type: ignore[assignment]
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def changed(self, **changes: Any) -> "SearchSettings":
+        """These settings, but for the changes that are not None."""
+        known = [field.name for field in dataclasses.fields(self)]
+        for name in changes:
+            if name not in known:
+                raise ArgumentTypeError(f"{name} is not a search option: use {', '.join(known)}")
+        given = {name: value for name, value in changes.items() if value is not None}
+        return dataclasses.replace(self, **given) if given else self
+
+
+class Request(NamedTuple):
+    """What a caller wants for each sentence."""
+
+    nbest: int = 1
+    distinct: bool = False
+    with_features: bool = False
+    with_segments: bool = False
+    with_links: bool = False
+
+
+def core_settings(search: SearchSettings, request: Request) -> dict[str, float]:
+    """The fields of the core's Settings."""
+    check_integer("the size of an n-best list", request.nbest, 1, MAX_NBEST)
+    limit = search.distortion_limit
+    return {
+        **vars(search),
+        **request._asdict(),
+        "distortion_limit": limit if 0 <= limit <= WIDEST_JUMP else WIDEST_JUMP,
+    }

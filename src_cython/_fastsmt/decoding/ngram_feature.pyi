@@ -1,0 +1,6 @@
+from _fastsmt.decoding.scoring import Feature
+from _fastsmt.lm.table import NgramTable
+from _fastsmt.text.vocabulary import Vocabulary
+
+class NgramFeature(Feature):
+    def __init__(self, table: NgramTable, vocabulary: Vocabulary) -> None: ...

@@ -1,0 +1,68 @@
+from cpython.pythread cimport PyThread_type_lock
+from libc.stdint cimport int32_t, uint64_t
+from libcpp.vector cimport vector
+
+from _fastsmt.decoding.scoring cimport ORIENTATIONS, Input, Option, Phrase, Scoring
+from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.phrases.table cimport Pair
+from _fastsmt.support.arena cimport Arena
+from _fastsmt.support.hash_table cimport HashTable
+
+
+cdef enum:
+    NO_EXIT = 3                    # in place of an orientation, after a sentence's last phrase
+
+
+cdef struct Ranked:
+    float bound                    # the option's score if its hopes of the context come true
+    int32_t option
+
+
+cdef struct OptionList:            # one source's options for one phrase
+    int32_t count
+    int32_t option_size
+    float estimate[ORIENTATIONS][ORIENTATIONS + 1]     # the best option's, by entry and exit
+    float bound[ORIENTATIONS][ORIENTATIONS]            # the first of each ranking
+    Ranked* rankings               # `count` for each entry and exit, best first
+    char* options
+
+
+cdef struct Span:
+    int32_t start
+    int32_t end                    # one past the last word
+    const OptionList* options
+
+
+cdef struct Lattice:               # every option for a sentence
+    vector[Span] spans             # by start, then by end; every word is in one
+    vector[size_t] first_span      # for each position, and one more
+    # Scratch space.
+    vector[Phrase] phrases
+    vector[Pair] pairs
+    vector[float] values
+    vector[uint64_t] keys
+    vector[uint64_t] trial
+    vector[float] scores
+
+
+cdef class OptionCache:
+    cdef HashTable lists           # source and phrase to the address of an OptionList
+    cdef Arena arena
+    cdef PyThread_type_lock lock
+
+    cdef const OptionList* find(self, uint64_t key) noexcept nogil
+    cdef void* reserve(self, size_t size) except NULL nogil
+    cdef int publish(self, uint64_t key, const OptionList* options) except -1 nogil
+
+
+cdef int build_lattice(
+    Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings, OptionCache cache
+) except -1 nogil
+
+
+cdef inline const Ranked* ranking_of(const OptionList* options, int entry, int exit) noexcept nogil:
+    return options.rankings + <size_t>(entry * ORIENTATIONS + exit) * options.count
+
+
+cdef inline Option* option_at(const OptionList* options, int32_t index) noexcept nogil:
+    return <Option*>(options.options + <size_t>index * options.option_size)

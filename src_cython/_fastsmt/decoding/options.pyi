@@ -1,0 +1,3 @@
+class OptionCache:
+    @property
+    def size(self) -> int: ...

@@ -1,0 +1,22 @@
+"""What the decoder hands back."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.text.lines import Lines
+
+
+class Translations(NamedTuple):
+    """The hypotheses for a run of sentences, best first for each. Parts not asked for are empty."""
+
+    offsets: NDArray[np.int64]  # from each sentence to its hypotheses
+    text: Lines
+    scores: NDArray[np.float64]
+    features: NDArray[np.float32]  # a row for each hypothesis
+    # Source start and end, target start and end, and the option source (-1 for an unknown word).
+    segments: NDArray[np.int32]
+    segment_offsets: NDArray[np.int64]
+    links: NDArray[np.int32]  # source and target position
+    link_offsets: NDArray[np.int64]

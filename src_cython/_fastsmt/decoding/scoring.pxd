@@ -1,0 +1,126 @@
+# What the search knows of a model: where options come from, and how features score them.
+
+from cpython.ref cimport PyObject
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
+from _fastsmt.support.arena cimport Arena
+from _fastsmt.text.lines cimport Text
+from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyBuilder
+
+
+cdef enum:
+    MONOTONE = 0
+    SWAP = 1
+    DISCONTINUOUS = 2
+    ORIENTATIONS = 3
+
+cdef enum:
+    UNCACHED = -1                  # a `Phrase.key`
+    UNKNOWN_WORD = -1              # a `Candidate.origin`
+
+
+cdef struct Input:                 # the sentence being translated
+    vector[Text] tokens
+    Py_ssize_t line                # its place in the batch
+    VocabularyBuilder vocabulary   # the model's target words, and any that this sentence adds
+    Arena arena                    # lasts until the next sentence
+
+
+cdef struct Phrase:                # source words that an option source can translate
+    int32_t start
+    int32_t length
+    int64_t key                    # the same for the same words in any sentence, or UNCACHED
+
+
+cdef struct Candidate:             # one translation of a phrase
+    Pair pair                      # the target words are ids in `Input.vocabulary`
+    int32_t source_length
+    int32_t origin                 # the option source's number, or UNKNOWN_WORD
+
+
+cdef struct Option:                # a candidate that made the cut; the features' notes follow it
+    Candidate candidate
+    float entry[ORIENTATIONS]      # its score alone, by orientation towards the previous phrase
+    float exit[ORIENTATIONS]       # what is added, by orientation towards the next
+
+
+cdef struct Prospect:              # a guess at the weighted score in context
+    float estimate                 # with no context at all
+    float hope                     # how much a fitting context is likely to add
+
+
+cdef struct Extension:             # an option, applied to a hypothesis
+    const Option* option
+    const char* before             # the features' states, one after another
+    char* after
+    uint64_t signature             # hash of `after`
+    float score                    # the weighted scores in context
+
+
+cdef struct Scoring:
+    vector[PyObject*] sources
+    vector[PyObject*] alone        # features that score a candidate by itself
+    vector[PyObject*] in_context   # features that need state
+    vector[float] weights          # one for each column
+    int32_t state_size             # bytes, for all features together
+    int32_t option_size            # bytes, with the notes
+    bint context_only_costs        # no estimate is above 0, so a sum of some bounds them all
+    float context_weight           # what one nat of context is worth: the search's unit of score
+    # Distortion and reordering steer the search itself, so it scores them. Columns may be -1.
+    int32_t distortion_column
+    float distortion_weight
+    bint early_distortion          # charged in advance, as by Moore and Quirk (2007)
+    bint has_reordering
+    int32_t reordering_columns[REORDERING_SCORES]
+    float reordering_weights[REORDERING_SCORES]
+
+
+cdef class OptionSource:
+    cdef int32_t origin
+    cdef Py_ssize_t limit          # options kept for a phrase
+
+    cdef int find_phrases(
+        self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
+    ) except -1 nogil
+    cdef int list_pairs(
+        self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
+    ) except -1 nogil
+
+
+cdef class Feature:
+    cdef readonly int32_t size     # columns
+    cdef int32_t column            # the first of them
+    cdef int32_t state_offset
+    cdef int32_t notes_offset      # from the start of an Option
+
+    cdef int join(self, Scoring* scoring) except -1
+    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
+    cdef Prospect prepare(self, Option* option, Input* sentence, float floor) noexcept nogil
+    cdef void start(self, char* state) noexcept nogil
+    cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil
+    cdef void add_context_values(
+        self, Extension* extension, bint last, float* values
+    ) noexcept nogil
+
+
+cdef class Scorer:
+    cdef Scoring scoring
+    cdef readonly Vocabulary vocabulary
+    cdef tuple parts               # keeps the features and sources alive
+
+
+cdef inline void add_values_alone(
+    Scoring* scoring, const Candidate* candidate, float* values
+) noexcept nogil:
+    cdef size_t index
+    for index in range(scoring.alone.size()):
+        (<Feature>scoring.alone[index]).add_values(candidate, values)
+
+
+cdef inline void start_states(Scoring* scoring, char* state) noexcept nogil:
+    cdef size_t index
+    for index in range(scoring.in_context.size()):
+        (<Feature>scoring.in_context[index]).start(state)

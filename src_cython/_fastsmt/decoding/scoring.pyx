@@ -1,0 +1,181 @@
+"""The two interfaces that the search is written against, and the features that need no state."""
+
+from cpython.ref cimport PyObject
+from libc.math cimport fabs
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
+from _fastsmt.text.vocabulary cimport Vocabulary
+
+from _fastsmt.support.errors import InputError
+
+
+cdef class OptionSource:
+    """Somewhere that translations of source phrases come from."""
+
+    cdef int find_phrases(
+        self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
+    ) except -1 nogil:
+        """Append each phrase of the sentence for which there are pairs."""
+        return 0
+
+    cdef int list_pairs(
+        self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
+    ) except -1 nogil:
+        """Append the pairs of a phrase. Unless it is UNCACHED they must outlast the sentence."""
+        return 0
+
+
+cdef class Feature:
+    """One or more columns of the log-linear model. An instance serves one Scorer.
+
+    A feature of the phrase pair alone overrides `add_values`. One that needs context overrides
+    `join`, to ask for its bytes, and the four methods after `add_values`.
+    """
+
+    def __cinit__(self):
+        self.size = 1
+
+    cdef int join(self, Scoring* scoring) except -1:
+        """Enter the model, whose weights are already in place."""
+        scoring.alone.push_back(<PyObject*>self)
+        return 0
+
+    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1:
+        """Enter with so many bytes of state in each hypothesis, and of notes in each option."""
+        scoring.in_context.push_back(<PyObject*>self)
+        self.state_offset = scoring.state_size
+        self.notes_offset = scoring.option_size
+        scoring.state_size += (state + 7) // 8 * 8
+        scoring.option_size += (notes + 7) // 8 * 8
+        scoring.context_weight += fabs(scoring.weights[self.column])
+        if scoring.weights[self.column] < 0:
+            scoring.context_only_costs = False
+        return 0
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        """Add the candidate's values to this feature's columns."""
+
+    cdef Prospect prepare(self, Option* option, Input* sentence, float floor) noexcept nogil:
+        """Write the option's notes. It may give up once the estimate is below `floor`."""
+        return Prospect(0, 0)
+
+    cdef void start(self, char* state) noexcept nogil:
+        """Write the state at the start of a sentence."""
+
+    cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil:
+        """Write each state after, hash it into the signature, and add the weighted score.
+
+        `last` says that these extensions end the sentence.
+        """
+
+    cdef void add_context_values(
+        self, Extension* extension, bint last, float* values
+    ) noexcept nogil:
+        """Write the state after, and add the values that `extend` would weigh."""
+
+
+cdef class WordCount(Feature):
+    """Minus the number of target words."""
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        values[self.column] -= candidate.pair.target_length
+
+
+cdef class PhraseCount(Feature):
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        values[self.column] += 1
+
+
+cdef class UnknownWords(Feature):
+    """-100 for each word that no source translates by itself."""
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        if candidate.origin == UNKNOWN_WORD:
+            values[self.column] -= 100
+
+
+cdef class TableScores(Feature):
+    """The scores that one option source gives its own pairs."""
+
+    cdef OptionSource source
+
+    def __init__(self, OptionSource source not None, int32_t size):
+        self.source = source
+        self.size = size
+
+    cdef int join(self, Scoring* scoring) except -1:
+        self.source.origin = scoring.sources.size()
+        scoring.sources.push_back(<PyObject*>self.source)
+        return Feature.join(self, scoring)
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        cdef int32_t index
+        if candidate.origin == self.source.origin:
+            for index in range(self.size):
+                values[self.column + index] += candidate.pair.scores[index]
+
+
+cdef class Distortion(Feature):
+    """Minus the summed jumps between source phrases."""
+
+    cdef bint early
+
+    def __init__(self, bint early):
+        self.early = early
+
+    cdef int join(self, Scoring* scoring) except -1:
+        scoring.distortion_column = self.column
+        scoring.distortion_weight = scoring.weights[self.column]
+        scoring.early_distortion = self.early
+        return 0
+
+
+cdef class Reordering(Feature):
+    """Lexicalised reordering. Each of a pair's six scores adds to the given column, or to none."""
+
+    cdef tuple columns
+
+    def __init__(self, columns):
+        self.columns = tuple(columns)
+        self.size = max(self.columns) + 1
+
+    cdef int join(self, Scoring* scoring) except -1:
+        scoring.has_reordering = True
+        for index in range(REORDERING_SCORES):
+            if self.columns[index] >= 0:
+                column = self.column + self.columns[index]
+                scoring.reordering_columns[index] = column
+                scoring.reordering_weights[index] = scoring.weights[column]
+        return 0
+
+
+cdef class Scorer:
+    """Features with their weights. `vocabulary` spells the target words of every source."""
+
+    def __cinit__(self, features, weights, Vocabulary vocabulary not None):
+        cdef Scoring* scoring = &self.scoring
+        cdef Feature feature
+        cdef int32_t column = 0
+        self.parts = tuple(features)
+        self.vocabulary = vocabulary
+        scoring.weights = [float(weight) for weight in weights]
+        if sum([feature.size for feature in self.parts]) != scoring.weights.size():
+            raise InputError("there must be one weight for each feature value")
+        scoring.state_size = 0
+        scoring.option_size = sizeof(Option)
+        scoring.context_only_costs = True
+        scoring.context_weight = 0
+        scoring.distortion_column = -1
+        scoring.distortion_weight = 0
+        scoring.early_distortion = scoring.has_reordering = False
+        scoring.reordering_columns = [-1, -1, -1, -1, -1, -1]
+        scoring.reordering_weights = [0, 0, 0, 0, 0, 0]
+        for feature in self.parts:
+            feature.column = column
+            column += feature.size
+            feature.join(scoring)
+        # The search needs a unit even where context counts for little or nothing.
+        least = sum([abs(weight) for weight in scoring.weights]) / 200
+        scoring.context_weight = max(scoring.context_weight, least, 1e-20)

@@ -1,0 +1,443 @@
+"""Stack search, by number of covered source words.
+
+Each stack is filled best first, and nothing is scored in full until a bound says that it could
+get in (Wuebker et al. 2012). Untried extensions wait by their bounds, a row of them at a time, and
+tried ones wait by their real priorities. Both queues are cut into bands of equal width instead of
+being sorted. The search goes down the bands, trying the rows of each in one batch and accepting
+its cells, until the beam is full. The bounds are hopeful, not strict, so they only ever decide the
+order: a beam that never fills makes the search exhaustive.
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport sort
+
+from _fastsmt.decoding.coverage cimport (
+    NO_SWAP, Gap, Move, Position, gap_from, hash_position, plan_move
+)
+from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
+from _fastsmt.decoding.graph cimport Arc
+from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
+from _fastsmt.decoding.ordering cimport best_first, index_in
+from _fastsmt.decoding.scoring cimport (
+    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Extension, Feature, Option, Scoring, start_states
+)
+from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.support.arena cimport Arena, allocate, reset_arena
+from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
+from _fastsmt.support.hashing cimport extend_hash
+
+cdef enum:
+    NONE = -1
+
+cdef double BAND_WIDTH = 0.5       # nats of context
+
+
+cdef inline Stack* stack_for(Search* search, int32_t covered) noexcept nogil:
+    return &search.stacks[covered & (search.stacks.size() - 1)]
+
+
+# Offering a finished stack's hypotheses to the later stacks.
+
+cdef inline int likeliest_exit(const Move* move, const Span* span, double* bound) noexcept nogil:
+    """How the span's best option would best be left, and its bound with the future cost."""
+    cdef const float* bounds = span.options.bound[move.orientation]
+    cdef int exit, best = DISCONTINUOUS
+    bound[0] = bounds[DISCONTINUOUS] + move.outlook[DISCONTINUOUS]
+    for exit in range(DISCONTINUOUS):
+        if bounds[exit] + move.outlook[exit] > bound[0]:
+            bound[0] = bounds[exit] + move.outlook[exit]
+            best = exit
+    return best
+
+
+cdef inline int add_opening(
+    Search* search, const Group* group, Gap gap, const Span* span
+) except -1 nogil:
+    cdef Move move
+    cdef double bound = 0
+    plan_move(&group.position, gap, span, &search.future, search.scoring, &move)
+    likeliest_exit(&move, span, &bound)
+    bound += group.members[move.orientation].score
+    bound -= search.scoring.distortion_weight * move.distortion
+    stack_for(search, move.to.covered).openings.push_back(Opening(bound, group, span, gap))
+    return 0
+
+
+cdef int offer_group(Search* search, const Group* group) except -1 nogil:
+    """Add an opening for each span that Moses's distortion rule allows next."""
+    cdef const Position* at = &group.position
+    cdef int32_t limit = search.settings.distortion_limit, length = search.future.length
+    cdef int32_t last_start = min(at.end + limit, max(at.first_gap, at.first_gap + limit - 1))
+    cdef Gap gap = gap_from(at, at.first_gap, length)
+    cdef const size_t* first_span = search.lattice.first_span.data()
+    cdef const Span* span
+    cdef int32_t start, last_end
+    cdef size_t index
+    while gap.start < length and gap.start <= last_start:
+        for start in range(max(gap.start, at.end - limit), min(gap.end, last_start + 1)):
+            last_end = gap.end if start == at.first_gap else min(gap.end, at.first_gap + limit)
+            for index in range(first_span[start], first_span[start + 1]):
+                span = &search.lattice.spans[index]
+                if span.end > last_end:
+                    break
+                add_opening(search, group, gap, span)
+        if gap.end == length:
+            break
+        gap = gap_from(at, gap.end, length)
+    return 0
+
+
+# The two queues.
+
+cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
+    """Never a band that is already done. Written so that NaN, too, has its turn."""
+    cdef double depth = (search.top - priority) / search.band_width
+    if depth >= BANDS:
+        return BANDS
+    return <int32_t>depth if depth > search.band else search.band
+
+
+cdef inline void queue_row(Search* search, int32_t row) noexcept nogil:
+    cdef int32_t* head = &search.waiting_rows[band_of(search, search.rows[row].bound)]
+    search.rows[row].next = head[0]
+    head[0] = row
+
+
+cdef inline void queue_cell(Search* search, int32_t cell) noexcept nogil:
+    cdef int32_t* head = &search.waiting_cells[band_of(search, search.cells[cell].priority)]
+    search.cells[cell].next = head[0]
+    head[0] = cell
+
+
+cdef bint spread_lowest_band(Search* search) noexcept nogil:
+    """Deal what is below the bands out over new ones; return whether there was anything."""
+    cdef int32_t rows = search.waiting_rows[BANDS], cells = search.waiting_cells[BANDS], item
+    search.top = -INFINITY
+    item = rows
+    while item != NONE:
+        search.top = max(search.top, search.rows[item].bound)
+        item = search.rows[item].next
+    item = cells
+    while item != NONE:
+        search.top = max(search.top, search.cells[item].priority)
+        item = search.cells[item].next
+    cdef bint any_left = rows != NONE or cells != NONE
+    search.band = 0
+    search.waiting_rows[BANDS] = search.waiting_cells[BANDS] = NONE
+    while rows != NONE:
+        item, rows = rows, search.rows[rows].next
+        queue_row(search, item)
+    while cells != NONE:
+        item, cells = cells, search.cells[cells].next
+        queue_cell(search, item)
+    return any_left
+
+
+# Trying extensions.
+
+cdef inline int32_t open_grid(Search* search, const Opening* opening) except -1 nogil:
+    cdef Grid grid
+    cdef double bound = 0
+    cdef const Span* span = opening.span
+    cdef const Position* at = &opening.group.position
+    plan_move(at, opening.gap, span, &search.future, search.scoring, &grid.move)
+    cdef int exit = likeliest_exit(&grid.move, span, &bound)
+    grid.members = opening.group.members[grid.move.orientation]
+    grid.member_count = opening.group.count
+    grid.options = span.options
+    grid.ranking = ranking_of(span.options, grid.move.orientation, exit)
+    grid.distortion_score = -search.scoring.distortion_weight * grid.move.distortion
+    grid.offset = grid.distortion_score + grid.move.outlook[exit]
+    grid.position_hash = hash_position(&grid.move.to)
+    grid.start = span.start
+    grid.group = NONE
+    search.grids.push_back(grid)
+    return search.grids.size() - 1
+
+
+cdef inline int take_row(Search* search, int32_t index, double floor) except -1 nogil:
+    """Make cells of a row's options down to the bound `floor`, and queue what is left."""
+    cdef Row row = search.rows[index]
+    if row.grid < 0:
+        row.grid = open_grid(search, &search.openings[0][-1 - row.grid])
+    cdef const Grid* grid = &search.grids[row.grid]
+    cdef const Member* member = &grid.members[row.member]
+    cdef const Option* option
+    if row.rank == 0 and row.member + 1 < grid.member_count:
+        row.bound = member[1].score + grid.offset + grid.ranking.bound
+        search.rows.push_back(Row(row.bound, row.grid, row.member + 1, 0, NONE))
+        queue_row(search, search.rows.size() - 1)
+    while True:
+        option = option_at(grid.options, grid.ranking[row.rank].option)
+        search.extensions.push_back(Extension(option, member.state, NULL, 0, 0))
+        search.cells.push_back(
+            Cell(member.score + grid.distortion_score, 0, row.grid, member.node, NONE)
+        )
+        row.rank += 1
+        if row.rank == grid.options.count:
+            return 0
+        row.bound = member.score + grid.offset + grid.ranking[row.rank].bound
+        if row.bound < floor:
+            search.rows[index] = row
+            queue_row(search, index)
+            return 0
+
+
+cdef inline void finish_cell(Search* search, int32_t index) noexcept nogil:
+    cdef Cell* cell = &search.cells[index]
+    cdef const Option* option = search.extensions[index].option
+    cdef const Move* move = &search.grids[cell.grid].move
+    cell.score += option.entry[move.orientation] + search.extensions[index].score
+    cell.priority = cell.score
+    if not search.last:
+        cell.priority += max(
+            option.exit[MONOTONE] + move.outlook[MONOTONE],
+            option.exit[SWAP] + move.outlook[SWAP],
+            option.exit[DISCONTINUOUS] + move.outlook[DISCONTINUOUS],
+        )
+    queue_cell(search, index)
+
+
+cdef int try_band(Search* search) except -1 nogil:
+    """Score in full every extension whose bound is in the current band."""
+    cdef double floor = search.top - (search.band + 1) * search.band_width
+    cdef int32_t* head = &search.waiting_rows[search.band]
+    cdef size_t first = search.cells.size(), state_size = search.scoring.state_size, index
+    cdef int32_t row
+    while head[0] != NONE:
+        row = head[0]
+        head[0] = search.rows[row].next
+        take_row(search, row, floor)
+    cdef size_t count = search.cells.size()
+    if search.states.size() < count * state_size:
+        search.states.resize(2 * count * state_size)
+    for index in range(first, count):
+        search.extensions[index].after = search.states.data() + index * state_size
+    for index in range(search.scoring.in_context.size()):
+        (<Feature>search.scoring.in_context[index]).extend(
+            search.extensions.data() + first, count - first, search.last
+        )
+    for index in range(first, count):
+        finish_cell(search, index)
+    return 0
+
+
+# Accepting them.
+
+cdef inline int add_hypothesis(Search* search, int32_t cell) except -1 nogil:
+    cdef Grid* grid = &search.grids[search.cells[cell].grid]
+    cdef Hypothesis hypothesis
+    cdef Group group
+    cdef int exit
+    if grid.group == NONE:
+        grid.group = find_or_add(&search.index, grid.position_hash, search.groups.size())
+        if <size_t>grid.group == search.groups.size():
+            group.position = grid.move.to
+            group.count = 0
+            search.groups.push_back(group)
+    search.groups[grid.group].count += 1
+    for exit in range(ORIENTATIONS):
+        hypothesis.scores[exit] = -INFINITY
+        hypothesis.best[exit] = cell
+    hypothesis.cells = NONE
+    hypothesis.group = grid.group
+    search.hypotheses.push_back(hypothesis)
+    return 0
+
+
+cdef inline int accept_cell(Search* search, int32_t index) except -1 nogil:
+    """Recombine a cell with its like, or else make it a hypothesis if there is room."""
+    cdef Cell* cell = &search.cells[index]
+    cdef const Extension* extension = &search.extensions[index]
+    cdef uint64_t signature = 0    # complete translations are all alike, and each takes room
+    cdef int64_t found, count = search.hypotheses.size()
+    cdef int exit
+    cdef double score
+    if not search.last:
+        signature = extend_hash(search.grids[cell.grid].position_hash, extension.signature)
+    if search.room > 0:
+        found = find_or_add(&search.index, signature, count)
+        search.room -= found == count or search.last
+        if found == count:
+            add_hypothesis(search, index)
+    else:
+        found = find_value(&search.index, signature)
+        if found == ABSENT:
+            return 0
+    cdef Hypothesis* hypothesis = &search.hypotheses[found]
+    cell.next = hypothesis.cells
+    hypothesis.cells = index
+    for exit in range(ORIENTATIONS):
+        score = cell.score + (0 if search.last else extension.option.exit[exit])
+        if score > hypothesis.scores[exit]:
+            hypothesis.scores[exit] = score
+            hypothesis.best[exit] = index
+    return 0
+
+
+cdef int accept_band(Search* search) except -1 nogil:
+    cdef int32_t cell = search.waiting_cells[search.band]
+    cdef size_t index
+    search.waiting_cells[search.band] = NONE
+    search.order.clear()
+    while cell != NONE:
+        search.order.push_back(best_first(search.cells[cell].priority - search.top, cell))
+        search.best = max(search.best, search.cells[cell].priority)
+        cell = search.cells[cell].next
+    if <int64_t>search.order.size() > search.room:
+        sort(search.order.begin(), search.order.end())
+    for index in range(search.order.size()):
+        cell = index_in(search.order[index])
+        if not search.cells[cell].priority < search.best - search.settings.threshold:
+            accept_cell(search, cell)
+    return 0
+
+
+cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
+    cdef size_t index
+    search.openings = &stack.openings
+    search.room = search.settings.beam
+    if search.last:
+        search.room = max(search.room, search.settings.nbest)
+    search.best = search.top = -INFINITY
+    search.band = 0
+    search.grids.clear()
+    search.rows.clear()
+    search.cells.clear()
+    search.extensions.clear()
+    search.hypotheses.clear()
+    search.groups.clear()
+    reset_table(&search.index, 2 * min(search.room, 512))
+    memset(search.waiting_rows, 0xFF, sizeof(search.waiting_rows))
+    memset(search.waiting_cells, 0xFF, sizeof(search.waiting_cells))
+    for index in range(stack.openings.size()):
+        search.top = max(search.top, stack.openings[index].bound)
+    for index in range(stack.openings.size()):
+        search.rows.push_back(Row(stack.openings[index].bound, -1 - <int32_t>index, 0, 0, NONE))
+        queue_row(search, index)
+    while search.room > 0 and (search.band < BANDS or spread_lowest_band(search)):
+        if search.top - search.band * search.band_width < search.best - search.settings.threshold:
+            break
+        if search.waiting_rows[search.band] != NONE:
+            try_band(search)
+        if search.waiting_cells[search.band] != NONE:
+            accept_band(search)
+        search.band += 1
+    stack.openings.clear()
+    return 0
+
+
+# Finishing a stack.
+
+cdef inline int add_node(Search* search, const Hypothesis* hypothesis) except -1 nogil:
+    """Enter a hypothesis in the graph, with the arcs that a wanted path could use."""
+    cdef int32_t index = hypothesis.cells
+    cdef const Cell* cell
+    cdef const Grid* grid
+    while index != NONE:
+        cell = &search.cells[index]
+        if (
+            search.settings.nbest > 1 or index == hypothesis.best[MONOTONE]
+            or index == hypothesis.best[SWAP] or index == hypothesis.best[DISCONTINUOUS]
+        ):
+            grid = &search.grids[cell.grid]
+            search.graph.arcs.push_back(Arc(
+                cell.score, search.extensions[index].option, cell.previous, grid.start,
+                grid.move.distortion, grid.move.orientation,
+            ))
+        index = cell.next
+    search.graph.first_arc.push_back(search.graph.arcs.size())
+    return 0
+
+
+cdef inline int make_room(Group* group, Arena* arena) except -1 nogil:
+    """Allocate the lists for as many members as the group has counted, and empty it."""
+    cdef Member* members = <Member*>allocate(arena, ORIENTATIONS * group.count * sizeof(Member))
+    cdef int exit
+    for exit in range(ORIENTATIONS):
+        group.members[exit] = members + exit * group.count
+    group.count = 0
+    return 0
+
+
+cdef inline void add_member(
+    Group* group, const double* scores, const char* state, int32_t node
+) noexcept nogil:
+    """Insert in order, which is quick since hypotheses come nearly sorted."""
+    cdef Member* members
+    cdef int32_t place
+    cdef int exit
+    for exit in range(ORIENTATIONS):
+        if exit == SWAP and group.position.swap_end == NO_SWAP:
+            continue
+        members, place = group.members[exit], group.count
+        while place > 0 and members[place - 1].score < scores[exit]:
+            members[place] = members[place - 1]
+            place -= 1
+        members[place] = Member(scores[exit], state, node)
+    group.count += 1
+
+
+cdef int finish_stack(Search* search, Stack* stack) except -1 nogil:
+    cdef size_t state_size = search.scoring.state_size, index
+    cdef const Hypothesis* hypothesis
+    reset_arena(&stack.arena)
+    cdef Group* groups = <Group*>allocate(&stack.arena, search.groups.size() * sizeof(Group))
+    cdef char* state = <char*>allocate(&stack.arena, search.hypotheses.size() * state_size)
+    for index in range(search.groups.size()):
+        groups[index] = search.groups[index]
+        make_room(&groups[index], &stack.arena)
+    for index in range(search.hypotheses.size()):
+        hypothesis = &search.hypotheses[index]
+        memcpy(state, search.states.data() + hypothesis.cells * state_size, state_size)
+        add_member(
+            &groups[hypothesis.group], hypothesis.scores, state, search.graph.first_arc.size() - 1
+        )
+        add_node(search, hypothesis)
+        state += state_size
+    for index in range(0 if search.last else search.groups.size()):
+        offer_group(search, &groups[index])
+    return 0
+
+
+cdef int start_search(Search* search, int32_t length) except -1 nogil:
+    """Set up the ring of stacks, with the empty hypothesis in the first."""
+    cdef size_t ring = 2, index
+    cdef double[ORIENTATIONS] scores = [0, 0, 0]
+    for index in range(search.lattice.spans.size()):
+        while <int32_t>ring <= search.lattice.spans[index].end - search.lattice.spans[index].start:
+            ring *= 2
+    search.stacks.resize(max(ring, search.stacks.size()))
+    search.states.reserve(1)
+    search.graph.arcs.clear()
+    search.graph.first_arc.assign(2, 0)
+    cdef Arena* arena = &search.stacks[0].arena
+    reset_arena(arena)
+    cdef char* state = <char*>allocate(arena, search.scoring.state_size)
+    cdef Group* group = <Group*>allocate(arena, sizeof(Group))
+    start_states(search.scoring, state)
+    group.position = Position(0, 0, 0, NO_SWAP, 0, gap_cost(&search.future, 0, length).jumped)
+    group.count = 1
+    make_room(group, arena)
+    add_member(group, scores, state, 0)
+    return offer_group(search, group)
+
+
+cdef int run_search(
+    Search* search, Lattice* lattice, Scoring* scoring, const Settings* settings
+) except -1 nogil:
+    """Search a lattice, and leave the result in `search.graph`."""
+    cdef int32_t length = lattice.first_span.size() - 1, covered
+    search.lattice = lattice
+    search.scoring = scoring
+    search.settings = settings
+    search.band_width = BAND_WIDTH * scoring.context_weight
+    estimate_future_costs(&search.future, lattice, length, settings.distortion_limit)
+    start_search(search, length)
+    for covered in range(1, length + 1):
+        search.last = covered == length
+        fill_stack(search, stack_for(search, covered))
+        finish_stack(search, stack_for(search, covered))
+    return 0

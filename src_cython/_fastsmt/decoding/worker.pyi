@@ -1,0 +1,17 @@
+from collections.abc import Mapping
+
+from _fastsmt.decoding.options import OptionCache
+from _fastsmt.decoding.results import Translations
+from _fastsmt.decoding.scoring import Scorer
+from _fastsmt.text.lines import Lines
+
+class Worker:
+    def translate(
+        self,
+        scorer: Scorer,
+        cache: OptionCache,
+        lines: Lines,
+        start: int,
+        stop: int,
+        settings: Mapping[str, float],
+    ) -> Translations: ...
