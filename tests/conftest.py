@@ -5,7 +5,9 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import fastsmt
 from fastsmt.cli import main
+from fastsmt.cli._demo import PHRASEBOOK
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -45,3 +47,17 @@ def cli(capsys):
         return Outcome(main([str(word) for word in words]), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def phrasebook():
+    """The folder of the demo's train.tsv, dev.tsv and test.tsv."""
+    return PHRASEBOOK
+
+
+@pytest.fixture(scope="session")
+def demo_model(phrasebook, tmp_path_factory):
+    """The folder of a tuned French-English model. Copy it before you change it."""
+    folder = tmp_path_factory.mktemp("models") / "fr-en"
+    fastsmt.train(phrasebook / "train.tsv", dev=phrasebook / "dev.tsv").save(folder)
+    return folder

@@ -52,8 +52,8 @@ def open_output(path: PathLike | None, *, compress: bool = True) -> Iterator[Bin
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
     elif _is_stream(path):
-        with file_errors(path), open(path, "ab") as file:
-            yield file
+        with file_errors(path), open(path, "ab") as stream:
+            yield stream
     elif compress and os.fspath(path).endswith(".gz"):
         import gzip
 

@@ -19,9 +19,11 @@ def showing_progress(wanted: bool) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
+def progress(
+    label: str, total: int | None, unit: str, *, wanted: bool = True
+) -> Iterator[Callable[[int], object]]:
     """A bar for one piece of work. Call what it yields with each further amount done."""
-    if not (_wanted.get() and sys.stderr.isatty()):
+    if not (wanted and _wanted.get() and sys.stderr.isatty()):
         yield lambda amount: None
         return
     from tqdm import tqdm

@@ -13,7 +13,8 @@ from pathlib import Path
 from fastsmt._support.files import file_errors
 from fastsmt.cli._options import add_common_options, report, whole_number
 from fastsmt.phrases import PhraseTable
-from fastsmt.phrases._extract import MAX_PHRASE_LENGTH, SMOOTHINGS
+from fastsmt.phrases._extract import SMOOTHINGS
+from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

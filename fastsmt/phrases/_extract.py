@@ -18,9 +18,7 @@ from _fastsmt.text.corpus import Corpus
 from fastsmt._support.checks import check_choice, check_integer, check_number, check_threads
 from fastsmt._support.progress import progress
 from fastsmt.phrases._shards import Shard, shard_by_prefix, shard_by_word
-from fastsmt.phrases._table import PhraseTable
-
-MAX_PHRASE_LENGTH = 32
+from fastsmt.phrases._table import MAX_PHRASE_LENGTH, PhraseTable
 
 _SENTENCES_A_CHUNK = 4096
 _PHRASES_A_SHARD = 1 << 16  # few enough that their part of the corpus stays in the cache

@@ -20,6 +20,8 @@ from fastsmt.phrases._reordering import (
 )
 from fastsmt.text._reader import TextSource, read_parallel
 
+MAX_PHRASE_LENGTH = 32
+
 _KIND = "phrase table"
 _HIGHEST_SCORE = math.log(sys.float_info.max)
 
@@ -62,7 +64,7 @@ class PhraseTable:
     def extract(
         cls,
         source: TextSource,
-        target: TextSource,
+        target: TextSource | None,
         links: LinksSource,
         *,
         max_phrase_length: int = 7,

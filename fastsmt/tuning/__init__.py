@@ -1,6 +1,7 @@
 """Finds the feature weights under which a model translates best."""
 
 from fastsmt.tuning._line_search import LineSearchResult, line_search
+from fastsmt.tuning._model import tune
 from fastsmt.tuning._pool import NBestPool
 
-__all__ = ["LineSearchResult", "NBestPool", "line_search"]
+__all__ = ["LineSearchResult", "NBestPool", "line_search", "tune"]

@@ -9,13 +9,12 @@ import numpy as np
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice, check_integer, check_number, check_seed
 from fastsmt._support.progress import progress
+from fastsmt.decoding._settings import MAX_NBEST
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import prepare_metric
 from fastsmt.tuning._optimizer import Optimizer, normalized
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
 from fastsmt.tuning._registry import OPTIMIZERS
-
-MAX_NBEST = 100_000
 
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03

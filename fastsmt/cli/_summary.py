@@ -1,0 +1,34 @@
+"""The closing summary of training: what each stage learned, and how long it took."""
+
+from fastsmt.decoding._features import phrase_table_of
+from fastsmt.model import Model
+
+
+def summarize(model: Model) -> str:
+    """A table for a model that has just been trained."""
+    table = phrase_table_of(model._features)
+    words = len(table._table.source_vocabulary), len(table._table.target_vocabulary)
+    ngrams = [feature.part.counts for feature in model._features if feature.kind == "lm"]
+    learned = {
+        "text": f"{model._notes['training']['pairs']:,} pairs, "
+        f"{words[0]:,} source and {words[1]:,} target words",
+        "language model": ", ".join(
+            f"{sum(each):,} n-grams to order {len(each)}" for each in ngrams
+        ),
+        "phrase table": f"{len(table):,} phrase pairs",
+        "tuning": describe_tuning(model),
+    }
+    seconds = {**model._stage_seconds, "total": sum(model._stage_seconds.values())}
+    return "\n".join(
+        f"{stage:<15}{spent:7.1f} s  {learned.get(stage, '')}".rstrip()
+        for stage, spent in seconds.items()
+    )
+
+
+def describe_tuning(model: Model) -> str:
+    if not (tuning := model._notes.get("tuning")):
+        return "not tuned"
+    return (
+        f"{tuning['metric'].upper()} {tuning['score']:.2f} on {tuning['sentences']:,} tuning "
+        f"sentences, after {tuning['rounds']} round{'s' * (tuning['rounds'] != 1)}"
+    )

@@ -1,0 +1,100 @@
+"""Learn a tuned translator from parallel text.
+
+Give two files with one sentence a line, or one file of pairs (tab-separated, `|||` or TMX).
+
+example:
+  fastsmt train train.de train.en --dev dev.de dev.en -o de-en
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+from fastsmt.cli._options import add_common_options, report, whole_number
+from fastsmt.cli._summary import summarize
+from fastsmt.model._folder import check_destination
+from fastsmt.phrases._extract import SMOOTHINGS
+from fastsmt.pipeline import train
+from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES
+from fastsmt.text._tokenizer import TOKENIZERS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
+    parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
+    parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="the model's folder")
+    parser.add_argument(
+        "--dev",
+        nargs="+",
+        metavar=("SRC", "REF"),
+        help="sentences to tune on and their references, or one file of pairs "
+        "(default: hold some training pairs out)",
+    )
+    parser.add_argument("--no-tune", action="store_true", help="keep the default weights")
+    parser.add_argument("--alignment", metavar="FILE", help="your own i-j word links")
+    parser.add_argument(
+        "--tokenizer",
+        choices=TOKENIZERS,
+        help="none is for text that is already tokenised, and is the default with --alignment",
+    )
+    parser.add_argument(
+        "--languages", nargs=2, metavar=("SRC", "TGT"), help="codes, for --tokenizer moses and TMX"
+    )
+    recipe = parser.add_argument_group("the recipe, and changes to it")
+    recipe.add_argument(
+        "--recipe", choices=RECIPES, default="default", help="moses is the classic system"
+    )
+    recipe.add_argument(
+        "--features",
+        default="",
+        metavar="+NAME,-NAME",
+        help=f"add or take away: {', '.join(OPTIONAL_FEATURES)}",
+    )
+    recipe.add_argument(
+        "--max-phrase-length",
+        type=whole_number(1),
+        metavar="N",
+        help="1 is word-based (default: 7)",
+    )
+    recipe.add_argument(
+        "--tight",
+        action="store_const",
+        const=True,
+        help="only phrases that start and end with a linked word",
+    )
+    recipe.add_argument(
+        "--reordering-smoothing", choices=SMOOTHINGS, help="as for `fastsmt extract`"
+    )
+    recipe.add_argument("--lm-order", type=whole_number(1), metavar="N", help="default: 5")
+    recipe.add_argument(
+        "--distortion-limit", type=whole_number(-1), metavar="N", help="0 is monotone (default: 6)"
+    )
+    add_common_options(parser, seed=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_destination(arguments.output)
+    model = train(
+        arguments.source,
+        arguments.target,
+        dev=arguments.dev and [Path(name) for name in arguments.dev],
+        alignment=arguments.alignment,
+        tokenizer=arguments.tokenizer,
+        languages=arguments.languages,
+        recipe=arguments.recipe,
+        features=arguments.features,
+        max_phrase_length=arguments.max_phrase_length,
+        tight=arguments.tight,
+        reordering_smoothing=arguments.reordering_smoothing,
+        lm_order=arguments.lm_order,
+        distortion_limit=arguments.distortion_limit,
+        tune=not arguments.no_tune,
+        seed=arguments.seed,
+        threads=arguments.threads,
+        encoding=arguments.encoding,
+        progress=not arguments.quiet,
+    )
+    started = time.perf_counter()
+    model.save(arguments.output)
+    model._stage_seconds["saving"] = time.perf_counter() - started
+    report(arguments, f"{summarize(model)}\nSaved the model in {arguments.output}")

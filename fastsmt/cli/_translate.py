@@ -1,0 +1,132 @@
+"""Translate text with a model: one line out for each line in.
+
+example:
+  fastsmt translate de-en test.de > test.out
+  echo 'Ein Hund rennt.' | fastsmt translate de-en --nbest 5
+"""
+
+import argparse
+import dataclasses
+import json
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from _fastsmt.decoding.formatting import format_nbest
+from _fastsmt.decoding.results import Translations
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import check_integer, check_threads
+from fastsmt._support.files import open_output
+from fastsmt._support.progress import progress
+from fastsmt.cli._options import add_common_options, whole_number
+from fastsmt.decoding import Hypothesis
+from fastsmt.decoding._features import nbest_labels
+from fastsmt.decoding._settings import MAX_NBEST, Request, SearchSettings
+from fastsmt.model import Model, load
+from fastsmt.text._reader import stream_lines
+
+
+class _Job(NamedTuple):
+    model: Model
+    search: SearchSettings
+    request: Request
+    threads: int
+
+
+# Output for a block of lines that starts at a given line: (sentences, bytes), chunk by chunk.
+_Chunks = Iterator[tuple[int, bytes]]
+
+
+def _as_text(job: _Job, lines: Lines, first_line: int) -> _Chunks:
+    def finish(translations: Translations, first: int) -> tuple[int, bytes]:
+        return len(translations.offsets) - 1, job.model._finish(translations.text).data
+
+    return job.model._decode(lines, job.search, job.request, finish, job.threads)
+
+
+def _as_moses(job: _Job, lines: Lines, first_line: int) -> _Chunks:
+    labels = nbest_labels(job.model._features)
+
+    def finish(translations: Translations, first: int) -> tuple[int, bytes]:
+        finished = translations._replace(text=job.model._finish(translations.text))
+        return len(finished.offsets) - 1, format_nbest(finished, first_line + first, labels)
+
+    request = job.request._replace(with_features=True)
+    return job.model._decode(lines, job.search, request, finish, job.threads)
+
+
+def _as_jsonl(job: _Job, lines: Lines, first_line: int) -> _Chunks:
+    def record(line: int, hypothesis: Hypothesis) -> str:
+        segments = [segment._asdict() for segment in hypothesis.segments]
+        fields = {"id": line, **dataclasses.asdict(hypothesis), "segments": segments}
+        return json.dumps(fields, ensure_ascii=False) + "\n"
+
+    for chunk in job.model._hypotheses(lines, job.search, job.request, job.threads):
+        records = (
+            record(line, each) for line, best in enumerate(chunk, first_line) for each in best
+        )
+        yield len(chunk), "".join(records).encode()
+        first_line += len(chunk)
+
+
+_FORMATS: dict[str, Callable[[_Job, Lines, int], _Chunks]] = {
+    "text": _as_text,
+    "moses": _as_moses,
+    "jsonl": _as_jsonl,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="the model's folder")
+    parser.add_argument(
+        "input", metavar="INPUT", nargs="?", default="-", help="default: standard input"
+    )
+    parser.add_argument(
+        "--nbest", type=whole_number(1), metavar="N", help="print up to N hypotheses a sentence"
+    )
+    parser.add_argument("--distinct", action="store_true", help="no two with the same words")
+    parser.add_argument(
+        "--format",
+        choices=_FORMATS,
+        help="moses is `id ||| text ||| features ||| total`, and jsonl adds phrases and word links "
+        "(default: text, or moses with --nbest)",
+    )
+    search = parser.add_argument_group("search (default: as stored in the model)")
+    search.add_argument("--beam", type=whole_number(1), metavar="N", help="hypotheses kept a stack")
+    search.add_argument(
+        "--threshold", type=float, metavar="X", help="drop those this far below a stack's best"
+    )
+    search.add_argument(
+        "--distortion-limit",
+        type=whole_number(-1),
+        metavar="N",
+        help="the longest jump; 0 is monotone and -1 the widest",
+    )
+    search.add_argument(
+        "--max-phrase-length", type=whole_number(1), metavar="N", help="1 is word by word"
+    )
+    add_common_options(parser, output=True, seed=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    model = load(arguments.model)
+    search = model._search.changed(
+        beam=arguments.beam,
+        threshold=arguments.threshold,
+        distortion_limit=arguments.distortion_limit,
+        max_phrase_length=arguments.max_phrase_length,
+    )
+    nbest = check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST)
+    job = _Job(model, search, Request(nbest, arguments.distinct), check_threads(arguments.threads))
+    write_as = _FORMATS[arguments.format or ("moses" if arguments.nbest else "text")]
+    blocks = stream_lines(arguments.input, encoding=arguments.encoding)
+    done = 0
+    with (
+        open_output(arguments.output) as output,
+        progress("translating", None, "lines", wanted=not output.isatty()) as advance,
+    ):
+        for lines in blocks:
+            for count, data in write_as(job, lines, done):
+                output.write(data)
+                advance(count)
+            output.flush()
+            done += len(lines)

@@ -1,0 +1,60 @@
+"""Tune a model's weights again, starting from those that it has.
+
+example:
+  fastsmt tune de-en dev.de dev.en
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+from fastsmt.cli._options import add_common_options, report, whole_number
+from fastsmt.cli._summary import describe_tuning
+from fastsmt.metrics._registry import METRICS
+from fastsmt.model import load
+from fastsmt.model._folder import check_destination
+from fastsmt.tuning import tune
+from fastsmt.tuning._registry import OPTIMIZERS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="the model's folder")
+    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
+    parser.add_argument(
+        "references", metavar="REF", nargs="*", type=Path, help="their translations"
+    )
+    parser.add_argument("-o", "--output", metavar="MODEL", help="save here, not over the model")
+    parser.add_argument("--optimizer", choices=OPTIMIZERS, default="mert")
+    parser.add_argument("--metric", choices=METRICS, default="bleu")
+    parser.add_argument(
+        "--nbest",
+        type=whole_number(1),
+        default=100,
+        metavar="N",
+        help="hypotheses a sentence in each round (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--max-rounds", type=whole_number(1), default=25, metavar="N", help="default: %(default)s"
+    )
+    add_common_options(parser, seed=True)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    started = time.perf_counter()
+    model = load(arguments.model)
+    destination = arguments.output or arguments.model
+    check_destination(destination)
+    tune(
+        model,
+        arguments.source,
+        arguments.references or None,
+        optimizer=arguments.optimizer,
+        metric=arguments.metric,
+        nbest=arguments.nbest,
+        max_rounds=arguments.max_rounds,
+        seed=arguments.seed,
+        threads=arguments.threads,
+        encoding=arguments.encoding,
+    )
+    model.save(destination)
+    report(arguments, f"{describe_tuning(model)}, in {time.perf_counter() - started:.1f} s")

@@ -1,0 +1,57 @@
+"""A whole translator."""
+
+from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import PathLike
+from fastsmt.decoding import Decoder
+from fastsmt.decoding._engine import Engine
+from fastsmt.model._folder import Contents, read_folder, write_folder
+from fastsmt.text import Tokenizer
+
+
+class Model(Decoder):
+    """A decoder with its tokenisers: it takes raw text and gives finished text.
+
+    `fastsmt.train`, `fastsmt.load` and `fastsmt.model.import_moses` make one.
+    """
+
+    def __init__(self, contents: Contents) -> None:
+        if not isinstance(contents, Contents):
+            raise ArgumentTypeError("get a Model from fastsmt.train or fastsmt.load")
+        self._engine = Engine(contents.features)
+        self._search = contents.search
+        self._source_tokenizer = contents.source_tokenizer
+        self._target_tokenizer = contents.target_tokenizer
+        self._notes = dict(contents.notes)
+        self._stage_seconds: dict[str, float] = {}  # of the training that just made it; not saved
+
+    @property
+    def source_tokenizer(self) -> Tokenizer:
+        """What splits the input into the tokens that segments and links count."""
+        return self._source_tokenizer
+
+    @property
+    def target_tokenizer(self) -> Tokenizer:
+        """What restores the casing and spacing of the output."""
+        return self._target_tokenizer
+
+    def save(self, path: PathLike) -> None:
+        """Write the model to a folder. A model that is there stays whole until this one is."""
+        write_folder(path, self._contents)
+
+    @property
+    def _contents(self) -> Contents:
+        return Contents(
+            self._features, self._search, self.source_tokenizer, self.target_tokenizer, self._notes
+        )
+
+    def _tokenize(self, lines: Lines, threads: int) -> Lines:
+        return self._source_tokenizer._tokenize_lines(lines, threads)
+
+    def _finish(self, tokens: Lines) -> Lines:
+        return self._target_tokenizer._detokenize_lines(tokens)
+
+
+def load(path: PathLike) -> Model:
+    """Open a saved model. Its files are mapped, not read, so this is quick at any size."""
+    return Model(read_folder(path))

@@ -1,0 +1,82 @@
+"""Choosing which pairs to train on, and which to tune on."""
+
+import warnings
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.support.errors import InputError, InputWarning
+from _fastsmt.text.lines import Lines
+from fastsmt.tuning._model import TuningSet
+
+MAX_WORDS = 200
+MAX_CHARACTERS = 1000  # for the `char` tokeniser
+MAX_RATIO = 9
+
+_HELD_OUT_SHARE = 0.1
+_MOST_HELD_OUT = 1000
+_FEWEST_HELD_OUT = 20  # fewer would fit the weights to noise
+_HARMLESS_OVERLAP = 0.01  # short sentences recur by chance
+
+
+class Selection(NamedTuple):
+    """The pairs worth training on."""
+
+    kept: NDArray[np.intp]
+    skipped: dict[str, int]  # by reason
+
+
+def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selection:
+    """Skip tokenised pairs that are unlikely to be translations, or too slow to link."""
+    lengths = source.count_tokens(), target.count_tokens()
+    shorter, longer = np.minimum(*lengths), np.maximum(*lengths)
+    faults = {
+        "with an empty side": shorter == 0,
+        f"longer than {longest} tokens": longer > longest,
+        f"with one side over {MAX_RATIO} times as long as the other": longer > MAX_RATIO * shorter,
+    }
+    usable, skipped = np.ones(len(source), bool), {}
+    for reason, faulty in faults.items():
+        if count := int((faulty & usable).sum()):
+            skipped[reason] = count
+        usable &= ~faulty
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items())
+    if not usable.any():
+        raise InputError(f"{name} has no usable sentence pair: {reasons or 'it is empty'}")
+    if skipped:
+        message = f"skipped {sum(skipped.values()):,} of {len(source):,} pairs: {reasons}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return Selection(np.flatnonzero(usable), skipped)
+
+
+def hold_out(source: Lines, kept: NDArray[np.intp], seed: int) -> NDArray[np.intp]:
+    """Pairs to tune on, whose source occurs only once; none if there are too few."""
+    sentences = list(source)
+    occurrences = Counter(sentences)
+    unique = np.array([index for index in kept.tolist() if occurrences[sentences[index]] == 1])
+    count = min(_MOST_HELD_OUT, int(_HELD_OUT_SHARE * len(kept)), len(unique))
+    if count < _FEWEST_HELD_OUT:
+        message = "too few different sentences to hold any out for tuning: using default weights"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return kept[:0]
+    return np.sort(np.random.default_rng(seed).choice(unique, count, replace=False))
+
+
+def warn_of_overlap(tuning_set: TuningSet, source: Lines, target: Lines) -> None:
+    """Warn if tuning pairs are also among the raw training pairs."""
+    wanted = set(tuning_set.sources)
+    seen = {(line, target[index]) for index, line in enumerate(source) if line in wanted}
+    overlap = sum(
+        any((line, reference) in seen for reference in references)
+        for line, *references in zip(tuning_set.sources, *tuning_set.references, strict=True)
+    )
+    share = overlap / len(tuning_set.sources)
+    if share > _HARMLESS_OVERLAP:
+        warnings.warn(
+            f"{share:.0%} of the tuning pairs also occur in the training data, "
+            "which spoils the weights: tune on other sentences",
+            InputWarning,
+            stacklevel=2,
+        )

@@ -1,0 +1,53 @@
+"""Recipes: named sets of choices about what to train."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+from _fastsmt.lm.table import HIGHEST_ORDER
+from _fastsmt.support.errors import ArgumentTypeError, InputError
+from fastsmt._support.checks import check_choice, check_integer
+from fastsmt.phrases._extract import SMOOTHINGS
+from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+
+# The kinds of feature that `features` can add or take away. The rest are always there.
+OPTIONAL_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-count")
+
+
+@dataclasses.dataclass(frozen=True)
+class Recipe:
+    """Everything about training that is not data."""
+
+    aligner: str = "diagonal"
+    features: frozenset[str] = frozenset(OPTIONAL_FEATURES)
+    max_phrase_length: int = 7
+    tight: bool = False
+    reordering_smoothing: str = "constant"
+    lm_order: int = 5
+
+
+RECIPES = {"default": Recipe(), "moses": Recipe()}
+
+
+def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> Recipe:
+    """The named recipe, with `+NAME` and `-NAME` features, and the choices that are not None."""
+    recipe = RECIPES[check_choice("recipe", name, RECIPES)]
+    given = {choice: value for choice, value in choices.items() if value is not None}
+    recipe = dataclasses.replace(recipe, features=_edit(recipe.features, features), **given)
+    check_integer("max_phrase_length", recipe.max_phrase_length, 1, MAX_PHRASE_LENGTH)
+    check_integer("lm_order", recipe.lm_order, 1, HIGHEST_ORDER)
+    check_choice("reordering_smoothing", recipe.reordering_smoothing, SMOOTHINGS)
+    return recipe
+
+
+def _edit(features: frozenset[str], edits: str | Iterable[str]) -> frozenset[str]:
+    if not isinstance(edits, Iterable):
+        raise ArgumentTypeError('features must be a string such as "-reordering", or a list')
+    for edit in filter(None, edits.split(",")) if isinstance(edits, str) else edits:
+        if not isinstance(edit, str) or not edit.startswith(("+", "-")):
+            raise InputError(
+                f"a feature is added with +NAME or taken away with -NAME, not {edit!r}"
+            )
+        name = check_choice("a feature", edit[1:], OPTIONAL_FEATURES)
+        features = features | {name} if edit.startswith("+") else features - {name}
+    return features
