@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from _fastsmt.decoding.formatting import format_nbest
 from _fastsmt.decoding.results import Translations
+from _fastsmt.text.escaping import escape_lines
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer, check_threads
 from fastsmt._support.files import open_output
@@ -47,7 +48,7 @@ def _as_moses(job: _Job, lines: Lines, first_line: int) -> _Chunks:
     labels = nbest_labels(job.model._features)
 
     def finish(translations: Translations, first: int) -> tuple[int, bytes]:
-        finished = translations._replace(text=job.model._finish(translations.text))
+        finished = translations._replace(text=escape_lines(job.model._finish(translations.text)))
         return len(finished.offsets) - 1, format_nbest(finished, first_line + first, labels)
 
     request = job.request._replace(with_features=True)

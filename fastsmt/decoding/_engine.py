@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
+from _fastsmt.decoding.scoring import Guide
 from _fastsmt.decoding.worker import Worker
 from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.lines import Lines
@@ -38,6 +39,7 @@ class Engine:
         request: Request,
         finish: Callable[[Translations, int], Result],
         threads: int,
+        guide: Guide | None = None,
     ) -> Iterator[Result]:
         """Yield `finish(translations, first line)` for each chunk of lines, in order."""
         settings = core_settings(search, request)
@@ -51,7 +53,7 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                self._scorer, self._cache, tokens, start, stop, settings
+                self._scorer, self._cache, tokens, guide or Guide(), start, stop, settings
             )
             if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)

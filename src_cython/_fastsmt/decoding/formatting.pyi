@@ -1,7 +1,11 @@
 from collections.abc import Sequence
 
 from _fastsmt.decoding.results import Translations
+from _fastsmt.text.lines import Lines
 
 def format_nbest(
-    translations: Translations, first_sentence: int, labels: Sequence[str | None]
+    translations: Translations,
+    first_sentence: int,
+    labels: Sequence[str | None],
+    tails: Lines | None = None,
 ) -> bytes: ...

@@ -2,7 +2,7 @@ from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport ORIENTATIONS, Input, Option, Phrase, Scoring
+from _fastsmt.decoding.scoring cimport ORIENTATIONS, Guide, Input, Option, Phrase, Scoring
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.arena cimport Arena
@@ -36,6 +36,7 @@ cdef struct Span:
 cdef struct Lattice:               # every option for a sentence
     vector[Span] spans             # by start, then by end; every word is in one
     vector[size_t] first_span      # for each position, and one more
+    vector[int32_t] walls          # for each position: see `Guide.next_wall`
     # Scratch space.
     vector[Phrase] phrases
     vector[Pair] pairs
@@ -56,7 +57,8 @@ cdef class OptionCache:
 
 
 cdef int build_lattice(
-    Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings, OptionCache cache
+    Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
+    OptionCache cache, Guide guide,
 ) except -1 nogil
 
 

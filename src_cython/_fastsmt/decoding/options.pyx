@@ -11,8 +11,8 @@ from libcpp.algorithm cimport pop_heap, push_heap, sort, stable_sort
 
 from _fastsmt.decoding.ordering cimport best_first, index_in, score_in
 from _fastsmt.decoding.scoring cimport (
-    ORIENTATIONS, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Input, Option, OptionSource, Phrase,
-    Prospect, Scoring, add_values_alone
+    ORIENTATIONS, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
+    Phrase, Prospect, Scoring, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
@@ -237,7 +237,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     return 0
 
 
-cdef int add_unknown_words(Job* job, bint drop) except -1 nogil:
+cdef int add_unknown_words(Job* job, bint drop, Guide guide) except -1 nogil:
     """Copy each word that has no option of its own, as Moses does."""
     cdef Lattice* lattice = job.lattice
     cdef size_t length = job.sentence.tokens.size(), index
@@ -247,7 +247,7 @@ cdef int add_unknown_words(Job* job, bint drop) except -1 nogil:
         if lattice.spans[index].end == lattice.spans[index].start + 1:
             known[lattice.spans[index].start] = True
     for index in range(length):
-        if not known[index]:
+        if not known[index] and guide.allows(job.sentence, index, index + 1):
             add_unknown_word(job, index, drop)
     return 0
 
@@ -267,19 +267,34 @@ cdef int index_spans(Lattice* lattice, size_t length) except -1 nogil:
     return 0
 
 
+cdef int add_source(
+    Job* job, OptionSource source, int32_t max_length, OptionCache cache, Guide guide
+) except -1 nogil:
+    cdef Phrase phrase
+    cdef size_t index
+    job.lattice.phrases.clear()
+    source.find_phrases(job.sentence, max_length, &job.lattice.phrases)
+    for index in range(job.lattice.phrases.size()):
+        phrase = job.lattice.phrases[index]
+        if source is guide or guide.allows(job.sentence, phrase.start, phrase.start + phrase.length):
+            add_phrase(job, source, phrase, cache)
+    return 0
+
+
 cdef int build_lattice(
-    Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings, OptionCache cache
+    Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
+    OptionCache cache, Guide guide,
 ) except -1 nogil:
     cdef Job job = Job(lattice, sentence, scoring, 0, 0)
-    cdef size_t origin, index
+    cdef int32_t longest = settings.max_phrase_length
+    cdef size_t length = sentence.tokens.size(), index
     lattice.spans.clear()
     lattice.values.assign(scoring.weights.size(), 0)
-    for origin in range(scoring.sources.size()):
-        lattice.phrases.clear()
-        (<OptionSource>scoring.sources[origin]).find_phrases(
-            sentence, settings.max_phrase_length, &lattice.phrases
-        )
-        for index in range(lattice.phrases.size()):
-            add_phrase(&job, <OptionSource>scoring.sources[origin], lattice.phrases[index], cache)
-    add_unknown_words(&job, settings.drop_unknown)
-    return index_spans(lattice, sentence.tokens.size())
+    for index in range(scoring.sources.size()):
+        add_source(&job, <OptionSource>scoring.sources[index], longest, cache, guide)
+    add_unknown_words(&job, settings.drop_unknown, guide)
+    add_source(&job, guide, longest, cache, guide)
+    lattice.walls.resize(length)
+    for index in range(length):
+        lattice.walls[index] = guide.next_wall(sentence, index)
+    return index_spans(lattice, length)

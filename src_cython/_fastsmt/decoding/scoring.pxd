@@ -89,6 +89,11 @@ cdef class OptionSource:
     ) except -1 nogil
 
 
+cdef class Guide(OptionSource):
+    cdef bint allows(self, Input* sentence, int32_t start, int32_t end) noexcept nogil
+    cdef int32_t next_wall(self, Input* sentence, int32_t position) noexcept nogil
+
+
 cdef class Feature:
     cdef readonly int32_t size     # columns
     cdef int32_t column            # the first of them

@@ -3,6 +3,7 @@ from collections.abc import Iterable
 from _fastsmt.text.vocabulary import Vocabulary
 
 class OptionSource: ...
+class Guide(OptionSource): ...
 
 class Feature:
     size: int

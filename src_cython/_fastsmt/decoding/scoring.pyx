@@ -27,6 +27,22 @@ cdef class OptionSource:
         return 0
 
 
+cdef class Guide(OptionSource):
+    """What a caller adds to, and demands of, the lines of one batch. This one does neither.
+
+    Its pairs are scored as those of the source whose `origin` it takes. Wherever an allowed span
+    ends, another must start.
+    """
+
+    cdef bint allows(self, Input* sentence, int32_t start, int32_t end) noexcept nogil:
+        """Whether the model's own options, unknown words included, may translate this span."""
+        return True
+
+    cdef int32_t next_wall(self, Input* sentence, int32_t position) noexcept nogil:
+        """The first word that no jump may reach while the word at `position` is untranslated."""
+        return sentence.tokens.size()
+
+
 cdef class Feature:
     """One or more columns of the log-linear model. An instance serves one Scorer.
 

@@ -69,7 +69,8 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
     """Add an opening for each span that Moses's distortion rule allows next."""
     cdef const Position* at = &group.position
     cdef int32_t limit = search.settings.distortion_limit, length = search.future.length
-    cdef int32_t last_start = min(at.end + limit, max(at.first_gap, at.first_gap + limit - 1))
+    cdef int32_t reach = min(at.first_gap + limit, search.lattice.walls[at.first_gap])
+    cdef int32_t last_start = min(at.end + limit, max(at.first_gap, reach - 1))
     cdef Gap gap = gap_from(at, at.first_gap, length)
     cdef const size_t* first_span = search.lattice.first_span.data()
     cdef const Span* span
@@ -77,7 +78,7 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
     cdef size_t index
     while gap.start < length and gap.start <= last_start:
         for start in range(max(gap.start, at.end - limit), min(gap.end, last_start + 1)):
-            last_end = gap.end if start == at.first_gap else min(gap.end, at.first_gap + limit)
+            last_end = gap.end if start == at.first_gap else min(gap.end, reach)
             for index in range(first_span[start], first_span[start + 1]):
                 span = &search.lattice.spans[index]
                 if span.end > last_end:

@@ -9,7 +9,7 @@ from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, OptionCache, build_lattice
 from _fastsmt.decoding.paths cimport NO_STEP, Paths, next_path, start_paths
 from _fastsmt.decoding.scoring cimport (
-    ORIENTATIONS, Candidate, Extension, Feature, Input, Scorer, Scoring,
+    ORIENTATIONS, Candidate, Extension, Feature, Guide, Input, Scorer, Scoring,
     add_values_alone, start_states
 )
 from _fastsmt.decoding.search cimport Search, run_search
@@ -69,7 +69,7 @@ cdef class Worker:
 
     def translate(
         self, Scorer scorer not None, OptionCache cache not None, Lines lines not None,
-        Py_ssize_t start, Py_ssize_t stop, settings,
+        Guide guide not None, Py_ssize_t start, Py_ssize_t stop, settings,
     ):
         """The hypotheses for the tokenised lines from `start` to `stop`."""
         cdef Output* output = &self.output
@@ -86,7 +86,7 @@ cdef class Worker:
             output.links.clear()
             for line in range(max(start, 0), min(stop, lines.view.count)):
                 self.read_sentence(scorer, line_at(&lines.view, line), line)
-                self.translate_sentence(cache)
+                self.translate_sentence(cache, guide)
                 output.offsets.push_back(output.scores.size())
         features = copy_to_array(output.features.data(), output.features.size(), "float32")
         segments = copy_to_array(output.segments.data(), 5 * output.segments.size(), "int32")
@@ -110,12 +110,12 @@ cdef class Worker:
         reset_arena(&self.sentence.arena)
         return start_vocabulary(&self.sentence.vocabulary, &scorer.vocabulary.view)
 
-    cdef int translate_sentence(self, OptionCache cache) except -1 nogil:
+    cdef int translate_sentence(self, OptionCache cache, Guide guide) except -1 nogil:
         cdef int64_t count = 0
         cdef double score = 0
         if self.sentence.tokens.empty():
             return self.write_path(NO_STEP, 0)
-        build_lattice(&self.lattice, &self.sentence, self.scoring, &self.settings, cache)
+        build_lattice(&self.lattice, &self.sentence, self.scoring, &self.settings, cache, guide)
         run_search(&self.search, &self.lattice, self.scoring, &self.settings)
         start_paths(
             &self.paths, &self.search.graph, self.settings.nbest == 1, self.settings.distinct
