@@ -53,7 +53,7 @@ def core_extensions() -> list[Extension]:
         for path in sorted(CORE.rglob("*.pyx"))
     ]
     return cythonize(
-        [*modules, extension(SHARED_MODULE, "build/_shared.cpp")],
+        [*modules, Extension(SHARED_MODULE, ["build/_shared.cpp"])],
         include_path=[str(CORE)],
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives=DIRECTIVES,
