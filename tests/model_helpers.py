@@ -23,8 +23,10 @@ INI = """\
 UnknownWordPenalty
 WordPenalty
 PhrasePenalty
-PhraseDictionaryMemory name=TranslationModel0 num-features=4 path=phrases input-factor=0
-LexicalReordering num-features=6 type=wbe-msd-bidirectional-fe-allff path=reordering
+PhraseDictionaryMemory name=TranslationModel0 num-features=4 path=phrases input-factor=0 \
+output-factor=0
+LexicalReordering num-features=6 type=wbe-msd-bidirectional-fe-allff path=reordering \
+input-factor=0 output-factor=0
 Distortion
 KENLM name=LM0 factor=0 path=lm.arpa order=3
 [weight]
@@ -34,6 +36,43 @@ TranslationModel0= 0.2 0.1 0.3 0.15
 LexicalReordering0= 0.01 0.02 0.03 0.04 0.05 0.06
 Distortion0= 0.07
 LM0= 0.9
+"""
+OLD_INI = """\
+# the older form
+[input-factors]
+0
+[mapping]
+T 0
+[ttable-file]
+0 0 0 5 five
+[generation-file]
+[lmodel-file]
+1 0 3 lm.arpa
+[ttable-limit]
+20
+0
+[distortion-file]
+0-0 msd-bidirectional-fe 6 reordering
+[weight-d]
+0.07
+0.01
+0.02
+0.03
+0.04
+0.05
+0.06
+[weight-l]
+0.9
+[weight-t]
+0.2
+0.1
+0.3
+0.15
+0.25  # the phrase penalty
+[weight-w]
+-1
+[distortion-limit]
+6
 """
 SENTENCE = "la maison bleue"
 

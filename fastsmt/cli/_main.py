@@ -2,6 +2,9 @@
 
 A command `name` is the module `_name`, with `add_arguments(parser)` and `run(arguments)`. Its
 docstring is its help. Only the chosen one is imported, since short commands are mostly start-up.
+
+A drop-in for another tool is listed in `DROP_INS`, and has that tool's grammar: its module has only
+`run(words)`, which gets the command line as it was typed.
 """
 
 import argparse
@@ -16,6 +19,7 @@ from _fastsmt.support.errors import Error
 from fastsmt._support.progress import showing_progress
 from fastsmt._version import __version__
 from fastsmt.cli._options import Parser, UsageError
+from fastsmt.compat._tools import DROP_INS
 
 COMMANDS = {
     "demo": "train, tune, translate and score on a bundled phrasebook",
@@ -31,6 +35,8 @@ COMMANDS = {
     "lm": "train or query an n-gram language model",
     "import": "make a model from a Moses system",
     "export": "write a model as a Moses system",
+    **DROP_INS,
+    "shims": "write executables named after the tools that fastsmt stands in for",
 }
 
 _INTERRUPTED = 130
@@ -64,8 +70,12 @@ def _run(words: list[str]) -> None:
     name = _overview().parse_args(words[:1]).command
     command = importlib.import_module(f"fastsmt.cli._{name}")
     parser = Parser(prog=f"fastsmt {name}", description=command.__doc__)
-    command.add_arguments(parser)
-    arguments = parser.parse_command(words[1:])
+    arguments: argparse.Namespace | list[str] = words[1:]
+    if name not in DROP_INS:
+        command.add_arguments(parser)
+        arguments = parser.parse_command(words[1:])
+    elif "--help" in words or words[1:] in (["-h"], ["-help"]):
+        parser.parse_args(["--help"])
     quiet = getattr(arguments, "quiet", False)
     with warnings.catch_warnings(), showing_progress(not quiet):
         warnings.showwarning = _print_warning

@@ -14,8 +14,9 @@ from fastsmt.model._moses_ini import (
     USE_TEXT_TABLE,
     Entry,
     Sections,
+    is_on,
     read_weights,
-    value_of,
+    words_of,
 )
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._reordering import parse_reordering_type, stored_positions
@@ -77,20 +78,29 @@ class _Line(NamedTuple):
         return TYPES[self.type_name].kind
 
 
-def read_features(
-    sections: Sections, ini: str, encoding: str | None, threads: int | None
-) -> list[Feature]:
-    """The features, in the order in which Moses prints them. `ini` is the name for messages."""
+def outline_features(sections: Sections, ini: str) -> list[Feature]:
+    """The features without their tables, in the order in which Moses prints them.
+
+    `ini` is the name for messages.
+    """
     lines = _parse_lines(sections.get("feature", []))
-    by_kind = {line.kind: line for line in lines}
-    if "phrase-table" not in by_kind:
+    if not any(line.kind == "phrase-table" for line in lines):
         raise InputError(f"{ini} names no phrase table: add a PhraseDictionaryMemory to [feature]")
-    weights = read_weights(sections.get("weight", []))
+    weights = _overwritten(read_weights(sections.get("weight", [])), sections)
     for name in sorted(weights.keys() - {line.name for line in lines}):
         known = ", ".join(line.name for line in lines)
         raise weights[name][0].error(f"{name} is not a feature: the features are {known}")
+    return [_without_part(line, weights.get(line.name), sections) for line in lines]
+
+
+def read_features(
+    sections: Sections, ini: str, encoding: str | None, threads: int | None
+) -> list[Feature]:
+    """The same features, with their tables and language models."""
     # All that is quick to check is checked before the large files are read.
-    features = [_without_part(line, weights.get(line.name), sections) for line in lines]
+    features = outline_features(sections, ini)
+    lines = _parse_lines(sections["feature"])
+    by_kind = {line.kind: line for line in lines}
     paths = {line.name: line.arguments["path"].path() for line in lines if "path" in line.arguments}
     table = _read_table(by_kind, paths, encoding, threads)
     parts: dict[str, Any] = {by_kind["phrase-table"].name: table}
@@ -101,6 +111,18 @@ def read_features(
         Feature(each.name, each.kind, each.weights, parts.get(each.name), each.options)
         for each in features
     ]
+
+
+def _overwritten(weights: dict[str, list[Entry]], sections: Sections) -> dict[str, list[Entry]]:
+    """The weights after [weight-overwrite], in which `x` keeps a weight as it was."""
+    words = words_of(sections, "weight-overwrite")
+    line = [words[0].with_text(" ".join(word.text for word in words))] if words else []
+    changed = read_weights(line)
+    for name, values in changed.items():
+        for index, old in enumerate(weights.get(name, [])[: len(values)]):
+            if values[index].text == "x":
+                values[index] = old
+    return weights | changed
 
 
 def _parse_lines(entries: list[Entry]) -> list[_Line]:
@@ -154,8 +176,7 @@ def _without_part(line: _Line, weights: list[Entry] | None, sections: Sections) 
     if line.kind == "phrase-table":
         limit = line.arguments.get("table-limit", line.entry.with_text(str(DEFAULT_TABLE_LIMIT)))
         options["limit"] = limit.integer_within("table-limit", 0)
-    early = value_of(sections, "early-distortion-cost")
-    if line.kind == "distortion" and early is not None and early.boolean():
+    if line.kind == "distortion" and is_on(sections, "early-distortion-cost"):
         options["early"] = True
     feature = Feature(line.name, line.kind, (1.0,) * _size(line), None, options)
     if weights is None:

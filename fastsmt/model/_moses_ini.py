@@ -122,10 +122,28 @@ def words_of(sections: Sections, name: str) -> list[Entry]:
 
 def value_of(sections: Sections, name: str) -> Entry | None:
     """The one value of a section, or None if it is absent."""
-    words = words_of(sections, name)
-    if len(words) > 1:
-        raise words[1].error(f"[{name}] takes one value, and has {len(words)}")
-    return words[0] if words else None
+    return _at_most_one(words_of(sections, name), name)
+
+
+def is_on(sections: Sections, name: str, *, default: bool = False) -> bool:
+    entry = value_of(sections, name)
+    return default if entry is None else entry.boolean()
+
+
+def only_entry(sections: Sections, name: str) -> Entry | None:
+    """The one line of a section, which may hold spaces, or None if it is absent."""
+    return _at_most_one(sections.get(name, []), name)
+
+
+def text_of(sections: Sections, name: str) -> str | None:
+    entry = only_entry(sections, name)
+    return None if entry is None else entry.text
+
+
+def _at_most_one(values: list[Entry], name: str) -> Entry | None:
+    if len(values) > 1:
+        raise values[1].error(f"[{name}] takes one value, and has {len(values)}")
+    return values[0] if values else None
 
 
 def read_weights(entries: list[Entry]) -> dict[str, list[Entry]]:

@@ -9,7 +9,7 @@ from collections import Counter
 from fastsmt.model._moses_ini import NO_SYNTAX, Entry, Sections, words_of
 
 _WEIGHT_SECTIONS = tuple(f"weight-{code}" for code in ("l", "d", "lr", "p", "w", "u", "t"))
-_OLD_SECTIONS = ("ttable-file", "ttable-limit", "lmodel-file", "distortion-file", *_WEIGHT_SECTIONS)
+OLD_SECTIONS = ("ttable-file", "ttable-limit", "lmodel-file", "distortion-file", *_WEIGHT_SECTIONS)
 
 _LM_TYPES = {0: "SRILM", 1: "IRSTLM", 5: "RANDLM", 8: "KENLM", 9: "KENLM"}
 _TABLE_TYPES = {
@@ -23,7 +23,7 @@ _SYNTAX_TABLE = 6
 
 def to_new_form(sections: Sections) -> Sections:
     """The same system without any of the older sections."""
-    old = {name: entries for name, entries in sections.items() if name in _OLD_SECTIONS}
+    old = {name: entries for name, entries in sections.items() if name in OLD_SECTIONS}
     if not old:
         return sections
     name, (first, *_) = next(iter(old.items()))

@@ -6,45 +6,7 @@ import pytest
 
 import fastsmt
 from fastsmt.model import export_moses, import_moses
-from model_helpers import INI, PHRASES, SENTENCE, write_system
-
-OLD_INI = """\
-# the older form
-[input-factors]
-0
-[mapping]
-T 0
-[ttable-file]
-0 0 0 5 five
-[generation-file]
-[lmodel-file]
-1 0 3 lm.arpa
-[ttable-limit]
-20
-0
-[distortion-file]
-0-0 msd-bidirectional-fe 6 reordering
-[weight-d]
-0.07
-0.01
-0.02
-0.03
-0.04
-0.05
-0.06
-[weight-l]
-0.9
-[weight-t]
-0.2
-0.1
-0.3
-0.15
-0.25  # the phrase penalty
-[weight-w]
--1
-[distortion-limit]
-6
-"""
+from model_helpers import INI, OLD_INI, PHRASES, SENTENCE, write_system
 
 
 def scores(model, sentence=SENTENCE):
@@ -158,7 +120,7 @@ def test_the_working_directory_is_tried_first(tmp_path, monkeypatch):
         (INI, "[distortion-limit]\n6", "[search-algorithm]\n3", "line 6: .*syntax"),
         (INI, "distortion-limit", "minimum-bayes-risk", r"line 6: .*\[minimum-bayes-risk\]"),
         (INI, "limit]\n6", "limit]\nsix", "line 6: expected a whole number"),
-        (INI, "[distortion-limit]\n6", "[stack]\n0", "line 6: beam must"),
+        (INI, "[distortion-limit]\n6", "[stack]\n-1", "line 6: stack must"),
         (INI, "Memory", "Compact", "line 11: .*PhraseDictionaryCompact.*binary"),
         (INI, "path=phrases", "path=compact", r"line 11: .*compact\.minphr"),
         (INI, "path=phrases", "path=absent", "line 11: absent is not found"),

@@ -1,0 +1,22 @@
+"""Write an executable named after each tool that fastsmt stands in for, for scripts that call it.
+
+Each runs the Python that wrote it, whatever is on the PATH. No other file is ever replaced.
+
+example:
+  fastsmt shims bin
+  mert-moses.pl dev.fr dev.en bin/moses moses.ini
+"""
+
+import argparse
+
+from fastsmt.cli._options import report
+from fastsmt.compat._shims import write_shims
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="folder for the executables")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no summary")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    report(arguments, f"Wrote {', '.join(write_shims(arguments.folder))}")

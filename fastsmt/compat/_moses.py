@@ -1,0 +1,97 @@
+"""One run of the Moses decoder."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+
+from _fastsmt.decoding.results import Translations
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import check_choice, check_threads
+from fastsmt._support.files import open_output
+from fastsmt._support.progress import showing_progress
+from fastsmt.compat._moses_flags import with_flags
+from fastsmt.compat._moses_output import Printer, format_weights
+from fastsmt.decoding._features import phrase_table_of
+from fastsmt.decoding._markup import XML_MODES, parse_markup
+from fastsmt.model import Model
+from fastsmt.model._moses_import import model_of, outline_of
+from fastsmt.model._moses_ini import Sections, is_on, only_entry, read_sections, value_of
+from fastsmt.model._moses_search import matching_search
+from fastsmt.text._reader import source_name, stream_lines
+
+
+def run_moses(ini: str, flags: Sections) -> None:
+    """Do what Moses would with this moses.ini and these flags."""
+    sections = with_flags(read_sections(ini), flags)
+    verbosity = value_of(sections, "verbose")
+    quiet = verbosity is not None and verbosity.integer() == 0
+    with warnings.catch_warnings(), showing_progress(not quiet):
+        if quiet:
+            warnings.simplefilter("ignore")
+        if is_on(sections, "show-weights"):
+            print(format_weights(outline_of(sections, source_name(ini))), end="")
+        else:
+            _Run(sections).translate(source_name(ini))
+
+
+class _Run:
+    """The sections of a run are checked at once, before the model is read."""
+
+    def __init__(self, sections: Sections) -> None:
+        self.sections = sections
+        self.printer = Printer(sections)
+        self.search = matching_search(sections)
+        self.threads = _threads(sections)
+        self.xml_mode = _xml_mode(sections)
+        source = only_entry(sections, "input-file")
+        self.source = "-" if source is None or source.text == "-" else source.path()
+
+    def translate(self, ini: str) -> None:
+        with contextlib.ExitStack() as stack:
+            files = {
+                name: stack.enter_context(open_output(path, compress=False))
+                for name, path in self.printer.paths.items()
+            }
+            model = model_of(self.sections, ini, None, self.threads)
+            done = 0
+            for lines in stream_lines(self.source):
+                for chunk in self._decode(model, lines, done):
+                    # The best translation goes last: who has read it can read the rest.
+                    for name, file in reversed(files.items()):
+                        file.write(chunk[name])
+                        file.flush()
+                done += len(lines)
+
+    def _decode(self, model: Model, lines: Lines, done: int) -> Iterator[dict[str, bytes]]:
+        def finish(translations: Translations, first: int) -> dict[str, bytes]:
+            return self.printer.format(model._features, translations, done + first)
+
+        table = phrase_table_of(model._features)
+        tokens, guide = parse_markup(
+            lines,
+            self.xml_mode,
+            score_count=table.score_count,
+            first_line=done + 1,
+            name=source_name(self.source),
+            table=table._table,
+        )
+        return model._engine.decode(
+            tokens, self.search, self.printer.request, finish, self.threads, guide
+        )
+
+
+def _threads(sections: Sections) -> int:
+    entry = value_of(sections, "threads")
+    if entry is None:
+        return 1
+    count = None if entry.text == "all" else entry.integer()
+    with entry.blamed():
+        return check_threads(count)
+
+
+def _xml_mode(sections: Sections) -> str:
+    entry = value_of(sections, "xml-input")
+    if entry is None:
+        return "pass-through"
+    with entry.blamed():
+        return check_choice("xml-input", entry.text, XML_MODES)

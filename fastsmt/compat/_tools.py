@@ -1,0 +1,5 @@
+"""The tools that fastsmt stands in for. Each is a command, and gets a shim."""
+
+DROP_INS = {
+    "moses": "run a phrase-based Moses system, with Moses's flags and output",
+}
