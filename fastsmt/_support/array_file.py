@@ -10,6 +10,7 @@ import json
 import math
 import mmap
 import os
+import weakref
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -34,6 +35,23 @@ class Stored(NamedTuple):
     kind: str
     settings: dict[str, Any]
     arrays: dict[str, NDArray[Any]]
+
+
+class _Mapping(mmap.mmap):
+    """A mapped file that can also be read in the ordinary way."""
+
+    descriptor: int
+
+
+def place_in_file(array: NDArray[Any]) -> tuple[int, int] | None:
+    """For a mapped array, a descriptor that stays open as long as it lives, and its offset."""
+    owner: object = array
+    while isinstance(owner, np.ndarray | memoryview):
+        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
+    if not isinstance(owner, _Mapping):
+        return None
+    start = np.frombuffer(owner, np.uint8).__array_interface__["data"][0]
+    return owner.descriptor, array.__array_interface__["data"][0] - start
 
 
 def serialize(stored: Stored) -> Iterator[bytes | memoryview]:
@@ -96,7 +114,9 @@ def open_array_file(path: PathLike, kind: str) -> Iterator[Stored]:
         with open(path, "rb") as file:
             if file.read(len(_MAGIC)) != _MAGIC:
                 raise ModelError("not a file saved by fastsmt")
-            mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapping = _Mapping(file.fileno(), 0, access=mmap.ACCESS_READ)
+            mapping.descriptor = os.dup(file.fileno())
+            weakref.finalize(mapping, os.close, mapping.descriptor)
         start = _PREFIX_SIZE + int.from_bytes(mapping[len(_MAGIC) : _PREFIX_SIZE], "little")
         header = json.loads(mapping[_PREFIX_SIZE:start])
         check_format_version(header["format"])

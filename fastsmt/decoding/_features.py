@@ -9,6 +9,7 @@ from _fastsmt.decoding import scoring
 from _fastsmt.decoding.ngram_feature import NgramFeature
 from _fastsmt.decoding.sources import TableSource
 from _fastsmt.support.errors import ArgumentTypeError, InputError
+from fastsmt._support.array_file import place_in_file
 from fastsmt._support.checks import check_choice, check_integer, check_number
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
@@ -43,7 +44,8 @@ class Kind(NamedTuple):
 
 def _table_scores(feature: Feature, table: PhraseTable) -> scoring.Feature:
     limit = check_integer("table_limit", feature.options.get("limit", DEFAULT_TABLE_LIMIT), 0)
-    return scoring.TableScores(TableSource(table._table, limit), table.score_count)
+    place = place_in_file(table._to_stored().arrays["cells"]) or ()
+    return scoring.TableScores(TableSource(table._table, limit, *place))
 
 
 def _reordering(feature: Feature, table: PhraseTable) -> scoring.Feature:

@@ -10,7 +10,6 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
-from fastsmt.lm._arpa import read_arpa, write_arpa
 from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
 
@@ -55,6 +54,8 @@ class LanguageModel:
         """Read an ARPA file, compressed or not, or map a binary file written by `save`."""
         threads = check_threads(threads)
         if not is_array_file(_check_path(path)):
+            from fastsmt.lm._arpa import read_arpa  # only on use, for a faster start
+
             return cls(read_arpa(path, encoding, threads))
         with open_array_file(path, _KIND) as stored:
             return cls._from_stored(stored)
@@ -63,6 +64,8 @@ class LanguageModel:
         """Write ARPA for `-` or a name ending in `.arpa` or `.gz`, and otherwise a binary file."""
         threads = check_threads(threads)
         if names_arpa_file(path):
+            from fastsmt.lm._arpa import write_arpa
+
             write_arpa(self._table, path, threads)
         else:
             write_array_file(path, self._to_stored())

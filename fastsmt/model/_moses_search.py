@@ -9,8 +9,9 @@ from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 _STACK, _POP_LIMIT = "stack", "cube-pruning-pop-limit"
 _MOSES_WIDTHS = {_STACK: 200, _POP_LIMIT: 1000}
-# By how much each setting must grow for our search to reach Moses's model score.
-_FACTORS = {_STACK: 1.0, _POP_LIMIT: 1.0, "beam-threshold": 3.0}
+# What our search needs for Moses's model score, with room to spare: see docs/performance.md.
+_FACTORS = {_STACK: 1.0, _POP_LIMIT: 0.1, "beam-threshold": 3.0}
+_SPARE_BEAM = 30
 _UNLIMITED_STACK = 10_000  # stands in for a stack size of 0
 
 # Moses's defaults for which translations are possible. How widely to search is left to ours.
@@ -34,7 +35,7 @@ def matching_search(sections: Sections) -> SearchSettings:
     widths = {main: _MOSES_WIDTHS[main]} | _stated_widths(sections)
     search = read_search(sections)
     return search.changed(
-        beam=min(math.ceil(_FACTORS[name] * width) for name, width in widths.items()),
+        beam=_SPARE_BEAM + min(math.ceil(_FACTORS[name] * width) for name, width in widths.items()),
         threshold=_FACTORS["beam-threshold"] * search.threshold,
     )
 

@@ -3,22 +3,23 @@
 import math
 import os
 import sys
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
-from fastsmt.alignment._links import LinksSource, read_links
-from fastsmt.phrases._moses_reading import read_tables
-from fastsmt.phrases._moses_writing import write_tables
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
     parse_reordering_type,
     stored_positions,
 )
 from fastsmt.text._reader import TextSource, read_parallel
+
+# Making and writing tables is imported on use, since translating starts faster without it.
+if TYPE_CHECKING:
+    from fastsmt.alignment._links import LinksSource
 
 MAX_PHRASE_LENGTH = 32
 
@@ -65,7 +66,7 @@ class PhraseTable:
         cls,
         source: TextSource,
         target: TextSource | None,
-        links: LinksSource,
+        links: "LinksSource",
         *,
         max_phrase_length: int = 7,
         tight: bool = False,
@@ -88,6 +89,7 @@ class PhraseTable:
             encoding: Of the files, if it is not UTF-8.
             threads: How many to use; by default one for each core.
         """
+        from fastsmt.alignment._links import read_links
         from fastsmt.phrases._extract import extract_table  # which imports this module
 
         sources, targets = map(Corpus.encode, read_parallel(source, target, encoding=encoding))
@@ -121,6 +123,8 @@ class PhraseTable:
             encoding: Of the files, if it is not UTF-8.
             threads: How many to use; by default one for each core.
         """
+        from fastsmt.phrases._moses_reading import read_tables
+
         kind = parse_reordering_type(reordering_type)
         table, pair_count = read_tables(
             phrase_table, reordering_table, kind, encoding, check_threads(threads)
@@ -148,6 +152,8 @@ class PhraseTable:
 
         A name that ends in `.gz` gets gzip.
         """
+        from fastsmt.phrases._moses_writing import write_tables
+
         paths, reordering_type = [phrase_table], None
         if reordering_table is not None:
             if self.reordering_type is None:

@@ -12,15 +12,16 @@ from libc.string cimport memcpy
 from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Prospect, Scoring
 from _fastsmt.lm.table cimport (
     EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Entry, Match, NgramTable, NgramView, State,
-    begin_sentence, extend_left, home_entry, score_word
+    begin_sentence, extend_left, home_entry, prefetch_suffixes, score_word
 )
+from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hashing cimport extend_hash
 from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyView, built_spelling, find_word
 
-cdef float HOPE_FIXED = 2.0    # nats
-cdef float HOPE_SHARE = 0.3    # of the first word's cost with no context
+cdef float HOPE_FIXED = 3.0    # nats
+cdef float HOPE_SHARE = 0.1    # of the first word's cost with no context
 
 
 cdef struct Prefix:            # the phrase's first words, as an n-gram that may extend to the left
@@ -49,6 +50,20 @@ cdef inline State* state_of(const NgramView* model, const Notes* notes) noexcept
 
 cdef inline size_t state_size(int32_t length) noexcept nogil:
     return sizeof(int32_t) + length * sizeof(Context)
+
+
+cdef inline void copy_history(
+    const NgramView* model, const Context* history, Context* copy
+) noexcept nogil:
+    if model.order == 5:       # the usual order gets a copy of known size, with no call
+        memcpy(copy, history, 4 * sizeof(Context))
+    else:
+        memcpy(copy, history, (model.order - 1) * sizeof(Context))
+
+
+cdef inline void copy_state(const NgramView* model, const State* state, State* copy) noexcept nogil:
+    copy.length = state.length
+    copy_history(model, state.history, copy.history)
 
 
 cdef inline uint64_t hash_state(const State* state) noexcept nogil:
@@ -89,13 +104,11 @@ cdef inline float score_phrase(
     cdef Context[MAX_ORDER - 1] history
     cdef int32_t usable = before.length, index = 0
     cdef float score = notes.inside
-    for index in range(model.order - 1):
-        history[index] = before.history[index]
-    index = 0
+    copy_history(model, before.history, history)
     while usable > 0 and index < notes.prefix_count:
         score += rescore_word(model, &prefixes_of(notes)[index], index + 1, history, &usable)
         index += 1
-    memcpy(after, state_of(model, notes), state_size(model.order - 1))
+    copy_state(model, state_of(model, notes), after)
     hash[0] = notes.signature
     if notes.prefix_count < notes.length:
         for index in range(usable):
@@ -146,6 +159,13 @@ cdef class NgramFeature(Feature):
             word = find_word(known, built_spelling(&sentence.vocabulary, word))
         return word if word >= 0 else self.table.view.unknown
 
+    cdef inline void prefetch_inside(self, Input* sentence, const Pair* pair) noexcept nogil:
+        cdef int32_t[8] words
+        cdef int32_t index
+        for index in range(min(pair.target_length, 8)):
+            words[index] = self.model_id(sentence, pair.target[index])
+            prefetch_suffixes(&self.table.view, words, index + 1)
+
     cdef Prospect prepare(self, Option* option, Input* sentence, float floor) noexcept nogil:
         cdef const NgramView* model = &self.table.view
         cdef Notes* notes = <Notes*>(<char*>option + self.notes_offset)
@@ -154,6 +174,8 @@ cdef class NgramFeature(Feature):
         cdef int32_t index, word
         notes[0] = Notes(0, 0, option.candidate.pair.target_length, 0)
         states[0].length = 0
+        if floor == -INFINITY:
+            self.prefetch_inside(sentence, &option.candidate.pair)
         for index in range(notes.length):
             word = self.model_id(sentence, option.candidate.pair.target[index])
             notes.inside += score_word(
@@ -167,7 +189,7 @@ cdef class NgramFeature(Feature):
             ):
                 prefixes_of(notes)[index] = Prefix(match.hash, match.slot, match.entry.probability)
                 notes.prefix_count += 1
-        memcpy(state_of(model, notes), &states[notes.length & 1], state_size(model.order - 1))
+        copy_state(model, &states[notes.length & 1], state_of(model, notes))
         notes.signature = hash_state(state_of(model, notes))
         return Prospect(self.weight * notes.inside, self.hope(notes))
 
@@ -191,19 +213,26 @@ cdef class NgramFeature(Feature):
         )
         return score + score_end(&self.table.view, after) if last else score
 
-    cdef inline void prefetch_bigram(self, const Extension* extension) noexcept nogil:
+    cdef inline void prefetch_edge(self, const Extension* extension) noexcept nogil:
+        """Fetch the likeliest n-grams that reach over the phrase's left edge."""
+        cdef const NgramView* model = &self.table.view
         cdef const Notes* notes = <const Notes*>(<const char*>extension.option + self.notes_offset)
         cdef const State* before = <const State*>(extension.before + self.state_offset)
-        cdef uint64_t hash
-        if notes.prefix_count > 0 and before.length > 0:
-            hash = extend_hash(prefixes_of(notes).hash, before.history[0].word)
-            prefetch(home_entry(&self.table.view, hash, 2))
+        cdef const Prefix* prefixes = prefixes_of(notes)
+        if notes.prefix_count == 0 or before.length == 0:
+            return
+        cdef uint64_t hash = extend_hash(prefixes[0].hash, before.history[0].word)
+        prefetch(home_entry(model, hash, 2))
+        if before.length > 1:
+            prefetch(home_entry(model, extend_hash(hash, before.history[1].word), 3))
+        if notes.prefix_count > 1:
+            prefetch(home_entry(model, extend_hash(prefixes[1].hash, before.history[0].word), 3))
 
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil:
         cdef Py_ssize_t index
         cdef uint64_t hash = 0
         for index in range(count):
-            self.prefetch_bigram(&extensions[index])
+            self.prefetch_edge(&extensions[index])
         for index in range(count):
             extensions[index].score += self.weight * self.score(&extensions[index], last, &hash)
             extensions[index].signature = extend_hash(extensions[index].signature, hash)

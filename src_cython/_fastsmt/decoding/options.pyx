@@ -6,16 +6,16 @@ from cpython.pythread cimport (
 )
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
-from libc.string cimport memset
-from libcpp.algorithm cimport pop_heap, push_heap, sort, stable_sort
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport pop_heap, push_heap, stable_sort
 
-from _fastsmt.decoding.ordering cimport best_first, index_in, score_in
+from _fastsmt.decoding.ordering cimport best_first, index_in, score_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
     ORIENTATIONS, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
     Phrase, Prospect, Scoring, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
-from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
+from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair, link_cells
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.text.lines cimport Text
@@ -72,6 +72,7 @@ cdef struct Job:                   # the phrase whose pairs are in `lattice.pair
     Scoring* scoring
     int32_t source_length
     int32_t origin
+    int32_t score_count
 
 
 cdef inline float score_alone(Job* job, const Candidate* candidate) noexcept nogil:
@@ -123,7 +124,7 @@ cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
                 floor = score_in(lattice.keys[0])
     for index in range(limit):
         lattice.keys[index] = index_in(lattice.keys[index])
-    sort(lattice.keys.begin(), lattice.keys.end())
+    sort_keys(lattice.keys.data(), limit)
     for index in range(limit):
         lattice.pairs[index] = lattice.pairs[lattice.keys[index]]
     lattice.pairs.resize(limit)
@@ -132,7 +133,26 @@ cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
 
 cdef inline size_t list_size(Job* job) noexcept nogil:
     cdef size_t each = job.scoring.option_size + ORIENTATIONS * ORIENTATIONS * sizeof(Ranked)
-    return sizeof(OptionList) + job.lattice.pairs.size() * each
+    cdef size_t cells = 0, index
+    cdef int32_t length
+    for index in range(job.lattice.pairs.size()):
+        length = job.lattice.pairs[index].target_length
+        cells += length + job.score_count + REORDERING_SCORES + link_cells(job.source_length, length)
+    return sizeof(OptionList) + job.lattice.pairs.size() * each + 4 * cells
+
+
+cdef inline const void* copy_cells(const void* cells, int32_t count, char** free) noexcept nogil:
+    free[0] += 4 * count
+    return memcpy(free[0] - 4 * count, cells, 4 * count) if count else free[0]
+
+
+cdef inline void keep_pair(Job* job, Pair* pair, char** free) noexcept nogil:
+    """Copy what the pair points to, since a source may reuse that memory."""
+    cdef int32_t links = link_cells(job.source_length, pair.target_length)
+    pair.target = <const int32_t*>copy_cells(pair.target, pair.target_length, free)
+    pair.scores = <const float*>copy_cells(pair.scores, job.score_count, free)
+    pair.reordering = <const float*>copy_cells(pair.reordering, REORDERING_SCORES, free)
+    pair.links = <const uint32_t*>copy_cells(pair.links, links, free)
 
 
 cdef void note_estimates(OptionList* options, const Option* option, float context) noexcept nogil:
@@ -155,7 +175,7 @@ cdef void rank_options(Job* job, OptionList* options, int entry, int exit) noexc
         keys[index] = best_first(
             option.entry[entry] + job.lattice.scores[index] + option.exit[exit], index
         )
-    sort(keys, keys + options.count)
+    sort_keys(keys, options.count)
     for index in range(options.count):
         ranking[index] = Ranked(score_in(keys[index]), index_in(keys[index]))
     options.bound[entry][exit] = ranking[0].bound
@@ -174,11 +194,13 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
     options.option_size = job.scoring.option_size
     options.rankings = <Ranked*>(options + 1)
     options.options = <char*>ranking_of(options, ORIENTATIONS, 0)
+    cdef char* free = <char*>option_at(options, options.count)
     job.lattice.scores.resize(options.count)
     job.lattice.keys.resize(options.count)
     for index in range(options.count):
         option = option_at(options, index)
         option.candidate = Candidate(job.lattice.pairs[index], job.source_length, job.origin)
+        keep_pair(job, &option.candidate.pair, &free)
         alone = score_alone(job, &option.candidate)
         reordering = option.candidate.pair.reordering
         for entry in range(ORIENTATIONS):
@@ -201,6 +223,7 @@ cdef int add_phrase(
     if options == NULL:
         job.source_length = phrase.length
         job.origin = source.origin
+        job.score_count = source.score_count
         job.lattice.pairs.clear()
         source.list_pairs(job.sentence, &phrase, &job.lattice.pairs)
         if job.lattice.pairs.empty():
@@ -231,6 +254,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     word[0] = add_word(&job.sentence.vocabulary, token)
     job.source_length = 1
     job.origin = UNKNOWN_WORD
+    job.score_count = 0
     job.lattice.pairs.assign(1, Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0))
     cdef OptionList* options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
     job.lattice.spans.push_back(Span(position, position + 1, options))
@@ -285,15 +309,15 @@ cdef int build_lattice(
     Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
     OptionCache cache, Guide guide,
 ) except -1 nogil:
-    cdef Job job = Job(lattice, sentence, scoring, 0, 0)
+    cdef Job job = Job(lattice, sentence, scoring, 0, 0, 0)
     cdef int32_t longest = settings.max_phrase_length
     cdef size_t length = sentence.tokens.size(), index
     lattice.spans.clear()
     lattice.values.assign(scoring.weights.size(), 0)
     for index in range(scoring.sources.size()):
         add_source(&job, <OptionSource>scoring.sources[index], longest, cache, guide)
-    add_unknown_words(&job, settings.drop_unknown, guide)
     add_source(&job, guide, longest, cache, guide)
+    add_unknown_words(&job, settings.drop_unknown, guide)
     lattice.walls.resize(length)
     for index in range(length):
         lattice.walls[index] = guide.next_wall(sentence, index)

@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
 
 
 cdef inline uint64_t best_first(float score, int32_t index) noexcept nogil:
@@ -22,3 +23,18 @@ cdef inline float score_in(uint64_t key) noexcept nogil:
 
 cdef inline int32_t index_in(uint64_t key) noexcept nogil:
     return <int32_t><uint32_t>key
+
+
+cdef inline void sort_keys(uint64_t* keys, size_t count) noexcept nogil:
+    """Sort distinct keys. A few are placed by counting, which leaves no branch to mispredict."""
+    cdef uint64_t[32] unsorted
+    cdef size_t index, other, place
+    if count > 32:
+        sort(keys, keys + count)
+    elif count > 1:
+        memcpy(unsorted, keys, count * sizeof(uint64_t))
+        for index in range(count):
+            place = 0
+            for other in range(count):
+                place += unsorted[other] < unsorted[index]
+            keys[place] = unsorted[index]

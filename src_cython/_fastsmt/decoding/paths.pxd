@@ -7,12 +7,12 @@
 # Riley 2002), so that duplicates never multiply.
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
-from libcpp.algorithm cimport pop_heap, push_heap, sort
+from libcpp.algorithm cimport pop_heap, push_heap
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.graph cimport Arc, Graph
 from _fastsmt.decoding.options cimport NO_EXIT
-from _fastsmt.decoding.ordering cimport best_first, index_in
+from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport ORIENTATIONS
 from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
@@ -68,7 +68,7 @@ cdef inline const uint64_t* rank_arcs(Paths* paths, int32_t node, int exit) exce
             best = max(best, score_leaving(&arcs[index], exit))
         for index in range(count):
             paths.rankings.push_back(best_first(score_leaving(&arcs[index], exit) - best, index))
-        sort(paths.rankings.begin() + place[0], paths.rankings.end())
+        sort_keys(&paths.rankings[place[0]], count)
     return &paths.rankings[place[0]]
 
 

@@ -1,7 +1,7 @@
 # What the search knows of a model: where options come from, and how features score them.
 
 from cpython.ref cimport PyObject
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
@@ -26,6 +26,7 @@ cdef struct Input:                 # the sentence being translated
     Py_ssize_t line                # its place in the batch
     VocabularyBuilder vocabulary   # the model's target words, and any that this sentence adds
     Arena arena                    # lasts until the next sentence
+    vector[uint32_t] scratch       # lasts until an option source is next called
 
 
 cdef struct Phrase:                # source words that an option source can translate
@@ -79,6 +80,7 @@ cdef struct Scoring:
 
 cdef class OptionSource:
     cdef int32_t origin
+    cdef readonly int32_t score_count
     cdef Py_ssize_t limit          # options kept for a phrase
 
     cdef int find_phrases(

@@ -23,7 +23,7 @@ cdef class OptionSource:
     cdef int list_pairs(
         self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
     ) except -1 nogil:
-        """Append the pairs of a phrase. Unless it is UNCACHED they must outlast the sentence."""
+        """List the pairs of a phrase, each with `score_count` scores. They will be copied."""
         return 0
 
 
@@ -117,9 +117,9 @@ cdef class TableScores(Feature):
 
     cdef OptionSource source
 
-    def __init__(self, OptionSource source not None, int32_t size):
+    def __init__(self, OptionSource source not None):
         self.source = source
-        self.size = size
+        self.size = source.score_count
 
     cdef int join(self, Scoring* scoring) except -1:
         self.source.origin = scoring.sources.size()

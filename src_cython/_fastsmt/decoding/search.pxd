@@ -88,14 +88,16 @@ cdef struct Search:
     int64_t room                   # left in the beam
     double best                    # priority
     double top, band_width         # band i has the bounds and priorities i widths below the top
+    double bands_a_point           # 1 / band_width
     int32_t band                   # the one being worked on
     int32_t waiting_rows[BANDS + 1]    # list heads; the last is for all that is lower still
     int32_t waiting_cells[BANDS + 1]
     vector[Grid] grids
     vector[Row] rows
+    size_t cell_count              # in use; the next three have room for at least that many
     vector[Cell] cells
-    vector[Extension] extensions   # one for each cell
-    vector[char] states            # likewise
+    vector[Extension] extensions
+    vector[char] states
     vector[uint64_t] order
     vector[Hypothesis] hypotheses
     vector[Group] groups

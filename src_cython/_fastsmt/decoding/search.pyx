@@ -11,7 +11,6 @@ order: a beam that never fills makes the search exhaustive.
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
-from libcpp.algorithm cimport sort
 
 from _fastsmt.decoding.coverage cimport (
     NO_SWAP, Gap, Move, Position, gap_from, hash_position, plan_move
@@ -19,19 +18,20 @@ from _fastsmt.decoding.coverage cimport (
 from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
 from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
-from _fastsmt.decoding.ordering cimport best_first, index_in
+from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
     DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Extension, Feature, Option, Scoring, start_states
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
+from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash
 
 cdef enum:
     NONE = -1
 
-cdef double BAND_WIDTH = 0.5       # nats of context
+cdef double BAND_WIDTH = 1.0       # nats of context
 
 
 cdef inline Stack* stack_for(Search* search, int32_t covered) noexcept nogil:
@@ -94,7 +94,7 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
 
 cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
     """Never a band that is already done. Written so that NaN, too, has its turn."""
-    cdef double depth = (search.top - priority) / search.band_width
+    cdef double depth = (search.top - priority) * search.bands_a_point
     if depth >= BANDS:
         return BANDS
     return <int32_t>depth if depth > search.band else search.band
@@ -158,6 +158,22 @@ cdef inline int32_t open_grid(Search* search, const Opening* opening) except -1 
     return search.grids.size() - 1
 
 
+cdef inline void add_cell(
+    Search* search, int32_t grid, const Member* member, const Option* option
+) noexcept nogil:
+    cdef Cell* cell = &search.cells[search.cell_count]
+    cdef Extension* extension = &search.extensions[search.cell_count]
+    search.cell_count += 1
+    prefetch(option + 1)
+    cell.score = member.score + search.grids[grid].distortion_score
+    cell.grid = grid
+    cell.previous = member.node
+    extension.option = option
+    extension.before = member.state
+    extension.signature = 0
+    extension.score = 0
+
+
 cdef inline int take_row(Search* search, int32_t index, double floor) except -1 nogil:
     """Make cells of a row's options down to the bound `floor`, and queue what is left."""
     cdef Row row = search.rows[index]
@@ -165,17 +181,15 @@ cdef inline int take_row(Search* search, int32_t index, double floor) except -1 
         row.grid = open_grid(search, &search.openings[0][-1 - row.grid])
     cdef const Grid* grid = &search.grids[row.grid]
     cdef const Member* member = &grid.members[row.member]
-    cdef const Option* option
+    if search.cells.size() < search.cell_count + grid.options.count:
+        search.cells.resize(2 * (search.cell_count + grid.options.count))
+        search.extensions.resize(search.cells.size())
     if row.rank == 0 and row.member + 1 < grid.member_count:
         row.bound = member[1].score + grid.offset + grid.ranking.bound
         search.rows.push_back(Row(row.bound, row.grid, row.member + 1, 0, NONE))
         queue_row(search, search.rows.size() - 1)
     while True:
-        option = option_at(grid.options, grid.ranking[row.rank].option)
-        search.extensions.push_back(Extension(option, member.state, NULL, 0, 0))
-        search.cells.push_back(
-            Cell(member.score + grid.distortion_score, 0, row.grid, member.node, NONE)
-        )
+        add_cell(search, row.grid, member, option_at(grid.options, grid.ranking[row.rank].option))
         row.rank += 1
         if row.rank == grid.options.count:
             return 0
@@ -205,13 +219,13 @@ cdef int try_band(Search* search) except -1 nogil:
     """Score in full every extension whose bound is in the current band."""
     cdef double floor = search.top - (search.band + 1) * search.band_width
     cdef int32_t* head = &search.waiting_rows[search.band]
-    cdef size_t first = search.cells.size(), state_size = search.scoring.state_size, index
+    cdef size_t first = search.cell_count, state_size = search.scoring.state_size, index
     cdef int32_t row
     while head[0] != NONE:
         row = head[0]
         head[0] = search.rows[row].next
         take_row(search, row, floor)
-    cdef size_t count = search.cells.size()
+    cdef size_t count = search.cell_count
     if search.states.size() < count * state_size:
         search.states.resize(2 * count * state_size)
     for index in range(first, count):
@@ -288,7 +302,7 @@ cdef int accept_band(Search* search) except -1 nogil:
         search.best = max(search.best, search.cells[cell].priority)
         cell = search.cells[cell].next
     if <int64_t>search.order.size() > search.room:
-        sort(search.order.begin(), search.order.end())
+        sort_keys(search.order.data(), search.order.size())
     for index in range(search.order.size()):
         cell = index_in(search.order[index])
         if not search.cells[cell].priority < search.best - search.settings.threshold:
@@ -306,8 +320,7 @@ cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
     search.band = 0
     search.grids.clear()
     search.rows.clear()
-    search.cells.clear()
-    search.extensions.clear()
+    search.cell_count = 0
     search.hypotheses.clear()
     search.groups.clear()
     reset_table(&search.index, 2 * min(search.room, 512))
@@ -435,6 +448,7 @@ cdef int run_search(
     search.scoring = scoring
     search.settings = settings
     search.band_width = BAND_WIDTH * scoring.context_weight
+    search.bands_a_point = 1 / search.band_width
     estimate_future_costs(&search.future, lattice, length, settings.distortion_limit)
     start_search(search, length)
     for covered in range(1, length + 1):

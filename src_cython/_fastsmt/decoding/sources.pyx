@@ -1,58 +1,132 @@
-"""Option sources."""
+"""The prefix tree as an option source."""
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.scoring cimport Input, OptionSource, Phrase
 from _fastsmt.phrases.table cimport (
-    FrozenTable, Node, Pair, descend, find_root, first_pair, has_valid_words, read_node, read_pair
+    MAX_PHRASE_LENGTH, NODE_HEADER, PAIR_HEADER, FrozenTable, Node, Pair, TableView,
+    child_distance, find_child, first_pair, has_valid_words, read_node, read_pair
 )
 from _fastsmt.support.arena cimport allocate
 from _fastsmt.text.vocabulary cimport find_word
 
+from _fastsmt.support.errors import ModelError
+
+
+cdef extern from "_fastsmt/support/positional_read.h" nogil:
+    bint read_at "fastsmt_read_at"(int file, void* buffer, size_t size, int64_t offset) noexcept
+
+
+cdef enum:
+    IN_MEMORY = -1
+    SMALL_NODE = 128               # cells: enough for most nodes, their children's words included
+    USUAL_PAIR = 16
+
 
 cdef class TableSource(OptionSource):
-    """The pairs of a frozen prefix tree, the best `limit` for each phrase (0 for all)."""
+    """The pairs of a frozen prefix tree, the best `limit` for each phrase (0 for all).
+
+    If the tree's cells lie at `offset` in the open `file`, each node is read from there. Touching
+    a mapping instead brings in up to 2 MiB round it, and so soon the whole table.
+    """
 
     cdef FrozenTable table
+    cdef int file
+    cdef int64_t offset
 
-    def __init__(self, FrozenTable table not None, Py_ssize_t limit):
+    def __init__(
+        self, FrozenTable table not None, Py_ssize_t limit, int file=IN_MEMORY, int64_t offset=0
+    ):
         self.table = table
+        self.score_count = table.view.score_count
         self.limit = limit
+        self.file = file
+        self.offset = offset
+
+    cdef int fetch(
+        self, Input* sentence, int64_t cell, int64_t count, TableView* part
+    ) except -1 nogil:
+        """View the table from `cell` on: `count` cells or more, if there are that many."""
+        part[0] = self.table.view
+        part.cell_count -= cell
+        if self.file == IN_MEMORY:
+            part.cells += cell
+            return 0
+        part.cell_count = min(part.cell_count, count)
+        if sentence.scratch.size() < <size_t>part.cell_count:
+            sentence.scratch.resize(part.cell_count)
+        part.cells = sentence.scratch.data()
+        if not read_at(self.file, <void*>part.cells, 4 * part.cell_count, self.offset + 4 * cell):
+            raise ModelError("the phrase table's file can no longer be read")
+        return 0
+
+    cdef int fetch_node(
+        self, Input* sentence, int64_t cell, int32_t length, TableView* part, Node* node
+    ) except -1 nogil:
+        """View a node, as cell 0 of `part`, up to its pairs; return whether it is sound."""
+        if not 0 <= cell <= self.table.view.cell_count - NODE_HEADER:
+            return False
+        self.fetch(sentence, cell, SMALL_NODE, part)
+        if read_node(part, 0, length, node):
+            return True
+        self.fetch(sentence, cell, NODE_HEADER + 2 * <int64_t>part.cells[0], part)
+        return read_node(part, 0, length, node)
 
     cdef int find_phrases(
         self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
     ) except -1 nogil:
-        cdef int32_t length = sentence.tokens.size(), start, end
-        cdef int32_t* words = <int32_t*>allocate(&sentence.arena, length * sizeof(int32_t))
+        cdef int32_t count = sentence.tokens.size(), start, length
+        cdef int32_t* words = <int32_t*>allocate(&sentence.arena, count * sizeof(int32_t))
+        cdef int64_t cell, child
+        cdef TableView part
         cdef Node node
-        cdef bint found
-        for start in range(length):
+        for start in range(count):
             words[start] = find_word(&self.table.source_vocabulary.view, sentence.tokens[start])
-        for start in range(length):
-            found = find_root(&self.table.view, words[start], &node)
-            while found:
+        for start in range(count):
+            cell = self.table.view.roots[words[start]] if words[start] >= 0 else -1
+            for length in range(1, min(max_length, count - start, MAX_PHRASE_LENGTH) + 1):
+                if not self.fetch_node(sentence, cell, length, &part, &node):
+                    break
                 if node.pair_count > 0:
-                    phrases.push_back(Phrase(start, node.length, node.cell))
-                end = start + node.length
-                found = (
-                    end < length and node.length < max_length
-                    and descend(&self.table.view, &node, words[end])
-                )
+                    phrases.push_back(Phrase(start, length, cell))
+                if start + length < count:
+                    child = find_child(&part, &node, words[start + length])
+                    cell = cell - child_distance(&part, &node, child) if child >= 0 else -1
         return 0
 
     cdef int list_pairs(
         self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
     ) except -1 nogil:
+        cdef TableView part
         cdef Node node
-        cdef Pair pair
-        cdef uint32_t _
-        if not read_node(&self.table.view, phrase.key, phrase.length, &node):
+        if not self.fetch_node(sentence, phrase.key, phrase.length, &part, &node):
             return 0
-        cdef int64_t cell = first_pair(&node)
-        for _ in range(node.pair_count):
-            if not read_pair(&self.table.view, phrase.length, &cell, &pair):
-                break
-            if has_valid_words(&self.table.view, &pair):
-                pairs.push_back(pair)
-        return 0
+        cdef int64_t first = phrase.key + first_pair(&node)
+        cdef int64_t count = USUAL_PAIR * <int64_t>node.pair_count
+        if first_pair(&node) + count <= part.cell_count and read_pairs(&part, &node, pairs):
+            return 0
+        node.cell = -first_pair(&node)     # so that its pairs start the view
+        while True:
+            self.fetch(sentence, first, count + SMALL_NODE, &part)
+            if read_pairs(&part, &node, pairs):
+                return 0
+            if first + part.cell_count == self.table.view.cell_count:
+                return 0
+            count *= 2
+
+
+cdef inline int read_pairs(
+    const TableView* part, const Node* node, vector[Pair]* pairs
+) except -1 nogil:
+    """List the node's pairs; return whether all of them lie within `part`."""
+    cdef int64_t cell = first_pair(node)
+    cdef Pair pair
+    cdef uint32_t _
+    pairs.clear()
+    for _ in range(node.pair_count):
+        if not read_pair(part, node.length, &cell, &pair):
+            return cell <= part.cell_count - PAIR_HEADER   # damage, not the end of the view
+        if has_valid_words(part, &pair):
+            pairs.push_back(pair)
+    return True

@@ -49,7 +49,7 @@ cdef class Suggestions(Guide):
     cdef Lines targets
     cdef FrozenTable table
     cdef list arrays               # keeps what the pointers point to
-    cdef Py_ssize_t line_count, score_count
+    cdef Py_ssize_t line_count
     cdef const int64_t* first_word     # for each line, and one more
     cdef const Word* words
     cdef const Suggestion* suggestions     # by first word, then longest first

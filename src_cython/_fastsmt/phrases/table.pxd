@@ -93,22 +93,36 @@ cdef inline bint find_root(const TableView* table, int32_t word, Node* node) noe
     return 0 <= word < table.source_size and read_node(table, table.roots[word], 1, node)
 
 
+cdef inline uint32_t child_distance(
+    const TableView* table, const Node* parent, int64_t index
+) noexcept nogil:
+    return table.cells[parent.cell + NODE_HEADER + parent.child_count + index]
+
+
 cdef inline bint read_child(
     const TableView* table, const Node* parent, uint32_t index, Node* child
 ) noexcept nogil:
-    cdef uint32_t distance = table.cells[parent.cell + NODE_HEADER + parent.child_count + index]
+    cdef uint32_t distance = child_distance(table, parent, index)
     return distance > 0 and read_node(table, parent.cell - distance, parent.length + 1, child)
 
 
-cdef inline bint descend(const TableView* table, Node* node, int32_t word) noexcept nogil:
-    """Go to the node of the source phrase that is longer by `word`; return whether there is one."""
+cdef inline int64_t find_child(
+    const TableView* table, const Node* node, int32_t word
+) noexcept nogil:
+    """Which of the node's children adds `word` to its phrase, or -1."""
     cdef const int32_t* words = <const int32_t*>table.cells + node.cell + NODE_HEADER
     cdef uint32_t low = 0, count = node.child_count, half
     while count > 1:
         half = count >> 1
         low += half if words[low + half] <= word else 0
         count -= half
-    return count == 1 and words[low] == word and read_child(table, node, low, node)
+    return <int64_t>low if count == 1 and words[low] == word else -1
+
+
+cdef inline bint descend(const TableView* table, Node* node, int32_t word) noexcept nogil:
+    """Go to the node of the source phrase that is longer by `word`; return whether there is one."""
+    cdef int64_t child = find_child(table, node, word)
+    return child >= 0 and read_child(table, node, <uint32_t>child, node)
 
 
 cdef inline int64_t first_pair(const Node* node) noexcept nogil:

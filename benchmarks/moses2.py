@@ -1,0 +1,54 @@
+"""Gives Moses2 an exported model in its fastest form: filtered to the input, and binary."""
+
+import gzip
+import re
+from pathlib import Path
+
+from common import FASTSMT, timed
+
+_LONGEST_PHRASE = 7
+
+
+def prepare(moses2: Path, model: Path, sentences: Path, folder: Path) -> Path:
+    """Write the system into `folder`, unless it is there, and return its moses.ini.
+
+    Moses's CreateProbingPT and build_binary must be beside `moses2`.
+    """
+    ini = folder / "moses2.ini"
+    if ini.exists():
+        return ini
+    timed([*FASTSMT, "export", model, folder])
+    _join_tables(folder, _phrases_of(sentences))
+    timed([moses2.with_name("build_binary"), folder / "lm.arpa", folder / "lm.bin"])
+    options = ["--num-scores", 4, "--num-lex-scores", 6, "--log-prob"]
+    files = ["--input-pt", folder / "joined", "--output-dir", folder / "probing"]
+    timed([moses2.with_name("CreateProbingPT"), *options, *files])
+    text = (folder / "moses.ini").read_text().replace("lm.arpa", "lm.bin")
+    text = re.sub(
+        r"PhraseDictionaryMemory (.*)path=\S+", rf"ProbingPT \1path={folder}/probing", text
+    )
+    text = re.sub(r"(LexicalReordering .*)path=\S+", r"\1property-index=0", text)
+    ini.write_text(re.sub(r"\[(stack|max-phrase-length)\]\n\d+\n", "", text))
+    return ini
+
+
+def _phrases_of(sentences: Path) -> set[bytes]:
+    return {
+        b" ".join(words[start : start + length])
+        for words in map(bytes.split, sentences.read_bytes().splitlines())
+        for start in range(len(words))
+        for length in range(1, _LONGEST_PHRASE + 1)
+    }
+
+
+def _join_tables(folder: Path, wanted: set[bytes]) -> None:
+    """Keep the wanted source phrases, with each pair's reordering scores as a property."""
+    with (
+        gzip.open(folder / "phrase-table.gz") as pairs,
+        gzip.open(folder / "reordering-table.gz") as orientations,
+        open(folder / "joined", "wb") as joined,
+    ):
+        for pair, orientation in zip(pairs, orientations, strict=True):
+            if pair[: pair.index(b" |||")] in wanted:
+                scores = orientation.rpartition(b"|||")[2].strip()
+                joined.write(pair.rstrip() + b" {{LexRO " + scores + b"}}\n")
