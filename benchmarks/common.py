@@ -93,6 +93,10 @@ def timed(
     return Run(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
 
 
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A Markdown table, printed row by row as the results come."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)

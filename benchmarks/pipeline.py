@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import fastsmt
-from common import CORPORA, FASTSMT, prepare_corpus, print_table, timed
+from common import CORPORA, FASTSMT, prepare_corpus, print_table, timed, verdict
 
 # The standard Moses recipe on two cores: test BLEU and seconds.
 MOSES = {"multi30k": (39.58, 314), "tatoeba": (34.89, 271), "europarl": (28.09, 2144)}
@@ -43,7 +43,7 @@ def measure(name: str, seed: int, options: list[str], work: Path) -> list[object
         f"{run.seconds:.1f}",
         f"{moses_seconds / run.seconds:.0f}x",
         f"{run.peak_megabytes:.0f}",
-        "met" if met else "MISSED",
+        verdict(met),
     ]
 
 

@@ -8,7 +8,7 @@ from _fastsmt.support.errors import ArgumentTypeError
 from fastsmt._support.checks import check_integer, check_number
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
-DEFAULT_BEAM = 50
+DEFAULT_BEAM = 30
 MAX_NBEST = 100_000
 WIDEST_JUMP = 64
 
