@@ -6,3 +6,5 @@ from fastsmt.tuning._optimizer import Optimizer
 OPTIMIZERS: dict[str, type[Optimizer]] = {
     "mert": Mert,
 }
+
+DEFAULT_OPTIMIZER = "mert"
