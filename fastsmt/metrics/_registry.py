@@ -1,5 +1,8 @@
 """The metrics, by name."""
 
+import inspect
+from typing import Any
+
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice
@@ -10,10 +13,26 @@ METRICS: dict[str, type[Metric]] = {metric.name: metric for metric in [Bleu]}
 
 
 def prepare_metric(
-    name: str, references: list[Lines], *, tokenizer: str | None, lowercase: bool, threads: int
+    name: str,
+    references: list[Lines],
+    *,
+    tokenizer: str | None,
+    lowercase: bool,
+    threads: int,
+    **options: Any,
 ) -> Metric:
     """The metric `name`, ready to count hypotheses against `references`."""
     metric = METRICS[check_choice("metric", name, METRICS)]
+    _check_options(metric, options)
     if not references or not len(references[0]):
         raise InputError("the references are empty; give one for each sentence")
-    return metric(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads)
+    return metric(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads, **options)
+
+
+def _check_options(metric: type[Metric], options: dict[str, Any]) -> None:
+    parameters = inspect.signature(metric).parameters.values()
+    known = {each.name for each in parameters if each.kind is each.KEYWORD_ONLY} - {"threads"}
+    for option in options:
+        if option not in known:
+            listed = ", ".join(sorted(known | {"tokenizer", "lowercase"}))
+            raise InputError(f"{metric.name} has no option {option!r}; it takes {listed}")

@@ -1,6 +1,8 @@
 """Scores of a corpus and of its sentences."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,14 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import METRICS, prepare_metric
-from fastsmt.text._reader import References, TextSource, read_lines, read_references, source_name
+from fastsmt.text._reader import (
+    References,
+    TextSource,
+    check_same_length,
+    read_lines,
+    read_references,
+    source_name,
+)
 
 
 @dataclass(frozen=True)
@@ -40,14 +49,17 @@ def score(
     lowercase: bool = False,
     encoding: str | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> Score:
     """Score translations, a path or a list of sentences, against their references.
 
     `references` is a path or a list of sentences, or a list of those with one for each reference.
-    `tokenizer` takes sacrebleu's names; None is the metric's usual one.
+    `tokenizer` takes sacrebleu's names; None is the metric's usual one. `options` are the metric's
+    own, under sacrebleu's names, such as `smooth_method` for BLEU or `beta` for chrF.
     """
-    prepared, counts = _count(
-        hypotheses, references, metric, tokenizer, lowercase, encoding, check_threads(threads)
+    options |= {"tokenizer": tokenizer, "lowercase": lowercase}
+    prepared, (counts,) = count_systems(
+        [hypotheses], references, metric, options, encoding, check_threads(threads)
     )
     return score_corpus(prepared, counts)
 
@@ -61,21 +73,53 @@ def sentence_scores(
     lowercase: bool = False,
     encoding: str | None = None,
     threads: int | None = None,
+    **options: Any,
 ) -> list[Score]:
     """The score of each sentence alone. The arguments are those of `score`."""
-    prepared, counts = _count(
-        hypotheses, references, metric, tokenizer, lowercase, encoding, check_threads(threads)
+    options |= {"tokenizer": tokenizer, "lowercase": lowercase}
+    prepared, (counts,) = count_systems(
+        [hypotheses], references, metric, options, encoding, check_threads(threads)
     )
     return score_sentences(prepared, counts)
 
 
-def read_hypotheses(source: TextSource, encoding: str | None) -> tuple[str, Lines]:
+def read_hypotheses(
+    source: TextSource, encoding: str | None, default_name: str = "the list of hypotheses"
+) -> tuple[str, Lines]:
     """What to call `source` in messages, and its lines, of which there must be some."""
-    name = source_name(source, "the list of hypotheses")
+    name = source_name(source, default_name)
     lines = read_lines(source, encoding=encoding)
     if not len(lines):
         raise InputError(f"{name} is empty, so there is nothing to score")
     return name, lines
+
+
+def read_systems(
+    sources: Sequence[TextSource], references: References, encoding: str | None
+) -> tuple[list[Lines], list[Lines]]:
+    """The lines of each system and of each reference, which must all be as many."""
+    first_name, first = read_hypotheses(sources[0], encoding)
+    systems = [first]
+    for number, source in enumerate(sources[1:], 2):
+        name, lines = read_hypotheses(source, encoding, f"system {number}")
+        check_same_length(first_name, len(first), name, len(lines))
+        systems.append(lines)
+    return systems, read_references(references, len(first), first_name, encoding=encoding)
+
+
+def count_systems(
+    sources: Sequence[TextSource],
+    references: References,
+    metric: str,
+    options: Mapping[str, Any],
+    encoding: str | None,
+    threads: int,
+) -> tuple[Metric, list[NDArray[np.float64]]]:
+    """The metric bound to the references, and each system's rows of counts."""
+    check_choice("metric", metric, METRICS)
+    systems, read = read_systems(sources, references, encoding)
+    prepared = prepare_metric(metric, read, threads=threads, **options)
+    return prepared, [prepared.count_corpus(lines, threads) for lines in systems]
 
 
 def score_corpus(metric: Metric, counts: NDArray[np.float64]) -> Score:
@@ -91,21 +135,3 @@ def score_sentences(metric: Metric, counts: NDArray[np.float64]) -> list[Score]:
         Score(metric.name, value, signature, tuple(row))
         for value, row in zip(scores.tolist(), counts.tolist(), strict=True)
     ]
-
-
-def _count(
-    hypotheses: TextSource,
-    references: References,
-    metric: str,
-    tokenizer: str | None,
-    lowercase: bool,
-    encoding: str | None,
-    threads: int,
-) -> tuple[Metric, NDArray[np.float64]]:
-    check_choice("metric", metric, METRICS)
-    name, lines = read_hypotheses(hypotheses, encoding)
-    read = read_references(references, len(lines), name, encoding=encoding)
-    prepared = prepare_metric(
-        metric, read, tokenizer=tokenizer, lowercase=lowercase, threads=threads
-    )
-    return prepared, prepared.count_corpus(lines, threads)

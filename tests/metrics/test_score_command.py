@@ -19,16 +19,32 @@ def test_one_line_and_a_signature(cli):
     assert "nrefs:1|case:lc|eff:no|tok:13a" in err
 
 
-def test_systems_are_named(cli):
-    out = cli("score", "ref", "lower", "-r", "ref", "-q").out
-    assert [line.split()[0] for line in out.splitlines()] == ["ref", "lower"]
+def test_systems_share_a_table(cli):
+    out = cli("score", "ref", "lower", "ref", "-r", "ref", "-q").out
+    header, first, lower, same = map(str.split, out.splitlines())
+    assert header == ["system", "BLEU", "95%", "interval", "p"]
+    assert (first[:2], lower[0], same) == (["ref", "100.00"], "lower", [*first, "1.0000"])
+
+
+def test_a_table_without_a_test(cli):
+    out = cli("score", "ref", "lower", "-r", "ref", "--test", "none", "--lowercase").out
+    assert out == "system     BLEU\nref      100.00\nlower    100.00\n"
 
 
 def test_json(cli):
-    first, second = json.loads(cli("score", "ref", "lower", "-r", "ref", "--json").out)
-    assert list(first) == ["system", "metric", "score", "signature"]
+    (alone,) = json.loads(cli("score", "ref", "-r", "ref", "--json").out)
+    assert list(alone) == ["system", "metric", "score", "signature"]
+    words = "score ref lower -r ref --json --test randomization --samples 50 --seed 3"
+    first, second = json.loads(cli(*words.split()).out)
+    assert list(first) == [*alone, "interval", "p_value"]
     assert (first["system"], first["metric"], first["score"]) == ("ref", "bleu", 100)
-    assert second["score"] < 100
+    assert first["signature"].endswith("|bootstrap:1000|randomization:50|seed:3")
+    assert first["p_value"] is None and second["p_value"] > 0.05 and second["score"] < 100
+
+
+@pytest.mark.parametrize("words", ["--sentence --test bootstrap", "--samples 10"])
+def test_options_that_clash(cli, words):
+    assert cli("score", "ref", "-r", "ref", *words.split()).status == 2
 
 
 def test_sentences_against_two_references(cli):
