@@ -11,7 +11,7 @@ _STACK, _POP_LIMIT = "stack", "cube-pruning-pop-limit"
 _MOSES_WIDTHS = {_STACK: 200, _POP_LIMIT: 1000}
 # What our search needs for Moses's model score, with room to spare: see docs/performance.md.
 _FACTORS = {_STACK: 1.0, _POP_LIMIT: 0.1, "beam-threshold": 3.0}
-_SPARE_BEAM = 30
+_SPARE_BEAM = 50
 _UNLIMITED_STACK = 10_000  # stands in for a stack size of 0
 
 # Moses's defaults for which translations are possible. How widely to search is left to ours.
