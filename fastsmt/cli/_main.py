@@ -33,6 +33,7 @@ COMMANDS = {
     "align": "link the words of parallel text",
     "extract": "write Moses phrase and reordering tables from word links",
     "lm": "train or query an n-gram language model",
+    "nbest": "tune weights on an n-best file, or rerank it",
     "import": "make a model from a Moses system",
     "export": "write a model as a Moses system",
     **DROP_INS,

@@ -1,0 +1,81 @@
+"""Weights for an n-best file, read and written as in moses.ini.
+
+A vector of weights has one for each dense column, and then one for each sparse name.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from _fastsmt.support.errors import InputError
+from fastsmt._support.checks import PathLike
+from fastsmt.model._moses_ini import Entry, read_weights
+from fastsmt.text._reader import read_lines, source_name
+from fastsmt.tuning._nbest_file import NBestFile
+from fastsmt.tuning._pool import Weights
+
+# Moses has a weight for this feature, but leaves it out of n-best lists.
+_UNPRINTED = "UnknownWordPenalty"
+
+
+def read_weight_file(path: PathLike, encoding: str | None) -> dict[str, list[Entry]]:
+    """The weights in a file of `Name= values` lines, or in the [weight] section of a moses.ini."""
+    entries, wanted = [], True
+    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
+        # The name of a sparse feature may have a `#` in it.
+        text = f" {line}".replace("\t", " ").partition(" #")[0].strip(" ")
+        if text.startswith("[") and text.endswith("]"):
+            wanted = text == "[weight]"
+        elif text and wanted:
+            entries.append(Entry(text, f"{source_name(path)}, line {number}"))
+    if not entries:
+        raise InputError(f"{source_name(path)} has no weights: expected lines such as `LM0= 0.5`")
+    return read_weights(entries)
+
+
+def weight_columns(nbest: NBestFile, sparse_names: Sequence[str]) -> dict[str, list[int]]:
+    """Where each feature's weights stand in a vector."""
+    sparse = {name: [column] for column, name in enumerate(sparse_names, len(nbest.labels))}
+    return sparse | nbest.columns
+
+
+def arrange_weights(
+    given: dict[str, list[Entry]], nbest: NBestFile, sparse_names: Sequence[str]
+) -> Weights:
+    """`given` as a vector, with 0 for the features that it leaves out."""
+    columns = weight_columns(nbest, sparse_names)
+    weights = np.zeros(len(nbest.labels) + len(sparse_names))
+    for name, values in given.items():
+        if name in columns:
+            if len(values) != len(columns[name]):
+                raise values[0].error(
+                    f"{name} needs a weight for each of its values in {nbest.name}: "
+                    f"{len(columns[name])}, not {len(values)}"
+                )
+            weights[columns[name]] = [value.number() for value in values]
+        elif "_" not in name and not name.startswith(_UNPRINTED):
+            values[0].warn(f"{name} is ignored, since {nbest.name} has no such feature")
+    return weights
+
+
+def infer_weights(nbest: NBestFile, sparse_names: Sequence[str]) -> Weights:
+    """The dense weights that best explain the file's totals, or else equal ones."""
+    width = len(nbest.labels) - nbest.added
+    weights = np.zeros(len(nbest.labels) + len(sparse_names))
+    if not np.isnan(nbest.totals).any():
+        rows = np.column_stack([nbest.features[:, :width], nbest.totals])
+        # Only differences within a sentence count, which cancels most of what is not printed.
+        rows -= rows[nbest.offsets[:-1]].repeat(np.diff(nbest.offsets), axis=0)
+        products = rows.T @ rows
+        weights[:width] = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=1e-10)[0]
+    if not weights.any():
+        weights[:width] = 1 / max(width, 1)
+    return weights
+
+
+def format_weights(weights: Weights, nbest: NBestFile, sparse_names: Sequence[str]) -> str:
+    """A line for each dense feature, and for each sparse one whose weight is not 0."""
+    groups = [(name, weights[columns].tolist()) for name, columns in nbest.columns.items()]
+    sparse = zip(sparse_names, weights[len(nbest.labels) :].tolist(), strict=True)
+    groups += [(name, [weight]) for name, weight in sparse if weight]
+    return "".join(f"{name}= {' '.join(map(repr, values))}\n" for name, values in groups)
