@@ -1,8 +1,9 @@
 """The tuning loop: decode, merge the n-best lists into the pool, optimise, and decode again."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from fastsmt._support.progress import progress
 from fastsmt.decoding._settings import MAX_NBEST
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import prepare_metric
-from fastsmt.tuning._optimizer import Optimizer, normalized
+from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
-from fastsmt.tuning._registry import OPTIMIZERS
+from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
 
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03
@@ -26,7 +27,7 @@ _ATTEMPTS = 3
 class Round:
     """One decoding of the tuning set, and the optimisation that followed it."""
 
-    weights: Weights  # as decoded with
+    weights: Weights  # the dense ones, as decoded with
     score: float  # of the decoder's best translations
     new_hypotheses: int
     pool_size: int
@@ -41,17 +42,19 @@ class TuningResult:
     weights: Weights
     score: float
     rounds: list[Round]
+    sparse_weights: dict[str, float]  # those that are not 0
 
 
 def tune_weights(
-    decode: Callable[[Weights, int], NBestLists],
+    decode: Callable[[Weights, int, dict[str, float]], NBestLists],
     references: list[Lines],
     weights: Weights,
     *,
+    sparse_weights: Mapping[str, float] | None = None,
     metric: str = "bleu",
     tokenizer: str | None = None,
     lowercase: bool = False,
-    optimizer: str | Optimizer = "mert",
+    optimizer: str | Optimizer = DEFAULT_OPTIMIZER,
     nbest: int = 100,
     max_rounds: int = 25,
     min_gain: float = 0.05,
@@ -59,11 +62,11 @@ def tune_weights(
     seed: int = 0,
     threads: int = 1,
 ) -> TuningResult:
-    """Tune `weights` for `decode(weights, n)`, which gives each sentence's hypotheses, best first.
+    """Tune weights for `decode(weights, n, sparse_weights)`, whose lists have the best first.
 
     It ends when a round brings nothing new, after `max_rounds`, or when the weights have settled:
-    the optimiser promises less than `min_gain` points over the best round, or `patience` rounds
-    in a row have not delivered that much.
+    the optimiser promises less than `min_gain` points, or `patience` rounds in a row have not
+    delivered that much over the best round.
     """
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
@@ -74,21 +77,32 @@ def tune_weights(
     prepared = prepare_metric(
         metric, references, tokenizer=tokenizer, lowercase=lowercase, threads=threads
     )
-    search = _Search(prepared, optimizer, min_gain, check_seed(seed), threads)
-    proposal: Weights | None = normalized(np.array(weights, np.float64))
+    sparse = dict(sparse_weights or {})
+    search = _Search(
+        prepared, optimizer, len(weights), list(sparse), min_gain, check_seed(seed), threads
+    )
+    start = np.array([*weights, *sparse.values()], np.float64)
+    proposal: Weights | None = search.rescaled(start)
     rounds: list[Round] = []
     with progress("tuning", None, "rounds") as advance:
         while proposal is not None:
-            tried, started = proposal, time.perf_counter()
-            lists = decode(tried.copy(), nbest)
+            started = time.perf_counter()
+            dense, sparse = search.split(proposal)
+            lists = decode(dense.copy(), nbest, sparse)
             decoded = time.perf_counter()
-            score, new = search.learn(tried, lists)
+            score, new = search.learn(proposal, lists)
             goes_on = new and len(rounds) + 1 < max_rounds and search.idle_rounds < patience
             proposal = search.propose() if goes_on else None
             seconds = decoded - started, time.perf_counter() - decoded
-            rounds.append(Round(tried, score, new, len(search.pool), *seconds))
+            rounds.append(Round(dense, score, new, len(search.pool), *seconds))
             advance(1)
-    return TuningResult(search.best_weights, search.best_score, rounds)
+    dense, sparse = search.split(search.best.weights)
+    return TuningResult(dense, search.best.score, rounds, sparse)
+
+
+class _Trial(NamedTuple):
+    weights: Weights  # the dense ones, then one for each of the sparse names known at the time
+    score: float
 
 
 class _Search:
@@ -96,14 +110,23 @@ class _Search:
 
     Weights that look good on the pool can decode terribly, since the pool lacks the bad
     translations that they favour. Such a round's lists are merged, which teaches the optimiser
-    that much, but the search goes on from the best weights, and with shorter strides.
+    that much, but the search goes on from the weights before it, and with shorter strides.
     """
 
     def __init__(
-        self, metric: Metric, optimizer: Optimizer, min_gain: float, seed: int, threads: int
+        self,
+        metric: Metric,
+        optimizer: Optimizer,
+        dense_count: int,
+        sparse_names: list[str],
+        min_gain: float,
+        seed: int,
+        threads: int,
     ) -> None:
         self.metric = metric
         self.optimizer = optimizer
+        self.dense_count = dense_count
+        self.sparse_names = sparse_names
         self.min_gain = min_gain
         self.random = np.random.default_rng(seed)
         self.threads = threads
@@ -113,36 +136,61 @@ class _Search:
 
     def learn(self, weights: Weights, lists: NBestLists) -> tuple[float, int]:
         """Take in a round's lists; return its score and the number of new hypotheses."""
-        if not self.started:
-            self.started = True
-            self.pool = NBestPool._from_lists(self.metric, lists, self.threads)
-            self.best_weights, self.best_score = weights, self._score_firsts(lists)
-            return self.best_score, len(self.pool)
-        new = self.pool._merge_lists(lists)
-        score = self._score_firsts(lists)
-        gain = self._gain(score)
-        if gain < -_COLLAPSE * self.best_score:
-            self.stride /= 2
+        if self.started:
+            new = self.pool._merge_lists(lists)
+            self._judge(trial := _Trial(weights, self._score_firsts(lists)))
         else:
-            self.stride = min(2 * self.stride, 1.0)
-            self.idle_rounds = 0 if gain >= self.min_gain else self.idle_rounds + 1
-        if gain > 0:
-            self.best_weights, self.best_score = weights, score
-        return score, new
+            self.started = True
+            self.pool = NBestPool._from_lists(self.metric, lists, self.threads, self.sparse_names)
+            new = len(self.pool)
+            self.best = self.origin = trial = _Trial(weights, self._score_firsts(lists))
+        self.sparse_names = self.pool.sparse_names
+        self.optimizer.check_pool(self.pool)
+        return trial.score, new
 
     def propose(self) -> Weights | None:
         """The weights to decode with next, or None if the pool promises too little."""
-        best = self.best_weights
-        for seed in self.random.integers(2**63, size=_ATTEMPTS).tolist():
-            found = self.optimizer.optimize(self.pool, best, seed=seed, threads=self.threads)
-            if self._gain(self.pool.score(found)) >= self.min_gain:
-                return normalized(best + self.stride * (normalized(found) - best))
+        origin = self.origin.weights
+        origin = np.pad(origin, (0, self.dense_count + len(self.sparse_names) - len(origin)))
+        attempts = _ATTEMPTS if self.optimizer.seeks_pool_score else 1
+        for seed in self.random.integers(2**63, size=attempts).tolist():
+            found = self.optimizer.optimize(self.pool, origin, seed=seed, threads=self.threads)
+            if self._is_worth_decoding(found):
+                return self.rescaled(origin + self.stride * (self.rescaled(found) - origin))
         return None
 
-    def _gain(self, score: float) -> float:
-        return self.metric.formula.direction * (score - self.best_score)
+    def rescaled(self, weights: Weights) -> Weights:
+        """The dense weights alone set the scale, which the decoder's thresholds depend on."""
+        if self.optimizer.keeps_scale:
+            return weights
+        return weights / float(np.abs(weights[: self.dense_count]).sum() or 1)
+
+    def split(self, weights: Weights) -> tuple[Weights, dict[str, float]]:
+        """The dense weights, and by name the sparse ones that are not 0."""
+        named = zip(self.sparse_names, weights[self.dense_count :].tolist(), strict=False)
+        return weights[: self.dense_count], {name: weight for name, weight in named if weight}
+
+    def _judge(self, trial: _Trial) -> None:
+        gain = self._gain(trial.score, self.best)
+        if gain < -_COLLAPSE * self.best.score:
+            self.stride /= 2
+            return
+        self.stride = min(2 * self.stride, 1.0)
+        self.idle_rounds = 0 if gain >= self.min_gain else self.idle_rounds + 1
+        if gain > 0:
+            self.best = trial
+        self.origin = self.best if self.optimizer.seeks_pool_score else trial
+
+    def _is_worth_decoding(self, weights: Weights) -> bool:
+        promise = self._gain(self.pool.score(weights), self.origin)
+        if self.optimizer.seeks_pool_score:
+            return promise >= self.min_gain
+        # The others may give up some of the pool's score on their way, and end by standing still.
+        return abs(promise) >= self.min_gain or not self.idle_rounds
+
+    def _gain(self, score: float, over: _Trial) -> float:
+        return self.metric.formula.direction * (score - over.score)
 
     def _score_firsts(self, lists: NBestLists) -> float:
-        text, _, offsets = lists
-        counts = self.metric.count_corpus(text.take(offsets[:-1]), self.threads)
+        counts = self.metric.count_corpus(lists.text.take(lists.offsets[:-1]), self.threads)
         return self.metric.formula.score_sum(counts)

@@ -21,6 +21,7 @@ class Optimizer(ABC):
     """
 
     takes_sparse: ClassVar[bool] = False
+    seeks_pool_score: ClassVar[bool] = True  # rather than a smooth or large-margin stand-in
     refuses: ClassVar[tuple[str, ...]] = ()  # those of "frozen" and "bounds" that it cannot honour
 
     frozen: tuple[int, ...] = ()  # columns whose weights stay as given
@@ -41,6 +42,13 @@ class Optimizer(ABC):
     @abstractmethod
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
         """Better weights for `pool`, starting from `weights`. The thread count changes nothing."""
+
+    def check_pool(self, pool: NBestPool) -> None:
+        if pool.sparse_names and not self.takes_sparse:
+            raise InputError(
+                f"{type(self).__name__.lower()} cannot tune sparse features; "
+                "use mira, risk, pro, maxent or perceptron"
+            )
 
     @property
     def keeps_scale(self) -> bool:

@@ -1,29 +1,42 @@
 """The one n-best pool, which every optimiser works on."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.pool import Pool, SeenHypotheses
+from _fastsmt.tuning.sparse import SparseMatrix, SparseRows, empty_matrix
 from fastsmt._support.checks import check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import prepare_metric
 from fastsmt.text._reader import References, read_references
 
 Weights: TypeAlias = NDArray[np.float64]
-# The hypotheses' text, a row of features for each, and where each sentence's begin.
-NBestLists: TypeAlias = tuple[Lines, NDArray[np.float32], NDArray[np.int64]]
+SparseFeatures: TypeAlias = Iterable[Mapping[str, float]]
+
+
+class NBestLists(NamedTuple):
+    """The hypotheses of every sentence, one list after another."""
+
+    text: Lines
+    features: NDArray[np.float32]  # a row for each hypothesis
+    offsets: NDArray[np.int64]  # where each sentence's hypotheses begin, and the last one's end
+    sparse: SparseRows | None = None
 
 
 class NBestPool:
     """The hypotheses of a tuning set, reduced to their features and metric counts.
 
     `hypotheses` has a list of strings for each sentence, and `features` a row for each of those
-    strings, in the same order. The other arguments are those of `fastsmt.score`.
+    strings, in the same order. `sparse_features` has a dict from names to values for each string.
+    The other arguments are those of `fastsmt.score`.
+
+    Weights for a pool are one for each column of `features`, then one for each of `sparse_names`.
     """
 
     def __init__(
@@ -32,23 +45,27 @@ class NBestPool:
         features: ArrayLike,
         references: References,
         *,
+        sparse_features: SparseFeatures | None = None,
         metric: str = "bleu",
         tokenizer: str | None = None,
         lowercase: bool = False,
         threads: int | None = None,
     ) -> None:
         threads = check_threads(threads)
-        lists = _as_lists(hypotheses, features)
-        read = read_references(references, len(lists[2]) - 1, "the list of n-best lists")
+        lists = _as_lists(hypotheses, features, sparse_features)
+        read = read_references(references, len(lists.offsets) - 1, "the list of n-best lists")
         prepared = prepare_metric(
             metric, read, tokenizer=tokenizer, lowercase=lowercase, threads=threads
         )
         self._start(prepared, lists, threads)
 
     @classmethod
-    def _from_lists(cls, metric: Metric, lists: NBestLists, threads: int) -> "NBestPool":
+    def _from_lists(
+        cls, metric: Metric, lists: NBestLists, threads: int, sparse_names: Iterable[str] = ()
+    ) -> "NBestPool":
+        """`sparse_names` come first among the pool's, whether the lists have them or not."""
         pool = cls.__new__(cls)
-        pool._start(metric, lists, threads)
+        pool._start(metric, lists, threads, sparse_names)
         return pool
 
     def __len__(self) -> int:
@@ -61,6 +78,11 @@ class NBestPool:
         return self._arrays.features
 
     @property
+    def sparse_names(self) -> list[str]:
+        """The names of the sparse features. Merging adds new ones at the end."""
+        return list(self._sparse_columns)
+
+    @property
     def counts(self) -> NDArray[np.float64]:
         """The metric's row of counts for each hypothesis."""
         return self._arrays.counts
@@ -70,59 +92,75 @@ class NBestPool:
         """Sentence i has the rows from `offsets[i]` up to `offsets[i + 1]`."""
         return self._arrays.offsets
 
-    def merge(self, hypotheses: Iterable[Sequence[str]], features: ArrayLike) -> int:
+    def merge(
+        self,
+        hypotheses: Iterable[Sequence[str]],
+        features: ArrayLike,
+        *,
+        sparse_features: SparseFeatures | None = None,
+    ) -> int:
         """Add further n-best lists, and return how many of their hypotheses were new.
 
         A hypothesis is new unless its sentence has one with the same text and features.
         """
-        return self._merge_lists(_as_lists(hypotheses, features))
+        return self._merge_lists(_as_lists(hypotheses, features, sparse_features))
 
     def score(self, weights: ArrayLike) -> float:
         """The metric's score of the hypotheses that `weights` rank first. Ties go to the oldest."""
         scores = self._arrays.model_scores(check_weights("weights", weights, self))
         return self._arrays.metric_score(scores)
 
-    def _start(self, metric: Metric, lists: NBestLists, threads: int) -> None:
+    def _start(
+        self, metric: Metric, lists: NBestLists, threads: int, sparse_names: Iterable[str] = ()
+    ) -> None:
         self._metric = metric
         self._threads = threads
         self._seen = SeenHypotheses()
-        _check_lists(lists, metric.sentence_count, lists[1].shape[1])
-        sizes = np.diff(lists[2])
+        self._sparse_columns = {name: column for column, name in enumerate(sparse_names)}
+        _check_lists(lists, metric.sentence_count, lists.features.shape[1])
+        sizes = np.diff(lists.offsets)
         if not sizes.all():
             raise InputError(f"sentence {sizes.argmin() + 1} has no hypothesis; each needs one")
-        features, counts, offsets = self._count_new(lists)
-        self._arrays = Pool(np.asfortranarray(features), counts, offsets, metric.formula)
+        features, counts, offsets, sparse = self._count_new(lists)
+        self._arrays = Pool(np.asfortranarray(features), counts, offsets, metric.formula, sparse)
 
     def _merge_lists(self, lists: NBestLists) -> int:
         _check_lists(lists, self._metric.sentence_count, self.features.shape[1])
-        features, counts, offsets = self._count_new(lists)
-        if len(features):
-            # Each sentence's new hypotheses follow its old ones.
-            sentences = np.concatenate(
-                [_sentence_numbers(self.offsets), _sentence_numbers(offsets)]
-            )
-            sources = np.argsort(sentences, kind="stable")
-            self._arrays = Pool(
-                np.concatenate([self.features.T, features.T], axis=1).take(sources, axis=1).T,
-                np.concatenate([self.counts, counts]).take(sources, axis=0),
-                self.offsets + offsets,
-                self._metric.formula,
-            )
+        features, counts, offsets, sparse = self._count_new(lists)
+        # Each sentence's new hypotheses follow its old ones.
+        sentences = np.concatenate([_sentence_numbers(self.offsets), _sentence_numbers(offsets)])
+        sources = np.argsort(sentences, kind="stable")
+        self._arrays = Pool(
+            np.concatenate([self.features.T, features.T], axis=1).take(sources, axis=1).T,
+            np.concatenate([self.counts, counts]).take(sources, axis=0),
+            self.offsets + offsets,
+            self._metric.formula,
+            self._arrays.sparse.followed_by(sparse).take(sources),
+        )
         return len(features)
 
     def _count_new(
         self, lists: NBestLists
-    ) -> tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.int64]]:
-        text, features, offsets = lists
-        sentences = _sentence_numbers(offsets)
-        new = self._seen.add(text, np.ascontiguousarray(features), sentences)
-        counts = self._metric.count(text.take(new), sentences[new], self._threads)
-        return features.take(new, axis=0), counts, np.searchsorted(new, offsets).astype(np.int64)
+    ) -> tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.int64], SparseMatrix]:
+        sentences, sparse = _sentence_numbers(lists.offsets), self._sparse_matrix(lists)
+        new = self._seen.add(lists.text, np.ascontiguousarray(lists.features), sparse, sentences)
+        counts = self._metric.count(lists.text.take(new), sentences[new], self._threads)
+        offsets = np.searchsorted(new, lists.offsets).astype(np.int64)
+        return lists.features.take(new, axis=0), counts, offsets, sparse.take(new)
+
+    def _sparse_matrix(self, lists: NBestLists) -> SparseMatrix:
+        """The lists' sparse features in the pool's columns, which grow to hold them."""
+        known = self._sparse_columns
+        if lists.sparse is None:
+            return empty_matrix(len(lists.text), len(known))
+        names, offsets, ids, values = lists.sparse
+        columns = np.array([known.setdefault(name, len(known)) for name in names], np.int32)
+        return SparseMatrix(len(known), offsets, columns[ids], values)
 
 
 def check_weights(name: str, weights: ArrayLike, pool: NBestPool) -> Weights:
     """`weights` as a new array, if they are a finite number for each of the pool's features."""
-    count = pool.features.shape[1]
+    count = pool._arrays.weight_count
     try:
         array = np.array(weights, np.float64)
     except (TypeError, ValueError):
@@ -136,7 +174,9 @@ def _sentence_numbers(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.repeat(np.arange(len(offsets) - 1, dtype=np.int64), np.diff(offsets))
 
 
-def _as_lists(hypotheses: Iterable[Sequence[str]], features: ArrayLike) -> NBestLists:
+def _as_lists(
+    hypotheses: Iterable[Sequence[str]], features: ArrayLike, sparse_features: SparseFeatures | None
+) -> NBestLists:
     lists = list(hypotheses) if isinstance(hypotheses, Iterable) else [hypotheses]
     if any(isinstance(texts, str) or not isinstance(texts, Sequence) for texts in lists):
         raise ArgumentTypeError(
@@ -151,11 +191,27 @@ def _as_lists(hypotheses: Iterable[Sequence[str]], features: ArrayLike) -> NBest
     if rows.ndim != 2 or not rows.shape[1]:
         raise InputError(wanted)
     offsets = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-    return Lines.from_strings(text for texts in lists for text in texts), rows, offsets
+    text = Lines.from_strings(text for texts in lists for text in texts)
+    sparse = None if sparse_features is None else _as_sparse_rows(sparse_features)
+    return NBestLists(text, rows, offsets, sparse)
+
+
+def _as_sparse_rows(sparse_features: SparseFeatures) -> SparseRows:
+    try:
+        rows = list(sparse_features)
+        names = Vocabulary.from_words(name for row in rows for name in row)
+        with np.errstate(over="ignore"):
+            values = np.fromiter((value for row in rows for value in row.values()), np.float32)
+    except (AttributeError, TypeError, ValueError):
+        raise ArgumentTypeError(
+            'sparse_features must have a dict for each hypothesis: [{"name": 1.0, ...}, ...]'
+        ) from None
+    ids = np.fromiter((names.find(name) for row in rows for name in row), np.int32)
+    return SparseRows(names, np.cumsum([0, *map(len, rows)], dtype=np.int64), ids, values)
 
 
 def _check_lists(lists: NBestLists, sentence_count: int, feature_count: int) -> None:
-    text, features, offsets = lists
+    text, features, offsets, sparse = lists
     if len(offsets) - 1 != sentence_count:
         raise InputError(f"expected {sentence_count} n-best lists, not {len(offsets) - 1}")
     if features.shape != (len(text), feature_count):
@@ -167,3 +223,15 @@ def _check_lists(lists: NBestLists, sentence_count: int, feature_count: int) -> 
         row = np.isfinite(features).all(axis=1).argmin()
         sentence = np.searchsorted(offsets, row, side="right")
         raise InputError(f"a hypothesis of sentence {sentence} has a feature that is nan or inf")
+    if sparse is not None:
+        _check_sparse_rows(sparse, len(text))
+
+
+def _check_sparse_rows(sparse: SparseRows, count: int) -> None:
+    if len(sparse.offsets) - 1 != count:
+        raise InputError(
+            f"expected sparse features for {count} hypotheses, not {len(sparse.offsets) - 1}"
+        )
+    if not np.isfinite(sparse.values).all():
+        name = sparse.names[sparse.ids[np.isfinite(sparse.values).argmin()]]
+        raise InputError(f"the sparse feature {name} has a value that is nan or inf")

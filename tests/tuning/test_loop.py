@@ -4,6 +4,7 @@ import pytest
 import fastsmt
 from _fastsmt.text.lines import Lines
 from fastsmt.tuning._loop import tune_weights
+from fastsmt.tuning._pool import NBestLists
 from tuning_helpers import noisy_copies
 
 SENTENCES, COPIES = 60, 200
@@ -12,11 +13,11 @@ TEXT = Lines.from_strings(text for texts in LISTS for text in texts)
 POOR = np.array([1.0, 4, -3, 2])
 
 
-def decode(weights, n):
+def decode(weights, n, sparse_weights=None):
     """Exhaustive search over a fixed set of translations."""
     ranks = np.argsort(-(FEATURES @ weights).reshape(SENTENCES, COPIES), kind="stable")[:, :n]
     rows = (ranks + COPIES * np.arange(SENTENCES)[:, None]).ravel()
-    return TEXT.take(rows), FEATURES[rows], np.arange(SENTENCES + 1) * ranks.shape[1]
+    return NBestLists(TEXT.take(rows), FEATURES[rows], np.arange(SENTENCES + 1) * ranks.shape[1])
 
 
 def real_score(weights):
@@ -50,16 +51,16 @@ def test_threads_change_nothing():
 
 
 def test_recovers_from_weights_that_decode_terribly():
-    def treacherous(weights, n):
-        text, features, offsets = decode(weights, n)
+    def treacherous(weights, n, sparse_weights):
+        text, features, offsets, _ = decode(weights, n)
         if weights[0] < -0.5:
             # Features like no others, so that merging these lists teaches the optimiser nothing.
-            return (
+            return NBestLists(
                 Lines.from_strings(["x"] * len(text)),
                 features + np.float32([99, 0, 0, 0]),
                 offsets,
             )
-        return text, features, offsets
+        return NBestLists(text, features, offsets)
 
     result = tune(treacherous)
     assert min(r.score for r in result.rounds) == 0

@@ -1,6 +1,13 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from _fastsmt.metrics.formula cimport Formula
+
+
+cdef struct SparseView:
+    const int64_t* offsets         # where each hypothesis's entries begin, and the last one's end
+    const int32_t* ids             # an id may repeat within a hypothesis: the values add up
+    const float* values
+    Py_ssize_t width               # features
 
 
 cdef struct PoolView:
@@ -9,8 +16,9 @@ cdef struct PoolView:
     const int64_t* offsets         # sentence_count + 1 of them; no sentence is without hypotheses
     Py_ssize_t size                # hypotheses
     Py_ssize_t sentence_count
-    Py_ssize_t feature_count
+    Py_ssize_t feature_count       # dense ones, whose weights come before the sparse ones'
     Py_ssize_t width
+    SparseView sparse
 
 
 cdef class Pool:
@@ -18,6 +26,8 @@ cdef class Pool:
     cdef readonly object counts
     cdef readonly object offsets
     cdef readonly Formula formula
+    cdef readonly object sparse
+    cdef readonly Py_ssize_t weight_count
     cdef PoolView view
 
     cdef const double* weight_data(self, object weights) except NULL
@@ -40,3 +50,24 @@ cdef inline void add_model_scores(
             values = pool.features + feature * pool.size + start
             for index in range(stop - start):
                 scores[index] += weight * values[index]
+    if pool.sparse.width:
+        for index in range(stop - start):
+            scores[index] += sparse_score(&pool.sparse, weights + pool.feature_count, start + index)
+
+
+cdef inline double sparse_score(
+    const SparseView* sparse, const double* weights, int64_t hypothesis
+) noexcept nogil:
+    cdef double score = 0
+    cdef int64_t entry
+    for entry in range(sparse.offsets[hypothesis], sparse.offsets[hypothesis + 1]):
+        score += weights[sparse.ids[entry]] * sparse.values[entry]
+    return score
+
+
+cdef inline void add_sparse_values(
+    const SparseView* sparse, int64_t hypothesis, double factor, double* sums
+) noexcept nogil:
+    cdef int64_t entry
+    for entry in range(sparse.offsets[hypothesis], sparse.offsets[hypothesis + 1]):
+        sums[sparse.ids[entry]] += factor * sparse.values[entry]
