@@ -1,7 +1,7 @@
 """Scores of a corpus and of its sentences."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,18 +26,18 @@ from fastsmt.text._reader import (
 class Score:
     """A metric's verdict. `str` gives it as one line.
 
-    `score` is on a scale of 100, `signature` lists the settings that it depends on, and `counts`
-    are the sums that it was worked out from.
+    `score` is on a scale of 100, except NIST's. `signature` lists the settings that it depends on,
+    and `counts` are the sums that it was worked out from.
     """
 
     metric: str
     score: float
     signature: str
     counts: tuple[float, ...]
+    _text: str = field(repr=False)
 
     def __str__(self) -> str:
-        metric = METRICS[self.metric]
-        return f"{metric.label} = {self.score:.2f} {metric.describe(self.counts)}".rstrip()
+        return self._text
 
 
 def score(
@@ -125,13 +125,18 @@ def count_systems(
 def score_corpus(metric: Metric, counts: NDArray[np.float64]) -> Score:
     signature = metric.signature(sentence_level=False)
     totals = tuple(counts.sum(axis=0).tolist())
-    return Score(metric.name, metric.formula.score_sum(counts), signature, totals)
+    return _make_score(metric, metric.formula.score_sum(counts), signature, totals)
 
 
 def score_sentences(metric: Metric, counts: NDArray[np.float64]) -> list[Score]:
     signature = metric.signature(sentence_level=True)
     scores = metric.sentence_formula.score_rows(counts)
     return [
-        Score(metric.name, value, signature, tuple(row))
+        _make_score(metric, value, signature, tuple(row))
         for value, row in zip(scores.tolist(), counts.tolist(), strict=True)
     ]
+
+
+def _make_score(metric: Metric, value: float, signature: str, counts: tuple[float, ...]) -> Score:
+    text = f"{metric.label} = {value:.2f} {metric.describe(counts)}".rstrip()
+    return Score(metric.name, value, signature, counts, text)

@@ -1,8 +1,9 @@
 """Confidence intervals and paired tests, by resampling the rows of counts of whole sentences.
 
 A resample is a row of weights, one for each sentence, so a block of resamples is one matrix
-product. Counts are whole numbers, which makes the sums exact however the product is threaded.
-The random draws are sacrebleu's for the same seed.
+product. Sums of whole counts are exact however the product is threaded. Fractions (NIST's bits,
+mean lengths) may round differently from one BLAS to another. The random draws are
+sacrebleu's for the same seed.
 """
 
 from collections.abc import Iterator, Sequence

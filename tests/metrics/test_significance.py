@@ -108,3 +108,15 @@ def test_equally_good_systems_are_seldom_significant(test):
 def test_bad_arguments(systems, options, message):
     with pytest.raises(fastsmt.Error, match=message):
         compare(systems, ["a"], **options)
+
+
+def test_a_metrics_own_options_pass_through():
+    hypotheses, references = ["a b c d"], ["a b x d"]
+    results = [
+        fastsmt.score(hypotheses, references, max_ngram_order=1),
+        *sentence_scores(hypotheses, references, max_ngram_order=1),
+        *compare([hypotheses], references, max_ngram_order=1),
+    ]
+    assert [str(result).split(" (")[0] for result in results] == ["BLEU = 75.00 75.0"] * 3
+    with pytest.raises(fastsmt.Error, match=r"bleu has no option 'beta'.*smooth_method"):
+        fastsmt.score(hypotheses, references, beta=1)
