@@ -7,9 +7,15 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice
 from fastsmt.metrics._bleu import Bleu
+from fastsmt.metrics._chrf import Chrf, ChrfPlusPlus
+from fastsmt.metrics._error_rates import Per, Wer
 from fastsmt.metrics._metric import Metric
+from fastsmt.metrics._nist import Nist
+from fastsmt.metrics._ter import Ter
 
-METRICS: dict[str, type[Metric]] = {metric.name: metric for metric in [Bleu]}
+METRICS: dict[str, type[Metric]] = {
+    metric.name: metric for metric in [Bleu, Chrf, ChrfPlusPlus, Ter, Wer, Per, Nist]
+}
 
 
 def prepare_metric(

@@ -1,0 +1,3 @@
+from _fastsmt.metrics.edits import EditDistance
+
+class ShiftDistance(EditDistance): ...
