@@ -1,3 +1,3 @@
-"""Other tools' flags and output formats, over our own parts. It is used through the commands."""
+"""Drop-ins for other tools: their flags, functions and output formats, over our own parts."""
 
 __all__: list[str] = []
