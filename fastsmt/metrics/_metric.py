@@ -7,21 +7,30 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from _fastsmt.metrics import tokenizers
 from _fastsmt.metrics.formula import Formula
-from _fastsmt.metrics.tokenizers import tokenize_13a, tokenize_none
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice
 from fastsmt._version import __version__
+from fastsmt.text._gaps import find_present
 
-TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {"13a": tokenize_13a, "none": tokenize_none}
+TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {
+    "13a": tokenizers.tokenize_13a,
+    "intl": tokenizers.tokenize_intl,
+    "zh": tokenizers.tokenize_zh,
+    "char": tokenizers.tokenize_char,
+    "none": tokenizers.tokenize_none,
+}
+# Of n-grams. A product of this many smoothed precisions still fits in a float.
+MAX_ORDER = 32
 
 
 class Metric(ABC):
     """A metric bound to its references: one `Lines` a reference, of equal lengths above 0."""
 
     name: ClassVar[str]  # as users choose it
-    label: ClassVar[str]  # as printed
+    label: str  # as printed
     default_tokenizer: ClassVar[str]
     chunk_size: ClassVar[int] = 2048  # lines
 
@@ -36,6 +45,8 @@ class Metric(ABC):
         self.tokenizer = check_choice("tokenizer", tokenizer, TOKENIZERS)
         self.lowercase = lowercase
         self.sentence_count = len(references[0])
+        # [reference, sentence]: False where a copy of another reference fills a gap.
+        self.present = np.array([find_present(lines, len(lines)) for lines in references])
         self.references = [self._tokenize_all(lines, threads) for lines in references]
 
     def count(
@@ -55,8 +66,10 @@ class Metric(ABC):
 
     def signature(self, *, sentence_level: bool) -> str:
         """Every setting that the score depends on, laid out as sacrebleu does."""
+        available = self.present.sum(axis=0)
+        fewest, most = available.min(), available.max()
         fields = {
-            "nrefs": str(len(self.references)),
+            "nrefs": str(fewest) if fewest == most else "var",
             "case": "lc" if self.lowercase else "mixed",
             **self.settings(sentence_level=sentence_level),
             "version": f"fastsmt-{__version__}",
@@ -71,17 +84,20 @@ class Metric(ABC):
     def settings(self, *, sentence_level: bool) -> dict[str, str]:
         """The metric's own part of the signature."""
 
-    @staticmethod
-    @abstractmethod
-    def describe(counts: tuple[float, ...]) -> str:
+    def describe(self, counts: tuple[float, ...]) -> str:
         """What to print after the score, if anything."""
+        return ""
+
+    def split(self, lines: Lines) -> Lines:
+        """The lines as `count_tokens` wants them. They are in lower case already, if need be."""
+        return TOKENIZERS[self.tokenizer](lines)
 
     def _tokenize(self, lines: Lines, start: int, stop: int) -> Lines:
         if stop - start < len(lines):
             lines = lines.take(np.arange(start, stop))
         if self.lowercase:
             lines = Lines.from_strings(map(str.lower, lines))
-        return TOKENIZERS[self.tokenizer](lines)
+        return self.split(lines)
 
     def _tokenize_all(self, lines: Lines, threads: int) -> Lines:
         def tokenize_chunk(start: int, stop: int) -> Lines:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import islice
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
@@ -13,11 +15,12 @@ from _fastsmt.text.pairs import split_pairs
 from fastsmt._support.checks import PathLike
 from fastsmt.text._chunks import path_name, peek, read_chunks
 from fastsmt.text._decoding import HEAD_SIZE, MAX_LINE_SIZE, cut_lines, line_too_long, to_utf8
+from fastsmt.text._gaps import fill_gaps, find_present
 
 # A string is always a path, and `-` is standard input.
 TextSource: TypeAlias = PathLike | Iterable[str] | Lines
 PairSource: TypeAlias = TextSource | Iterable[Sequence[str]]
-References: TypeAlias = TextSource | Iterable[TextSource]
+References: TypeAlias = TextSource | Iterable[TextSource | Sequence[str | None]]
 
 _STRINGS_PER_BLOCK = 8192
 _TMX_START = rb"\s*<(tmx[\s>]|[?!](?s:.*)<tmx[\s>]|!DOCTYPE\s+tmx|\?xml(?s:.*)<!DOCTYPE\s+tmx)"
@@ -90,10 +93,14 @@ def read_references(
     """Each reference translation of `count` sentences.
 
     A list of strings is sentences, unless every one of them names a file. Pass `Path` objects
-    to have a missing file reported as such.
+    to have a missing file reported as such. In one of several lists, None is a sentence that
+    this reference does not translate.
     """
-    read = []
+    read, present = [], []
     for number, reference in enumerate(_each_reference(references, count), 1):
+        present.append(find_present(reference, count))
+        if isinstance(reference, list | tuple) and not present[-1].all():
+            reference = ["" if sentence is None else sentence for sentence in reference]
         try:
             lines = read_lines(reference, encoding=encoding)
         except MissingFileError as error:
@@ -107,7 +114,7 @@ def read_references(
             )
         check_same_length(hypotheses_name, count, source_name(reference), len(lines))
         read.append(lines)
-    return read
+    return fill_gaps(read, np.array(present))
 
 
 def _is_path(source: object) -> bool:

@@ -1,5 +1,7 @@
+import itertools
 import random
 import sys
+from unicodedata import category
 
 import numpy as np
 import pytest
@@ -11,9 +13,10 @@ from _fastsmt.text.lines import Lines
 from fastsmt.metrics import sentence_scores
 from fastsmt.metrics._metric import TOKENIZERS
 from fastsmt.metrics._registry import prepare_metric
+from random_corpora import random_corpus
 
 PIECES = [
-    *"aabAB019..,,--'!/&<>;ΣİÉ€—、\n\t\r\x00\x1c\x85\xa0\u2003\u200b\u2028\u3000     ",
+    *"aabAB019..,,--'!/&<>;ΣİÉ€—、中½😀𠀀\n\t\r\x00\x1c\x85\xa0\u2003\u200b\u2028\u3000     ",
     *["&amp;", "&quot;", "&lt;", "&gt;", "amp;", "quot;", "lt;", "<skipped>", "<skip", "ped>"],
 ]
 PAPINENI_REFERENCES = [
@@ -54,8 +57,11 @@ def test_papinenis_precisions():
 def test_tokens_are_sacrebleus(name):
     rng = random.Random(0)
     lines = ["".join(rng.choices(PIECES, k=rng.randrange(12))) for _ in range(10_000)]
-    lines += ["".join(rng.choices("1a.,- ", k=8)) for _ in range(3000)]
-    lines += [f"a{chr(code)}1{chr(code)}" for code in range(0x3100)]
+    lines += ["".join(rng.choices("1a.,- 中$", k=rng.randrange(9))) for _ in range(6000)]
+    lines += [f"a{chr(code)}1{chr(code)}" for code in range(0x3100) if category(chr(code)) != "Cn"]
+    # Newer characters than Python knows would tie the test to one version of `regex`.
+    others = [c for c in map(chr, range(0x3100, 0x20100)) if category(c) not in ("Cn", "Cs")]
+    lines += [f"a{'a1'.join(others[at : at + 64])}" for at in range(0, len(others), 64)]
     assert not any(chr(code).isspace() for code in range(0x3100, sys.maxunicode))
     tokenize = BLEU(tokenize=name).tokenizer
     for line, tokens in zip(lines, TOKENIZERS[name](Lines.from_strings(lines)), strict=True):
@@ -82,16 +88,40 @@ def test_random_text_scores_as_in_sacrebleu(reference_count, tokenizer, lowercas
         assert_same(ours, peer.sentence_score(hypotheses[index], [r[index] for r in references]))
 
 
+@pytest.mark.parametrize("effective_order", [False, True])
+@pytest.mark.parametrize("order", [1, 4, 6])
+@pytest.mark.parametrize(
+    ("method", "value"),
+    [("none", None), ("exp", 3), *itertools.product(["floor", "add-k"], [None, 0, 0.3])],
+)
+def test_smoothing_is_sacrebleus(method, value, order, effective_order):
+    hypotheses, references = random_corpus(order, 60)
+    options = {"smooth_method": method, "smooth_value": value, "max_ngram_order": order}
+    peer = BLEU(effective_order=effective_order, **options)
+    options["effective_order"] = effective_order
+    rows = peer._extract_corpus_statistics(hypotheses, references)
+    corpus = fastsmt.score(hypotheses, references, **options)
+    scores = [*sentence_scores(hypotheses, references, **options), corpus]
+    for ours, row in zip(scores, [*rows, np.sum(rows, axis=0).tolist()], strict=True):
+        assert list(ours.counts) == row
+        theirs = peer._compute_score_from_stats(row)
+        assert ours.score == pytest.approx(theirs.score, abs=1e-10)
+        assert str(ours).split()[3:] == str(theirs).split()[3:]
+    assert corpus.signature.split("|")[:5] == str(peer.get_signature()).split("|")[:5]
+
+
 @pytest.mark.parametrize(("hypothesis", "reference"), [("", ""), ("", "a"), ("a", ""), ("a", "a")])
 def test_short_corpora(hypothesis, reference):
     theirs = sacrebleu.corpus_bleu([hypothesis], [[reference]])
     assert_same(fastsmt.score([hypothesis], [reference]), theirs)
 
 
-def test_wmt22(data):
+@pytest.mark.parametrize("tokenizer", TOKENIZERS)
+def test_wmt22(data, tokenizer):
     paths = [data / "wmt22" / name for name in ("Lan-Bridge.en", "ref.A.en", "ref.B.en")]
     hypotheses, *references = (path.read_text("utf-8").split("\n")[:-1] for path in paths)
-    assert_same(fastsmt.score(paths[0], paths[1:]), sacrebleu.corpus_bleu(hypotheses, references))
+    theirs = sacrebleu.corpus_bleu(hypotheses, references, tokenize=tokenizer)
+    assert_same(fastsmt.score(paths[0], paths[1:], tokenizer=tokenizer), theirs)
 
 
 def test_hypotheses_in_any_order_and_on_any_threads():
@@ -109,6 +139,10 @@ def test_hypotheses_in_any_order_and_on_any_threads():
         (["a", "b", "c"], [["a", "a"], ["b", "b"], ["c", "c"]], {}, "first reference of"),
         (["a"], ["a"], {"metric": "blue"}, "one of bleu"),
         (["a"], ["a"], {"tokenizer": "13b"}, "one of 13a"),
+        (["a"], ["a"], {"smooth_method": "add-1"}, "one of exp"),
+        (["a"], ["a"], {"max_ngram_order": 0}, "from 1 to"),
+        (["a"], ["a"], {"metric": "chrf", "char_order": 0}, "both be 0"),
+        (["a", "b"], [["a", None], ["a", None]], {}, "every reference of sentence 2"),
     ],
 )
 def test_bad_input(hypotheses, references, options, message):
