@@ -33,12 +33,18 @@ def nbest(cli, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["nbest", "nbest --weights ini", "sparse --optimizer mira", "nbest --runs 2"]
+    "arguments",
+    [
+        "nbest",
+        "nbest --weights ini",
+        "nbest --optimizer mert --runs 2",
+        "sparse --optimizer mira --metric chrf",
+    ],
 )
 def test_tuned_weights_pick_the_references(nbest, arguments):
     name = arguments.split()[0]
     assert nbest(f"rerank {name}").out == BAD
-    assert "BLEU 0.00 before, 100.00 after" in nbest(f"optimize {arguments} -r good -o w").err
+    assert " before, 100.00 after" in nbest(f"optimize {arguments} -r good -o w").err
     assert nbest(f"rerank {name} --weights w") == (0, GOOD, "")
 
 
