@@ -15,7 +15,7 @@ from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import prepare_metric
 from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
-from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
+from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
 
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03
@@ -145,7 +145,7 @@ class _Search:
             new = len(self.pool)
             self.best = self.origin = trial = _Trial(weights, self._score_firsts(lists))
         self.sparse_names = self.pool.sparse_names
-        self.optimizer.check_pool(self.pool)
+        check_suits(type(self.optimizer), self.pool)
         return trial.score, new
 
     def propose(self) -> Weights | None:

@@ -5,10 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.errors import ArgumentTypeError
 from fastsmt._support.checks import check_choice, check_seed, check_threads
 from fastsmt.tuning._pool import NBestPool, Weights, check_weights
-from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
+from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
 
 
 def optimize(
@@ -31,9 +31,7 @@ def optimize(
     for name in options:
         check_choice(f"an option of {optimizer}", name, [field.name for field in fields(kind)])
     start = check_weights("weights", weights, pool)
-    if len(start) > pool.features.shape[1] and not kind.takes_sparse:
-        able = ", ".join(name for name, other in OPTIMIZERS.items() if other.takes_sparse)
-        raise InputError(f"{optimizer} cannot tune sparse features; use one of {able}")
+    check_suits(kind, pool)
     return kind(**options).optimize(
         pool, start, seed=check_seed(seed), threads=check_threads(threads)
     )

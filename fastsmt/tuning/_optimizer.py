@@ -43,13 +43,6 @@ class Optimizer(ABC):
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
         """Better weights for `pool`, starting from `weights`. The thread count changes nothing."""
 
-    def check_pool(self, pool: NBestPool) -> None:
-        if pool.sparse_names and not self.takes_sparse:
-            raise InputError(
-                f"{type(self).__name__.lower()} cannot tune sparse features; "
-                "use mira, risk, pro, maxent or perceptron"
-            )
-
     @property
     def keeps_scale(self) -> bool:
         """Frozen and bounded weights are meant as given, so nothing may be normalised."""

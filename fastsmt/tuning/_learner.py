@@ -1,0 +1,141 @@
+"""What the optimisers that take sparse features share: a view of the pool that has no scales."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.metrics.formula import Formula
+from _fastsmt.tuning.pool import Pool
+from fastsmt._support.checks import check_number
+from fastsmt.tuning._optimizer import Optimizer
+from fastsmt.tuning._pool import NBestPool, Weights
+
+Vector: TypeAlias = NDArray[np.float64]
+
+# The model's scale is read from this many of each sentence's best hypotheses.
+_LEADERS = 10
+_RESAMPLES = 64
+# The metric's slope is measured over this share of a count.
+_NUDGE = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learner(Optimizer):
+    """An optimiser that follows gradients or margins, and so can tune thousands of weights.
+
+    Its settings mean the same whatever the scale of the weights, of each dense feature and of
+    the metric. The weights of features that never differ within a sentence keep their share.
+    """
+
+    takes_sparse = True
+    seeks_pool_score = False
+
+    sparse_scale: float = 0.5  # how freely a sparse weight moves, where a dense one's is 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("sparse_scale", self.sparse_scale, 0, 1e6)
+
+    def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
+        low, high = self.limits(weights)
+        weights = weights.clip(low, high)
+        problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
+        if not problem.gain_spread or not problem.units.any():
+            return weights
+        found = self.learn(problem) / problem.scale
+        moved = problem.units > 0
+        if not self.keeps_scale:
+            dense = np.flatnonzero(moved[: pool.features.shape[1]])
+            before, after = np.abs(weights[dense]).sum(), np.abs(found[dense]).sum()
+            found *= before / after if before and after else 1
+        return np.where(moved, found.clip(low, high), weights)
+
+    @abstractmethod
+    def learn(self, problem: "Problem") -> Weights:
+        """Better weights than `problem.start`, on its scale."""
+
+
+class Problem:
+    """A pool with starting weights, and the natural unit of everything in it."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        weights: Weights,
+        limits: tuple[Weights, Weights],
+        sparse_scale: float,
+        seed: int,
+    ) -> None:
+        self.pool = pool
+        self.sizes = np.diff(pool.offsets)
+        self.random = np.random.default_rng(seed)
+        scores = pool.model_scores(weights)
+        self.scale = 1 / (self._lead(scores) or 1)
+        self.start = self.scale * weights
+        self.low, self.high = self.scale * limits[0], self.scale * limits[1]
+        # A change of one unit moves the model scores about as much, whichever weight it is made to.
+        spreads = np.array([self._spread(column) for column in pool.features.T])
+        dense_units = np.divide(1, spreads, out=np.zeros(len(spreads)), where=spreads > 0)
+        self.units = np.concatenate([dense_units, np.full(pool.sparse.width, sparse_scale)])
+        self.units[self.low == self.high] = 0
+        chosen = pool.counts[pool.best_rows(scores)]
+        self.totals: Vector = chosen.sum(axis=0)
+        self.metric = SmoothMetric(pool.formula, chosen, self.random)
+        # How far the corpus's score moves with one sentence's choice of hypothesis.
+        self.gain_spread = self._spread(self.gains(self.metric.slope(self.totals)))
+
+    def gains(self, slope: Vector) -> Vector:
+        """What each hypothesis adds to the corpus's merit, to first order."""
+        gains: Vector = np.einsum("hc,c->h", self.pool.counts, slope)  # `@` would start threads
+        return gains
+
+    def totals_at(self, weights: Weights) -> Vector:
+        """The summed counts of the hypotheses that `weights` choose."""
+        rows = self.pool.best_rows(self.pool.model_scores(weights))
+        totals: Vector = self.pool.counts[rows].sum(axis=0)
+        return totals
+
+    def sentence_sums(self, values: Vector) -> Vector:
+        """For each hypothesis, the sum of the values of its sentence."""
+        return np.add.reduceat(values, self.pool.offsets[:-1]).repeat(self.sizes)
+
+    def _lead(self, scores: Vector) -> float:
+        """How far the best hypothesis is ahead of its rivals; the many poor ones do not count."""
+        leaders = [np.sort(part)[-_LEADERS:] for part in np.split(scores, self.pool.offsets[1:-1])]
+        return float(np.mean([part[-1] - part[len(part) // 2 - 1] for part in leaders]))
+
+    def _spread(self, values: NDArray[np.floating]) -> float:
+        """The mean standard deviation of the values within a sentence, where it is not 0."""
+        starts = self.pool.offsets[:-1]
+        shifted = values.astype(np.float64) - values[starts].repeat(self.sizes)
+        means = np.add.reduceat(shifted, starts) / self.sizes
+        variances = np.add.reduceat(shifted**2, starts) / self.sizes - means**2
+        return float(np.sqrt(variances[variances > 0]).mean()) if (variances > 0).any() else 0.0
+
+
+class SmoothMetric:
+    """The merit (higher is better) to expect of summed counts on another corpus of the same size.
+
+    It is the mean over bootstrap resamples. That rounds off corners, like that of BLEU's brevity
+    penalty, where gradient methods would stall and the best length would be a knife's edge.
+    """
+
+    def __init__(self, formula: Formula, counts: Vector, random: np.random.Generator) -> None:
+        self.formula = formula
+        totals = counts.sum(axis=0)
+        shares = counts / np.where(totals, totals, 1)
+        draws = random.choice([-1.0, 1.0], (_RESAMPLES // 2, len(counts)))
+        noise = np.einsum("rs,sc->rc", draws, shares - shares.mean(axis=0))
+        self.ratios = np.exp(np.concatenate([noise, -noise]))
+
+    def merit(self, totals: Vector) -> float:
+        return self.formula.direction * float(self.formula.score_rows(totals * self.ratios).mean())
+
+    def slope(self, totals: Vector) -> Vector:
+        """The derivative of the merit by each count. A formula gives only values."""
+        nudges = _NUDGE * np.abs(totals)
+        rises = [self.merit(totals + step) - self.merit(totals - step) for step in np.diag(nudges)]
+        return np.array(rises) / np.where(nudges, 2 * nudges, 1)

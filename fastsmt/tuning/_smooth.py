@@ -1,0 +1,217 @@
+"""The optimisers that minimise a smooth loss with L-BFGS."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.tuning.gradients import softmax, sum_counts, sum_features
+from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support.progress import progress
+from fastsmt.tuning._learner import Learner, Problem, Vector
+from fastsmt.tuning._pool import Weights
+
+# From the hypotheses' model scores to a loss, summed over sentences, and its derivative by each.
+Loss: TypeAlias = Callable[[Vector], tuple[float, Vector]]
+
+_DRAWS_A_CHUNK = 2**18
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Smooth(Learner):
+    """Minimises one loss after another, each from the weights that the last one led to."""
+
+    stages: int = 4  # losses
+    iterations: int = 50  # of L-BFGS, at most, in a stage
+    l2: float = 0.1  # the pull of dense weights to where they started, and of sparse ones to 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_integer("stages", self.stages, 1)
+        check_integer("iterations", self.iterations, 1)
+        check_number("l2", self.l2, 0, 1e12)
+
+    def minimize(self, problem: Problem, loss: Loss, weights: Weights) -> Weights:
+        from scipy.optimize import Bounds, minimize  # slow to import
+        from threadpoolctl import threadpool_limits
+
+        objective = Objective(problem, loss, self.l2)
+        low, high = objective.point_of(problem.low), objective.point_of(problem.high)
+        # BLAS's threads would cost more than they save, and make sums depend on the machine.
+        with threadpool_limits(1, "blas"), progress("L-BFGS", None, "steps") as advance:
+            found = minimize(
+                objective,
+                objective.point_of(weights),
+                method="L-BFGS-B",
+                jac=True,
+                bounds=Bounds(low, high) if self.bounds else None,
+                callback=lambda _: advance(1),
+                options={"maxiter": self.iterations, "ftol": 1e-7},
+            )
+        return objective.weights_at(found.x)
+
+
+class Objective:
+    """A loss and its regulariser, as a function of the free weights, measured in their units."""
+
+    def __init__(self, problem: Problem, loss: Loss, l2: float) -> None:
+        self.problem = problem
+        self.loss = loss
+        self.l2 = l2
+        self.free = np.flatnonzero(problem.units)
+        self.units = problem.units[self.free]
+        self.center = self.point_of(problem.start) * (self.free < problem.pool.features.shape[1])
+
+    def __call__(self, point: Vector) -> tuple[float, Vector]:
+        """The value and the gradient."""
+        pool, offset = self.problem.pool, point - self.center
+        value, derivatives = self.loss(pool.model_scores(self.weights_at(point)))
+        gradient = sum_features(pool, derivatives)[self.free] * self.units
+        return value + self.l2 / 2 * float((offset**2).sum()), gradient + self.l2 * offset
+
+    def point_of(self, weights: Weights) -> Vector:
+        return weights[self.free] / self.units
+
+    def weights_at(self, point: Vector) -> Weights:
+        weights = self.problem.start.copy()
+        weights[self.free] = point * self.units
+        return weights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risk(_Smooth):
+    """Minimum risk (Smith and Eisner 2006): the best corpus score of the expected counts.
+
+    A hypothesis's probability goes with exp(gamma * model score). Gamma rises by equal factors
+    over the stages, so that the loss turns from a smooth one into nearly the metric itself.
+    """
+
+    first_gamma: float = 0.25  # at 1, the starting weights' best is e times as likely as the 7th
+    last_gamma: float = 2.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("first_gamma", self.first_gamma, 1e-6, 1e6)
+        check_number("last_gamma", self.last_gamma, self.first_gamma, 1e6)
+
+    @classmethod
+    def between_rounds(cls) -> "Risk":
+        return cls(stages=2, iterations=12, l2=1.0, first_gamma=0.5, last_gamma=1.0)
+
+    def learn(self, problem: Problem) -> Weights:
+        weights = problem.start
+        for gamma in np.geomspace(self.last_gamma, self.first_gamma, self.stages)[::-1]:
+            weights = self.minimize(problem, partial(risk_loss, problem, gamma), weights)
+        return weights
+
+
+def risk_loss(problem: Problem, gamma: float, scores: Vector) -> tuple[float, Vector]:
+    probabilities, _ = softmax(problem.pool, gamma * scores)
+    totals = sum_counts(problem.pool, probabilities)
+    gains = probabilities * problem.gains(problem.metric.slope(totals))
+    derivatives = probabilities * problem.sentence_sums(gains) - gains
+    # Measured from the start, so that L-BFGS's relative tolerance is one of the gain.
+    loss = problem.metric.merit(problem.totals) - problem.metric.merit(totals)
+    return loss / problem.gain_spread, derivatives * (gamma / problem.gain_spread)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Supervised(_Smooth):
+    """Learns from what each hypothesis adds to the corpus's score.
+
+    That depends on the other sentences' choices: length is worth more when they are short. So
+    each stage takes the mean of the metric's slopes at the choices of all the weights so far.
+    """
+
+    def learn(self, problem: Problem) -> Weights:
+        weights, slopes = problem.start, []
+        for _ in range(self.stages):
+            slopes.append(problem.metric.slope(problem.totals_at(weights)))
+            gains = problem.gains(np.mean(slopes, axis=0)) / problem.gain_spread
+            weights = self.minimize(problem, self.loss(problem, gains), weights)
+        return weights
+
+    @abstractmethod
+    def loss(self, problem: Problem, gains: Vector) -> Loss:
+        """The loss for hypotheses with these gains, whose spread in a sentence is about 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maxent(_Supervised):
+    """Maximum conditional likelihood of each sentence's best hypotheses (Och and Ney 2002).
+
+    The best are those within `tolerance` of the metric's favourite, and their probabilities add.
+    """
+
+    tolerance: float = 0.5  # in standard deviations of the metric within a sentence
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("tolerance", self.tolerance, 0)
+
+    @classmethod
+    def between_rounds(cls) -> "Maxent":
+        return cls(stages=3, iterations=8, l2=1.0)
+
+    def loss(self, problem: Problem, gains: Vector) -> Loss:
+        tops = gains[problem.pool.best_rows(gains)].repeat(problem.sizes)
+        handicaps = np.where(gains >= tops - self.tolerance, 0, -np.inf)
+
+        def negative_log_likelihood(scores: Vector) -> tuple[float, Vector]:
+            probabilities, of_all = softmax(problem.pool, scores)
+            among_best, of_best = softmax(problem.pool, scores + handicaps)
+            return of_all - of_best, probabilities - among_best
+
+        return negative_log_likelihood
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pro(_Supervised):
+    """Pairwise ranking (Hopkins and May 2011).
+
+    Logistic regression learns which hypothesis of a pair the metric prefers. Of `samples` random
+    pairs a sentence, it takes the `pairs` that differ most.
+    """
+
+    samples: int = 5000
+    pairs: int = 50
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_integer("samples", self.samples, 1, _DRAWS_A_CHUNK)
+        check_integer("pairs", self.pairs, 1, self.samples)
+
+    @classmethod
+    def between_rounds(cls) -> "Pro":
+        return cls(stages=3, iterations=8, l2=1.0, samples=500)
+
+    def loss(self, problem: Problem, gains: Vector) -> Loss:
+        chunks = -(-len(problem.sizes) * self.samples // _DRAWS_A_CHUNK)
+        parts = np.array_split(np.arange(len(problem.sizes)), chunks)
+        better, worse = np.hstack([self._draw_pairs(problem, gains, part) for part in parts])
+
+        def logistic_loss(scores: Vector) -> tuple[float, Vector]:
+            margins = scores[better] - scores[worse]
+            losses = np.logaddexp(0, -margins)
+            errors = -np.expm1(-losses) / self.pairs
+            pushes = [np.bincount(rows, errors, len(scores)) for rows in (worse, better)]
+            return float(losses.sum()) / self.pairs, np.subtract(*pushes, dtype=np.float64)
+
+        return logistic_loss
+
+    def _draw_pairs(
+        self, problem: Problem, gains: Vector, sentences: NDArray[np.intp]
+    ) -> NDArray[np.int64]:
+        """A row of better hypotheses, above a row of worse ones."""
+        draws = problem.random.random((2, len(sentences), self.samples))
+        rows = (draws * problem.sizes[sentences, None]).astype(np.int64)
+        rows += problem.pool.offsets[sentences, None]
+        gaps = np.abs(gains[rows[0]] - gains[rows[1]])
+        widest = np.argpartition(-gaps, self.pairs - 1)[None, :, : self.pairs]
+        pairs = np.take_along_axis(rows, widest, axis=2).reshape(2, -1)
+        leads = gains[pairs[0]] - gains[pairs[1]]
+        return np.hstack([pairs[:, leads > 0], pairs[::-1, leads < 0]])
