@@ -2,4 +2,5 @@
 
 DROP_INS = {
     "moses": "run a phrase-based Moses system, with Moses's flags and output",
+    "sacrebleu": "score local files, with sacrebleu's flags and output",
 }

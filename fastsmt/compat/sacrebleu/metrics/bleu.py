@@ -1,0 +1,181 @@
+"""BLEU."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from _fastsmt.metrics.bleu import BleuFormula
+from _fastsmt.support.errors import InputError, InputWarning
+from _fastsmt.text.lines import Lines
+from fastsmt._support.checks import check_choice, check_integer
+from fastsmt.compat.sacrebleu._references import Streams
+from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
+from fastsmt.metrics._bleu import SMOOTHING, Bleu, brevity_penalty
+from fastsmt.metrics._metric import MAX_ORDER, TOKENIZERS
+
+MAX_NGRAM_ORDER = 4
+
+_LANGUAGE_TOKENIZERS = {"zh": "zh", "ja": "ja-mecab", "ko": "ko-mecab"}
+_SUSPICIOUS_FULL_STOPS = 100
+
+
+class BLEUSignature(Signature):
+    """The settings of a `BLEU`."""
+
+    def __init__(self, args: dict[str, Any]) -> None:
+        super().__init__(args)
+        self._abbr["smooth"] = "s"
+        smoothing = args["smooth_method"]
+        if SMOOTHING[smoothing] is not None:
+            smoothing += f"[{_smooth_value(smoothing, args['smooth_value']):.2f}]"
+        self.info.update(
+            case="lc" if args["lowercase"] else "mixed",
+            eff="yes" if args["effective_order"] else "no",
+            tok=args["tokenizer_signature"],
+            smooth=smoothing,
+        )
+
+
+class BLEUScore(Score):
+    """BLEU, with the matches (`counts`), `totals` and `precisions` of each n-gram length."""
+
+    def __init__(
+        self,
+        score: float,
+        counts: list[float],
+        totals: list[float],
+        precisions: list[float],
+        bp: float,
+        sys_len: int,
+        ref_len: int,
+    ) -> None:
+        super().__init__("BLEU", score)
+        self.counts, self.totals, self.precisions = counts, totals, precisions
+        self.bp, self.sys_len, self.ref_len = bp, sys_len, ref_len
+        self.ratio = sys_len / ref_len if ref_len else 0
+        self.prec_str = "/".join(f"{value:.1f}" for value in precisions)
+        self._verbose = (
+            f"{self.prec_str} (BP = {bp:.3f} ratio = {self.ratio:.3f} "
+            f"hyp_len = {sys_len} ref_len = {ref_len})"
+        )
+
+
+class BLEU(Metric[BLEUScore]):
+    """BLEU. Without `tokenize`, the language `trg_lang` chooses the tokeniser.
+
+    `force` silences the warning about text that is already tokenised.
+    """
+
+    SMOOTH_DEFAULTS = SMOOTHING
+    TOKENIZERS = TOKENIZERS.keys()
+    TOKENIZER_DEFAULT = Bleu.default_tokenizer
+    _SIGNATURE_TYPE = BLEUSignature
+
+    def __init__(
+        self,
+        lowercase: bool = False,
+        force: bool = False,
+        tokenize: str | None = None,
+        smooth_method: str = "exp",
+        smooth_value: float | None = None,
+        max_ngram_order: int = MAX_NGRAM_ORDER,
+        effective_order: bool = False,
+        trg_lang: str = "",
+        references: Streams | None = None,
+    ) -> None:
+        if tokenize is None:
+            tokenize = _LANGUAGE_TOKENIZERS.get(trg_lang, self.TOKENIZER_DEFAULT)
+        if tokenize not in TOKENIZERS:
+            raise InputError(
+                f"the tokeniser {tokenize!r} is not supported; choose from "
+                f"{', '.join(TOKENIZERS)}, or tokenise the text first and choose none"
+            )
+        self.tokenizer_signature = tokenize
+        self.lowercase = lowercase
+        self.smooth_method = check_choice("smooth_method", smooth_method, SMOOTHING)
+        self.smooth_value = smooth_value
+        self.max_ngram_order = max_ngram_order
+        self.effective_order = effective_order
+        self.trg_lang = trg_lang
+        self._force = force
+        super().__init__(references)
+
+    @staticmethod
+    def compute_bleu(
+        correct: Sequence[float],
+        total: Sequence[float],
+        sys_len: int,
+        ref_len: int,
+        smooth_method: str = "none",
+        smooth_value: float | None = None,
+        effective_order: bool = False,
+        max_ngram_order: int = MAX_NGRAM_ORDER,
+    ) -> BLEUScore:
+        """BLEU from the matches and the total of each n-gram length, and the two lengths."""
+        formula = _make_formula(smooth_method, smooth_value, effective_order, max_ngram_order)
+        if min(len(correct), len(total)) < max_ngram_order:
+            raise InputError(f"correct and total must each have {max_ngram_order} counts")
+        row = [sys_len, ref_len, *correct[:max_ngram_order], *total[:max_ngram_order]]
+        counts, totals = list(correct), list(total)
+        if smooth_method == "add-k" and any(counts):  # sacrebleu reports them with k added.
+            added = _smooth_value(smooth_method, smooth_value)
+            for values in (counts, totals):
+                values[1:] = [value + added for value in values[1:]]
+        score, penalty = score_row(formula, row), brevity_penalty(sys_len, ref_len)
+        return BLEUScore(score, counts, totals, formula.precisions(row), penalty, sys_len, ref_len)
+
+    def _prepare(self, references: list[Lines]) -> Bleu:
+        return Bleu(
+            references,
+            tokenizer=self.tokenizer_signature,
+            lowercase=self.lowercase,
+            max_ngram_order=self.max_ngram_order,
+            smooth_method=self.smooth_method,
+            smooth_value=self.smooth_value,
+        )
+
+    def _formula(self) -> BleuFormula:
+        return _make_formula(
+            self.smooth_method, self.smooth_value, self.effective_order, self.max_ngram_order
+        )
+
+    def _compute_score_from_stats(self, stats: ArrayLike) -> BLEUScore:
+        length, reference_length, *counts = plain_numbers(stats)
+        order = self.max_ngram_order
+        return self.compute_bleu(
+            counts[:order],
+            counts[order:],
+            int(length),
+            int(reference_length),
+            self.smooth_method,
+            self.smooth_value,
+            self.effective_order,
+            order,
+        )
+
+    def _count(self, hypotheses: Sequence[str], streams: Streams | None) -> NDArray[np.float64]:
+        counts = super()._count(hypotheses, streams)
+        stops = 0 if self._force else sum(line.endswith(" .") for line in hypotheses)
+        if stops >= _SUSPICIOUS_FULL_STOPS:
+            message = (
+                f"{stops} hypotheses end in ' .', so they look tokenised, and the score will not "
+                "compare with others; detokenise them, or use the option force"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
+        return counts
+
+
+def _smooth_value(method: str, value: float | None) -> float:
+    return (SMOOTHING[method] or 0) if value is None else value
+
+
+def _make_formula(method: str, value: float | None, effective: bool, order: int) -> BleuFormula:
+    return BleuFormula(
+        order=check_integer("max_ngram_order", order, 1, MAX_ORDER),
+        smooth_method=check_choice("smooth_method", method, SMOOTHING),
+        smooth_value=_smooth_value(method, value),
+        effective_order=effective,
+    )
