@@ -13,9 +13,8 @@ from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._nist import Nist
 from fastsmt.metrics._ter import Ter
 
-METRICS: dict[str, type[Metric]] = {
-    metric.name: metric for metric in [Bleu, Chrf, ChrfPlusPlus, Ter, Wer, Per, Nist]
-}
+_CLASSES: list[type[Metric]] = [Bleu, Chrf, ChrfPlusPlus, Ter, Wer, Per, Nist]
+METRICS = {metric.name: metric for metric in _CLASSES}
 
 
 def prepare_metric(

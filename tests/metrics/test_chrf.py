@@ -3,6 +3,7 @@ from sacrebleu.metrics import CHRF
 
 import fastsmt
 from fastsmt.metrics import sentence_scores
+from fastsmt.tuning import NBestPool, optimize
 from random_corpora import random_corpus
 
 
@@ -40,3 +41,13 @@ def test_the_tokenizer_makes_no_difference():
     texts = ["it's (a) &amp; b"], ["it is (a) & b"]
     plain = fastsmt.score(*texts, metric="chrf++")
     assert fastsmt.score(*texts, metric="chrf++", tokenizer="13a") == plain
+
+
+@pytest.mark.parametrize("metric", ["chrf", "chrf++"])
+def test_tuning_finds_the_feature_that_marks_the_reference(metric):
+    lists = [["a dog ran", "the cat sat"], ["it rains", "no idea"]]
+    features = [[1, 0], [0, 1], [0, 1], [1, 0]]
+    pool = NBestPool(lists, features, ["the cat sat", "it rains"], metric=metric)
+    weights = optimize(pool, [1, 0], optimizer="mert")
+    assert pool.score([1, 0]) < 20
+    assert pool.score(weights) == pytest.approx(100)
