@@ -3,6 +3,7 @@
 from fastsmt.tuning._line_search import LineSearchResult, line_search
 from fastsmt.tuning._model import tune
 from fastsmt.tuning._optimize import optimize
+from fastsmt.tuning._plots import plot_line_search
 from fastsmt.tuning._pool import NBestPool
 
-__all__ = ["LineSearchResult", "NBestPool", "line_search", "optimize", "tune"]
+__all__ = ["LineSearchResult", "NBestPool", "line_search", "optimize", "plot_line_search", "tune"]

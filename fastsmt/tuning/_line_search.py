@@ -33,6 +33,14 @@ def line_search(pool: NBestPool, weights: ArrayLike, direction: ArrayLike) -> Li
     return LineSearchResult(step * origin_scale / along_scale, score)
 
 
+def error_curve(pool: NBestPool, weights: Weights, direction: Weights) -> tuple[Weights, Weights]:
+    """The steps at which the score can change, and the score before each and after the last."""
+    origin, origin_scale = _near_one(weights)
+    along, along_scale = _near_one(direction)
+    steps, scores = LineSearch(pool._arrays).error_curve(pool._arrays.model_scores(origin), along)
+    return steps * origin_scale / along_scale, scores
+
+
 def _near_one(vector: Weights) -> tuple[Weights, float]:
     """`vector` divided by a power of two, which rounds nothing, and that power."""
     scale = math.ldexp(0.5, math.frexp(np.abs(vector).max())[1])

@@ -1,20 +1,18 @@
 """Minimum error rate training (Och 2003): Powell's search, with an exact line search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from _fastsmt.support.threads import map_in_order
-from _fastsmt.tuning.pool import Pool
 from _fastsmt.tuning.sweep import LineSearch
 from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
 from fastsmt.tuning._optimizer import Optimizer, normalized
 from fastsmt.tuning._pool import NBestPool, Weights
+from fastsmt.tuning._space import SMALLEST_GAIN, Space
 
-# A smaller gain, in points of the metric, is rounding.
-_SMALLEST_GAIN = 1e-9
 # A line search reads only the features that its direction has, so random ones have few.
 _FEATURES_A_DIRECTION = 4
 
@@ -23,21 +21,30 @@ _FEATURES_A_DIRECTION = 4
 class Mert(Optimizer):
     """Climbs from the given weights and from random points round them, and keeps the best.
 
-    The climbs race: after each sweep, the worse of them are given up.
+    The climbs race: after each sweep, the worse of them are given up. Distances are shares of the
+    weights' size.
     """
 
     restarts: int = 20  # climbs besides the one from the given weights
-    restart_distance: float = 1.0  # how far off they start, as a share of the weights' size
+    restart_distance: float = 1.0  # how far off they start
+    random_order: bool = True  # of the features in a sweep
     random_directions: int = 4  # in a sweep, besides one direction for each feature
+    perturbations: int = 0  # times that the winner is pushed off its summit to climb again
+    perturbation_distance: float = 0.1
+    runs: int = 1  # whole searches, whose weights are averaged (Cettolo et al. 2011)
     max_sweeps: int = 20
     tolerance: float = 0.01  # a climb ends with a sweep that gains fewer points than this
     survival: float = 0.5  # the share of the climbs that goes on after a sweep
     finalists: int = 3  # climbs that are never given up
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_integer("restarts", self.restarts, 0, 100_000)
         check_number("restart_distance", self.restart_distance, 0)
         check_integer("random_directions", self.random_directions, 0)
+        check_integer("perturbations", self.perturbations, 0)
+        check_number("perturbation_distance", self.perturbation_distance, 0)
+        check_integer("runs", self.runs, 1, 100_000)
         check_integer("max_sweeps", self.max_sweeps, 1)
         check_number("tolerance", self.tolerance, 0)
         check_number("survival", self.survival, 0, 1)
@@ -48,90 +55,88 @@ class Mert(Optimizer):
         return cls(restarts=1, restart_distance=0.3, max_sweeps=4, tolerance=0.02)
 
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
-        space = _Space(pool._arrays, normalized(weights))
+        space = Space(pool, weights, self)
         if not space.free.any():
             return space.origin
-        climbs = [
-            _Climb(space, self, np.random.default_rng([seed, number]), restart=number > 0)
-            for number in range(self.restarts + 1)
-        ]
         with progress("MERT", None, "sweeps") as advance:
-            for _ in range(self.max_sweeps):
-                climbing = [climb for climb in climbs if not climb.finished]
-                for _done in map_in_order(_Climb.sweep, climbing, min(threads, len(climbing))):
-                    advance(1)
-                climbs.sort(key=lambda climb: -climb.merit)
-                del climbs[max(self.finalists, round(self.survival * len(climbs))) :]
-        return climbs[0].weights
+            search = _Search(space, self, seed, threads, advance)
+            found = [search.run() for _ in range(self.runs)]
+        return space.confined(np.mean(found, axis=0))
 
 
-class _Space:
-    """The weights worth trying.
+@dataclass
+class _Search:
+    """Starts climbs, each with the next of the seed's random streams, and races them."""
 
-    A feature that never differs within a sentence says nothing about its weight, which the
-    decoder may still need (that of unknown words, say). It keeps its share of the whole.
-    """
+    space: Space
+    settings: Mert
+    seed: int
+    threads: int
+    advance: Callable[[int], object]
+    climbs_started: int = 0
 
-    def __init__(self, pool: Pool, origin: Weights) -> None:
-        self.pool = pool
-        self.origin = origin
-        columns, starts = pool.features.T, pool.offsets[:-1]
-        highest = np.maximum.reduceat(columns, starts, axis=1).astype(np.float64)
-        ranges = highest - np.minimum.reduceat(columns, starts, axis=1)
-        self.free = ranges.any(axis=1)
-        self.free_share = float(np.abs(origin[self.free]).sum()) or 1.0
-        # A weight that moves the model scores about as much, whichever feature it is given to.
-        self.units = np.zeros(len(origin))
-        self.units[self.free] = (ranges > 0).sum(axis=1)[self.free] / ranges.sum(axis=1)[self.free]
+    def run(self) -> Weights:
+        settings, origin = self.settings, self.space.origin
+        distances = [0.0] + [settings.restart_distance] * settings.restarts
+        best = self._race([self._start(origin, distance) for distance in distances])
+        for _ in range(settings.perturbations):
+            rival = self._race([self._start(best.weights, settings.perturbation_distance)])
+            if rival.merit > best.merit:
+                best = rival
+        return best.weights
 
-    def rescaled(self, weights: Weights) -> Weights:
-        """Weights that rank the pool alike, with the free ones together as large as at first."""
-        return np.where(self.free, normalized(weights * self.free) * self.free_share, self.origin)
+    def _start(self, near: Weights, distance: float) -> "_Climb":
+        random = np.random.default_rng([self.seed, self.climbs_started])
+        self.climbs_started += 1
+        if distance:
+            near = self.space.confined(near + distance * self.space.random_direction(random))
+        return _Climb(self.space, self.settings, random, near)
 
-    def random_direction(self, random: np.random.Generator, most_features: int) -> Weights:
-        direction = self.units * random.standard_normal(len(self.units))
-        direction[random.permutation(np.flatnonzero(self.free))[most_features:]] = 0
-        return normalized(direction)
+    def _race(self, climbs: list["_Climb"]) -> "_Climb":
+        for _ in range(self.settings.max_sweeps):
+            climbing = [climb for climb in climbs if not climb.finished]
+            for _done in map_in_order(_Climb.sweep, climbing, min(self.threads, len(climbing))):
+                self.advance(1)
+            climbs.sort(key=lambda climb: -climb.merit)
+            del climbs[max(self.settings.finalists, round(self.settings.survival * len(climbs))) :]
+        return climbs[0]
 
 
+@dataclass
 class _Climb:
     """One run of Powell's search. It has its own random stream, so any thread may advance it."""
 
-    def __init__(
-        self, space: _Space, settings: Mert, random: np.random.Generator, *, restart: bool
-    ) -> None:
-        self.space = space
-        self.settings = settings
-        self.random = random
-        self.weights = space.origin
-        if restart:
-            distance = settings.restart_distance * space.free_share
-            away = space.random_direction(random, len(self.weights))
-            self.weights = space.rescaled(self.weights + distance * away)
-        self.merit = -np.inf  # the metric's score, negated if lower is better
-        self.finished = False
+    space: Space
+    settings: Mert
+    random: np.random.Generator
+    weights: Weights
+    merit: float = -np.inf
+    finished: bool = False
 
     def sweep(self) -> None:
         """Search along each direction in turn, and move wherever that gains."""
         pool = self.space.pool
         search = LineSearch(pool)
         scores = pool.model_scores(self.weights)
-        merit_before = self.merit = pool.formula.direction * pool.metric_score(scores)
+        merit_before = self.merit = self.space.merit_of_scores(scores)
         for direction in self._directions():
-            step, score = search.best_step(scores, direction)
-            if pool.formula.direction * score > self.merit + _SMALLEST_GAIN:
+            least, most = self.space.step_range(self.weights, direction)
+            step, score = search.best_step(scores, direction, least, most)
+            if pool.formula.direction * score > self.merit + SMALLEST_GAIN:
                 self.merit = pool.formula.direction * score
                 self.weights = self.weights + step * direction
                 pool.add_model_scores(step * direction, scores)
-        self.weights = self.space.rescaled(self.weights)
+        self.weights = self.space.confined(self.weights)
         self.finished = self.merit - merit_before <= self.settings.tolerance
 
     def _directions(self) -> Iterator[Weights]:
         start = self.weights
-        for feature in self.random.permutation(np.flatnonzero(self.space.free)):
-            yield np.eye(1, len(start), feature)[0]
+        features = np.flatnonzero(self.space.free)
+        if self.settings.random_order:
+            self.random.shuffle(features)
+        yield from map(self.space.axis, features.tolist())
         for _ in range(self.settings.random_directions):
             yield self.space.random_direction(self.random, _FEATURES_A_DIRECTION)
         # Powell's step: the way that this sweep has come often runs along a ridge.
         if self.weights is not start:
-            yield normalized(self.weights - start)
+            yield self.space.size * normalized(self.weights - start)

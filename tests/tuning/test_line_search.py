@@ -4,7 +4,9 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from _fastsmt.tuning.sweep import LineSearch
 from fastsmt.tuning import NBestPool, line_search
+from fastsmt.tuning._line_search import error_curve
 from tuning_helpers import random_pool
 
 GOOD, BAD = "a b c d", "w x y z"
@@ -77,3 +79,20 @@ def test_rounding_opens_no_interval_between_equal_breakpoints():
     pool = NBestPool([[BAD, GOOD], [GOOD, BAD]], features, [GOOD, GOOD])
     for weight in np.linspace(0.1, 0.9, 50):
         assert line_search(pool, [weight, 0], [0, 0.7]).score == pytest.approx(50)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_error_curve_and_bounded_steps(seed):
+    random = np.random.default_rng(seed)
+    pool = random_pool(random, lambda count: random.normal(size=(count, 3)))
+    weights, direction = random.normal(size=(2, 3))
+    steps, scores = error_curve(pool, weights, direction)
+    edges = np.r_[steps[0] - 1, steps, steps[-1] + 1]
+    expected = [pool.score(weights + (a + b) / 2 * direction) for a, b in pairwise(edges)]
+    assert scores.tolist() == expected
+
+    least, most = np.sort(random.normal(size=2))
+    origin = pool._arrays.model_scores(weights)
+    step, score = LineSearch(pool._arrays).best_step(origin, direction, least, most)
+    assert least < step < most and score == pool.score(weights + step * direction)
+    assert score == scores[np.searchsorted(steps, least) : np.searchsorted(steps, most) + 1].max()

@@ -53,3 +53,29 @@ def test_reaches_moses_on_its_pool(reference):
     pool = NBestPool(lists.values(), features, reference / "tune/reference.en", tokenizer="none")
     start = np.array(numbers((reference / "tune/weights").read_text()))
     assert pool.score(Mert(restarts=20).optimize(pool, start, seed=0, threads=2)) > 40.67 - 0.1
+
+
+def climb(pool, seed=0, **settings):
+    return Mert(restarts=0, max_sweeps=1, **settings).optimize(pool, POOR, seed=seed, threads=1)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_the_order_of_features(pool, shuffled):
+    found = {(*climb(pool, seed, random_order=shuffled, random_directions=0),) for seed in range(6)}
+    assert (len(found) > 1) == shuffled
+
+
+def test_perturbation_gains_and_never_loses(pool):
+    gains = [
+        pool.score(climb(pool, seed, perturbations=5)) - pool.score(climb(pool, seed))
+        for seed in range(5)
+    ]
+    assert min(gains) >= 0 < max(gains)
+
+
+def test_averaged_runs_agree_better_than_single_ones(pool):
+    single, averaged = (
+        np.std([climb(pool, seed, runs=runs) for seed in range(60)], axis=0).sum()
+        for runs in (1, 8)
+    )
+    assert averaged < 0.6 * single

@@ -7,6 +7,7 @@ from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from _fastsmt.metrics.formula cimport Formula
+from _fastsmt.support.arrays cimport copy_to_array
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.tuning.envelope cimport Envelope, find_envelope
 from _fastsmt.tuning.pool cimport Pool, PoolView, add_model_scores, counts_of
@@ -49,22 +50,45 @@ cdef class LineSearch:
     def __cinit__(self, Pool pool not None):
         self.pool = pool
 
-    def best_step(self, const double[::1] scores not None, direction):
-        """The step along `direction` that the metric likes best, and its score there.
+    def best_step(self, scores, direction, double least=-INFINITY, double most=INFINITY):
+        """The step from `least` to `most` that the metric likes best, and its score there.
 
         `scores` are the hypotheses' model scores at step 0.
         """
-        cdef const double* along = self.pool.weight_data(direction)
         cdef Formula formula = self.pool.formula
         cdef Interval best
+        self.prepare(scores, direction)
+        with nogil:
+            best = self.sweep(formula, least, most)
+        return middle_of(best), formula.direction * best.merit
+
+    def error_curve(self, scores, direction):
+        """Every breakpoint's step, and the metric's score before each and after the last."""
+        cdef Formula formula = self.pool.formula
+        cdef vector[double] steps, levels
+        cdef size_t index
+        self.prepare(scores, direction)
+        with nogil:
+            levels.push_back(formula.score(self.totals.data()))
+            for index in range(self.breakpoints.size()):
+                self.cross(&self.breakpoints[index])
+                steps.push_back(self.breakpoints[index].step)
+                levels.push_back(formula.score(self.totals.data()))
+        return (
+            copy_to_array(steps.data(), steps.size(), "float64"),
+            copy_to_array(levels.data(), levels.size(), "float64"),
+        )
+
+    cdef int prepare(self, const double[::1] scores, object direction) except -1:
+        """Sort the breakpoints, and stand before the first."""
+        cdef const double* along = self.pool.weight_data(direction)
         if scores.shape[0] != self.pool.view.size:
             raise IndexError("expected one score for each hypothesis")
         with nogil:
             self.collect_breakpoints(&scores[0], along)
             sort_by_step(&self.breakpoints, &self.spare)
             self.sum_chosen_counts()
-            best = self.sweep(formula)
-        return middle_of(best), formula.direction * best.merit
+        return 0
 
     cdef int collect_breakpoints(
         self, const double* scores, const double* direction
@@ -115,12 +139,13 @@ cdef class LineSearch:
             totals[column] += after[column] - before[column]
         self.chosen[breakpoint.sentence] = breakpoint.hypothesis
 
-    cdef Interval sweep(self, Formula formula) noexcept nogil:
+    cdef Interval sweep(self, Formula formula, double least, double most) noexcept nogil:
         """The best interval; of equals, the nearest to step 0."""
         cdef Interval best = Interval(-INFINITY, INFINITY, -INFINITY), here = best
+        here.low = least
         cdef size_t count = self.breakpoints.size(), index
         for index in range(count + 1):
-            here.high = self.breakpoints[index].step if index < count else INFINITY
+            here.high = min(<double>self.breakpoints[index].step, most) if index < count else most
             if is_wide_enough(here):
                 here.merit = formula.direction * formula.score(self.totals.data())
                 if is_better(here, best):
@@ -131,7 +156,7 @@ cdef class LineSearch:
                 )
             if index < count:
                 self.cross(&self.breakpoints[index])
-            here.low = here.high
+            here.low = max(here.high, least)
         return best
 
 

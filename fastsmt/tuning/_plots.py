@@ -1,0 +1,119 @@
+"""Pictures of tuning. They need matplotlib, which the `plot` extra installs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from _fastsmt.support.errors import InputError, MissingExtraError, MissingFileError
+from fastsmt._support.checks import PathLike, check_integer
+from fastsmt._support.files import open_output
+from fastsmt.tuning._line_search import LineSearchResult, error_curve, line_search
+from fastsmt.tuning._loop import TuningResult
+from fastsmt.tuning._pool import NBestPool, Weights, check_weights
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+_LINE_COLOUR, _BEST_COLOUR, _FAINT_COLOUR = "#0072b2", "#d55e00", "0.8"
+_ENVELOPE_POINTS = 1000  # more than the picture has pixels across
+
+
+def check_plotting(path: PathLike) -> None:
+    """Fail now, and not after the work, if no picture could be drawn into `path`."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: the name of a plot must end in one of {', '.join(_SUFFIXES)}")
+    if not Path(path).parent.is_dir():
+        raise MissingFileError(f"{path}: there is no folder {Path(path).parent}; make it first")
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise MissingExtraError("plots need matplotlib: pip install 'fastsmt[plot]'") from None
+
+
+def plot_rounds(result: TuningResult, metric_name: str, path: PathLike) -> None:
+    """Draw the score of each round's translations, and mark the round whose weights were kept."""
+    figure = _new_figure(path, height=4)
+    axes = figure.subplots()
+    scores = [finished.score for finished in result.rounds]
+    kept = scores.index(result.score) + 1
+    axes.plot(range(1, len(scores) + 1), scores, "o-", color=_LINE_COLOUR)
+    _mark_best(axes, kept, result.score, f"kept: {result.score:.2f}, in round {kept}")
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    axes.set(xlabel="round", ylabel=f"{metric_name.upper()} on the tuning set")
+    _save(figure, path)
+
+
+def plot_line_search(
+    pool: NBestPool, weights: ArrayLike, direction: ArrayLike, path: PathLike, *, sentence: int = 0
+) -> LineSearchResult:
+    """`line_search`, which also draws one sentence's envelope above the whole pool's error curve.
+
+    `path` ends in .png, .svg or .pdf, and `sentence` counts from 0. It needs the `plot` extra.
+    """
+    figure = _new_figure(path, height=6.5)
+    best = line_search(pool, weights, direction)
+    check_integer("sentence", sentence, 0, len(pool.offsets) - 2)
+    origin = check_weights("weights", weights, pool)
+    along = check_weights("direction", direction, pool)
+    breakpoints, scores = error_curve(pool, origin, along)
+    left, right = _steps_to_show(breakpoints, best.step)
+    above, below = figure.subplots(2, sharex=True)
+
+    rows = slice(*pool.offsets[sentence : sentence + 2])
+    offsets, slopes = (pool._arrays.model_scores(vector)[rows] for vector in (origin, along))
+    _draw_envelope(above, offsets, slopes, np.linspace(left, right, _ENVELOPE_POINTS))
+    above.set_title(f"The hypotheses of sentence {sentence}")
+
+    edges = np.r_[left, breakpoints.clip(left, right), right]
+    shown = np.diff(edges) > 0
+    below.stairs(scores[shown], np.r_[left, edges[1:][shown]], baseline=None, color=_LINE_COLOUR)
+    _mark_best(below, best.step, best.score, f"best: {best.score:.2f}, at step {best.step:.3g}")
+    below.set(title="All sentences", xlabel="step", ylabel="score", xlim=(left, right))
+    for axes in (above, below):
+        axes.axvline(best.step, color=_BEST_COLOUR, linestyle=":")
+    _save(figure, path)
+    return best
+
+
+def _steps_to_show(breakpoints: Weights, best: float) -> tuple[float, float]:
+    """Step 0, the best step and most breakpoints: nearly parallel lines cross very far away."""
+    bulk = np.quantile(breakpoints, [0.15, 0.85]) if len(breakpoints) else np.zeros(1)
+    left, right = min(0, best, *bulk), max(0, best, *bulk)
+    margin = 0.15 * (right - left) or 1.0
+    return left - margin, right + margin
+
+
+def _draw_envelope(axes: "Axes", offsets: Weights, slopes: Weights, steps: Weights) -> None:
+    # What the lines have in common would hide their differences.
+    first = offsets.argmax()
+    heights = offsets - offsets[first] + np.outer(steps, slopes - slopes[first])
+    envelope = heights.max(axis=1)
+    corners = np.flatnonzero(np.diff(heights.argmax(axis=1)))
+    axes.plot(steps[[0, -1]], heights[[0, -1]], color=_FAINT_COLOUR, linewidth=0.6)
+    axes.plot(steps, envelope, color=_LINE_COLOUR, linewidth=2, label="upper envelope")
+    axes.plot(steps[corners], envelope[corners], "o", color=_LINE_COLOUR, label="breakpoints")
+    top = envelope.max() or 1.0
+    axes.set(ylabel="relative model score", ylim=(-top, 1.1 * top))
+    axes.legend()
+
+
+def _mark_best(axes: "Axes", position: float, score: float, label: str) -> None:
+    axes.plot(position, score, "*", color=_BEST_COLOUR, markersize=14, label=label)
+    axes.grid(alpha=0.3)
+    axes.legend()
+
+
+def _new_figure(path: PathLike, *, height: float) -> "Figure":
+    check_plotting(path)
+    from matplotlib.figure import Figure  # without pyplot, it needs no display
+
+    return Figure((7, height), dpi=120, layout="constrained")
+
+
+def _save(figure: "Figure", path: PathLike) -> None:
+    with open_output(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower())
