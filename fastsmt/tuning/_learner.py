@@ -138,4 +138,5 @@ class SmoothMetric:
         """The derivative of the merit by each count. A formula gives only values."""
         nudges = _NUDGE * np.abs(totals)
         rises = [self.merit(totals + step) - self.merit(totals - step) for step in np.diag(nudges)]
-        return np.array(rises) / np.where(nudges, 2 * nudges, 1)
+        slope: Vector = np.array(rises) / np.where(nudges, 2 * nudges, 1)
+        return slope

@@ -113,6 +113,8 @@ class _Search:
     that much, but the search goes on from the weights before it, and with shorter strides.
     """
 
+    pool: NBestPool
+
     def __init__(
         self,
         metric: Metric,

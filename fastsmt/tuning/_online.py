@@ -79,7 +79,8 @@ class Mira(_Online):
     """Batch k-best MIRA (Cherry and Foster 2012).
 
     Of the hypotheses that the model likes, a good one (hope) should lead a bad one (fear) by as
-    much as the metric prefers it. `rate` is the paper's C, the longest step towards that.
+    much as the metric prefers it. `rate` is the paper's C, the longest step towards that. Nothing
+    pulls sparse weights back to 0, so with those the tuning set's score overstates the gain.
     """
 
     kernel = MiraLearner

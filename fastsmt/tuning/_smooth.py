@@ -74,7 +74,8 @@ class Objective:
         return value + self.l2 / 2 * float((offset**2).sum()), gradient + self.l2 * offset
 
     def point_of(self, weights: Weights) -> Vector:
-        return weights[self.free] / self.units
+        point: Vector = weights[self.free] / self.units
+        return point
 
     def weights_at(self, point: Vector) -> Weights:
         weights = self.problem.start.copy()
@@ -100,7 +101,7 @@ class Risk(_Smooth):
 
     @classmethod
     def between_rounds(cls) -> "Risk":
-        return cls(stages=2, iterations=12, l2=1.0, first_gamma=0.5, last_gamma=1.0)
+        return cls(stages=2, iterations=12, l2=0.3, first_gamma=0.5, last_gamma=1.0)
 
     def learn(self, problem: Problem) -> Weights:
         weights = problem.start
