@@ -57,7 +57,7 @@ class Decoder:
     @property
     def weights(self) -> dict[str, tuple[float, ...]]:
         """A copy of the weights, by feature name. Assign a mapping to change those it names."""
-        return {feature.name: feature.weights for feature in self._features}
+        return {feature.name: feature.weights for feature in self._features if feature.weights}
 
     @weights.setter
     def weights(self, weights: Weights) -> None:

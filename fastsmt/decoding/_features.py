@@ -62,13 +62,24 @@ def _distortion(feature: Feature, table: PhraseTable) -> scoring.Feature:
     return scoring.Distortion(bool(feature.options.get("early", False)))
 
 
+def _sparse(feature: Feature, table: PhraseTable) -> scoring.Feature:
+    from _fastsmt.decoding.sparse_feature import TEMPLATES, PairEvents
+
+    templates, weights = feature.options["templates"], feature.options["weights"]
+    return PairEvents(
+        [check_choice("a sparse feature", template, TEMPLATES) for template in templates],
+        {name: _checked_weights(name, weight)[0] for name, weight in weights.items()},
+    )
+
+
 KINDS = {
-    "reordering": Kind("LexicalReordering", 0.3, _reordering),
-    "distortion": Kind("Distortion", 0.3, _distortion),
-    "lm": Kind("LM", 0.5, _language_model, LanguageModel),
-    "word-count": Kind("WordPenalty", -1.0, lambda *_: scoring.WordCount()),
-    "phrase-count": Kind("PhrasePenalty", 0.2, lambda *_: scoring.PhraseCount()),
-    "phrase-table": Kind("TranslationModel", 0.2, _table_scores, PhraseTable),
+    "reordering": Kind("LexicalReordering", 0.06, _reordering),
+    "distortion": Kind("Distortion", 0.05, _distortion),
+    "lm": Kind("LM", 0.1, _language_model, LanguageModel),
+    "word-count": Kind("WordPenalty", -0.15, lambda *_: scoring.WordCount()),
+    "phrase-count": Kind("PhrasePenalty", 0.05, lambda *_: scoring.PhraseCount()),
+    "phrase-table": Kind("TranslationModel", 0.05, _table_scores, PhraseTable),
+    "sparse": Kind("Sparse", 0.0, _sparse, tuned=False),  # its weights are among its options
     "unknown-words": Kind(
         "UnknownWordPenalty", 1.0, lambda *_: scoring.UnknownWords(), tuned=False
     ),
@@ -141,11 +152,29 @@ def with_weights(features: Sequence[Feature], weights: Weights) -> list[Feature]
     ]
 
 
+def sparse_weights_of(features: Sequence[Feature]) -> tuple[list[str], dict[str, float]]:
+    """The sparse feature templates in use, and the weights of their events."""
+    for feature in features:
+        if feature.kind == "sparse":
+            return feature.options["templates"], feature.options["weights"]
+    return [], {}
+
+
+def with_sparse_weights(
+    features: Sequence[Feature], templates: Sequence[str], weights: Mapping[str, float]
+) -> list[Feature]:
+    """The features, with these sparse ones in place of any that they had."""
+    dense = [feature for feature in features if feature.kind != "sparse"]
+    options = {"templates": list(templates), "weights": dict(weights)}
+    return [*dense, Feature("Sparse0", "sparse", (), None, options)] if templates else dense
+
+
 def columns_by_name(features: Sequence[Feature]) -> dict[str, slice]:
     """Where each feature's values stand in a row."""
     columns, start = {}, 0
     for feature in features:
-        columns[feature.name] = slice(start, start + len(feature.weights))
+        if feature.weights:
+            columns[feature.name] = slice(start, start + len(feature.weights))
         start += len(feature.weights)
     return columns
 

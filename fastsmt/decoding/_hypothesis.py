@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ class Hypothesis:
     score: float
     """The weighted sum of the features."""
     features: dict[str, tuple[float, ...]]
-    """Each feature's values, by name."""
+    """Each feature's values, by name, and those of the sparse features that occur."""
     segments: tuple[Segment, ...]
     """The phrase pairs, in target order."""
     links: tuple[tuple[int, int], ...]
@@ -51,6 +52,10 @@ def hypotheses_of(
         values = translations.features[index].tolist()
         spans = translations.segments[slice(*translations.segment_offsets[index : index + 2])]
         links = translations.links[slice(*translations.link_offsets[index : index + 2])]
+        features = {name: tuple(values[place]) for name, place in columns.items()}
+        if len(translations.events):
+            events = Counter(_TOKEN.findall(translations.events[index]))
+            features |= {name: (float(count),) for name, count in events.items()}
         segments = tuple(
             Segment(
                 " ".join(source_tokens[start:end]),
@@ -64,7 +69,7 @@ def hypotheses_of(
             Hypothesis(
                 text=finished[index],
                 score=float(translations.scores[index]),
-                features={name: tuple(values[place]) for name, place in columns.items()},
+                features=features,
                 segments=segments,
                 links=tuple(sorted(map(tuple, links.tolist()))),
             )

@@ -1,8 +1,8 @@
 """Several systems' scores, with confidence intervals and p-values."""
 
+import dataclasses
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
@@ -23,7 +23,7 @@ TESTS = {"bootstrap": 1000, "randomization": 10_000}  # with their usual numbers
 _MOST_SAMPLES = 10_000_000
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Comparison(Score):
     """A `Score` with its 95% confidence `interval`, and its `p_value` against the first system.
 
@@ -94,7 +94,7 @@ def compare_counts(
     settings = "".join(f"|{name}:{size}" for name, size in sizes.items()) + f"|seed:{seed}"
     return [
         Comparison(
-            **vars(score) | {"signature": score.signature + settings},
+            **vars(dataclasses.replace(score, signature=score.signature + settings)),
             interval=confidence_interval(row),
             p_value=p,
         )

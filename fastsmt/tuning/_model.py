@@ -1,16 +1,26 @@
 """Tuning a model's weights on sentences with known translations."""
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.decoding.results import Translations
+from _fastsmt.decoding.sparse_feature import TEMPLATES
 from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_threads
+from _fastsmt.tuning.sparse import SparseRows
+from fastsmt._support.checks import PathLike, check_choice, check_threads
 from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import KINDS, columns_by_name, with_weights
+from fastsmt.decoding._features import (
+    KINDS,
+    columns_by_name,
+    sparse_weights_of,
+    with_sparse_weights,
+    with_weights,
+)
 from fastsmt.decoding._settings import Request
 from fastsmt.model import Model
 from fastsmt.text._reader import (
@@ -22,7 +32,9 @@ from fastsmt.text._reader import (
     source_name,
 )
 from fastsmt.tuning._loop import TuningResult, tune_weights
+from fastsmt.tuning._plots import check_plotting, plot_rounds
 from fastsmt.tuning._pool import NBestLists, Weights
+from fastsmt.tuning._registry import DEFAULT_OPTIMIZER
 
 
 class TuningSet(NamedTuple):
@@ -42,32 +54,44 @@ def tune(
     source: PairSource,
     references: References | None = None,
     *,
-    optimizer: str = "mert",
+    optimizer: str = DEFAULT_OPTIMIZER,
     metric: str = "bleu",
+    sparse_features: Iterable[str] | None = None,
     nbest: int = 100,
     max_rounds: int = 25,
     seed: int = 0,
     threads: int | None = None,
     encoding: str | None = None,
+    plot: PathLike | None = None,
 ) -> float:
     """Change the weights of `model` to those that translate `source` best, and return the score.
 
     `source` and `references` are paths or lists of sentences, as for `fastsmt.score`. Without
     `references`, `source` holds pairs. Each round decodes `nbest` hypotheses a sentence. Nothing
     is written until you call `model.save`.
+
+    `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
+    "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
+    score by round.
     """
     if not isinstance(model, Model):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
-    return tune_model(
+    if plot is not None:
+        check_plotting(plot)
+    result = tune_model(
         model,
         read_tuning_set(source, references, encoding=encoding),
         optimizer=optimizer,
         metric=metric,
+        sparse_features=sparse_features,
         nbest=nbest,
         max_rounds=max_rounds,
         seed=seed,
         threads=check_threads(threads),
-    ).score
+    )
+    if plot is not None:
+        plot_rounds(result, metric, plot)
+    return result.score
 
 
 def read_tuning_set(
@@ -98,15 +122,19 @@ def tune_model(
     model: Model,
     tuning_set: TuningSet,
     *,
-    optimizer: str = "mert",
+    optimizer: str = DEFAULT_OPTIMIZER,
     metric: str = "bleu",
+    sparse_features: Iterable[str] | None = None,
     nbest: int = 100,
     max_rounds: int = 25,
     seed: int,
     threads: int,
 ) -> TuningResult:
     """`tune`, for a set that has been read."""
-    rounds = _Decoding(model, tuning_set, threads)
+    templates, sparse_weights = sparse_weights_of(model._features)
+    if sparse_features is not None and (wanted := _templates(sparse_features)) != templates:
+        templates, sparse_weights = wanted, {}
+    rounds = _Decoding(model, tuning_set, templates, threads)
     result = tune_weights(
         rounds.decode,
         rounds.references,
@@ -114,12 +142,13 @@ def tune_model(
         metric=metric,
         tokenizer="none" if rounds.on_tokens else None,
         optimizer=optimizer,
+        sparse_weights=sparse_weights,
         nbest=nbest,
         max_rounds=max_rounds,
         seed=seed,
         threads=threads,
     )
-    model.weights = rounds.by_name(result.weights)
+    model._engine = rounds.engine(result.weights, result.sparse_weights)
     model._notes["tuning"] = {
         "sentences": len(tuning_set.sources),
         "optimizer": optimizer,
@@ -130,6 +159,12 @@ def tune_model(
     return result
 
 
+def _templates(names: Iterable[str]) -> list[str]:
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise ArgumentTypeError('sparse_features must be a list, such as ["word-pairs"]')
+    return sorted({check_choice("a sparse feature", name, TEMPLATES) for name in names})
+
+
 class _Decoding:
     """Decodes the tuning set with one set of weights after another.
 
@@ -137,8 +172,11 @@ class _Decoding:
     few spaces (Chinese, or a character model), where only the model's own tokens give n-grams.
     """
 
-    def __init__(self, model: Model, tuning_set: TuningSet, threads: int) -> None:
+    def __init__(
+        self, model: Model, tuning_set: TuningSet, templates: list[str], threads: int
+    ) -> None:
         self.model = model
+        self.templates = templates
         self.threads = threads
         self.tokens = model._tokenize(tuning_set.sources, threads)
         self.tuned = [feature for feature in model._features if KINDS[feature.kind].tuned]
@@ -150,17 +188,32 @@ class _Decoding:
         self.on_tokens = tokenizer.kind == "none" or 2 * words.sum() < tokens.sum()
         self.references = tokenized if self.on_tokens else tuning_set.references
 
-    def by_name(self, weights: Weights) -> dict[str, list[float]]:
-        return {name: weights[at].tolist() for name, at in columns_by_name(self.tuned).items()}
+    def engine(self, weights: Weights, sparse_weights: Mapping[str, float]) -> Engine:
+        dense = {name: weights[at].tolist() for name, at in columns_by_name(self.tuned).items()}
+        features = with_weights(self.model._features, dense)
+        return Engine(with_sparse_weights(features, self.templates, sparse_weights))
 
-    def decode(self, weights: Weights, nbest: int) -> NBestLists:
-        engine = Engine(with_weights(self.model._features, self.by_name(weights)))
+    def decode(
+        self, weights: Weights, nbest: int, sparse_weights: Mapping[str, float]
+    ) -> NBestLists:
         request = Request(nbest, distinct=True, with_features=True)
-        chunks = engine.decode(self.tokens, self.model._search, request, self._finish, self.threads)
-        texts, features, sizes = zip(*chunks, strict=True)
-        offsets = np.concatenate([[0], *sizes]).cumsum()
-        return Lines.concatenate(texts), np.concatenate(features), offsets
+        chunks = list(
+            self.engine(weights, sparse_weights).decode(
+                self.tokens, self.model._search, request, self._finish, self.threads
+            )
+        )
+        sparse = None
+        if self.templates:
+            events = Corpus.encode(Lines.concatenate(chunk.events for chunk in chunks))
+            ones = np.ones(len(events.words), np.float32)
+            sparse = SparseRows(events.vocabulary, events.offsets, events.words, ones)
+        return NBestLists(
+            Lines.concatenate(chunk.text for chunk in chunks),
+            np.concatenate([chunk.features for chunk in chunks]),
+            np.concatenate([[0], *(np.diff(chunk.offsets) for chunk in chunks)]).cumsum(),
+            sparse,
+        )
 
-    def _finish(self, translations: Translations, first: int) -> NBestLists:
+    def _finish(self, translations: Translations, first: int) -> Translations:
         text = translations.text if self.on_tokens else self.model._finish(translations.text)
-        return text, translations.features[:, self.columns], np.diff(translations.offsets)
+        return translations._replace(text=text, features=translations.features[:, self.columns])

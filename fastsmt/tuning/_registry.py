@@ -22,7 +22,7 @@ OPTIMIZERS: dict[str, type[Optimizer]] = {
     "pro": Pro,
 }
 
-DEFAULT_OPTIMIZER = "mert"
+DEFAULT_OPTIMIZER = "risk"
 
 
 def check_suits(kind: type[Optimizer], pool: NBestPool) -> None:

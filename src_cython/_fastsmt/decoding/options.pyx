@@ -12,7 +12,7 @@ from libcpp.algorithm cimport pop_heap, push_heap, stable_sort
 from _fastsmt.decoding.ordering cimport best_first, index_in, score_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
     ORIENTATIONS, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
-    Phrase, Prospect, Scoring, add_values_alone
+    Phrase, Prospect, Scoring, SparseFeature, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair, link_cells
@@ -75,7 +75,7 @@ cdef struct Job:                   # the phrase whose pairs are in `lattice.pair
     int32_t score_count
 
 
-cdef inline float score_alone(Job* job, const Candidate* candidate) noexcept nogil:
+cdef inline float score_alone(Job* job, const Candidate* candidate) except? -1 nogil:
     cdef float* values = job.lattice.values.data()
     cdef const float* weights = job.scoring.weights.data()
     cdef float score = 0
@@ -84,6 +84,9 @@ cdef inline float score_alone(Job* job, const Candidate* candidate) noexcept nog
     for column in range(job.scoring.weights.size()):
         score += weights[column] * values[column]
         values[column] = 0
+    if job.scoring.sparse != NULL:
+        (<SparseFeature>job.scoring.sparse).name_events(candidate, job.sentence)
+        score += (<SparseFeature>job.scoring.sparse).weigh_events(job.sentence)
     return score
 
 
@@ -137,7 +140,8 @@ cdef inline size_t list_size(Job* job) noexcept nogil:
     cdef int32_t length
     for index in range(job.lattice.pairs.size()):
         length = job.lattice.pairs[index].target_length
-        cells += length + job.score_count + REORDERING_SCORES + link_cells(job.source_length, length)
+        cells += length + link_cells(job.source_length, length)
+        cells += job.score_count + REORDERING_SCORES
     return sizeof(OptionList) + job.lattice.pairs.size() * each + 4 * cells
 
 
@@ -221,6 +225,7 @@ cdef int add_phrase(
     cdef uint64_t key = <uint64_t>phrase.key * job.scoring.sources.size() + source.origin
     cdef const OptionList* options = cache.find(key) if phrase.key != UNCACHED else NULL
     if options == NULL:
+        job.sentence.phrase = &job.sentence.tokens[phrase.start]
         job.source_length = phrase.length
         job.origin = source.origin
         job.score_count = source.score_count
@@ -252,6 +257,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     cdef int32_t* word = <int32_t*>allocate(&job.sentence.arena, sizeof(int32_t))
     cdef int32_t length = 0 if drop and not has_digit(token) else 1
     word[0] = add_word(&job.sentence.vocabulary, token)
+    job.sentence.phrase = &job.sentence.tokens[position]
     job.source_length = 1
     job.origin = UNKNOWN_WORD
     job.score_count = 0
@@ -295,12 +301,14 @@ cdef int add_source(
     Job* job, OptionSource source, int32_t max_length, OptionCache cache, Guide guide
 ) except -1 nogil:
     cdef Phrase phrase
+    cdef int32_t end
     cdef size_t index
     job.lattice.phrases.clear()
     source.find_phrases(job.sentence, max_length, &job.lattice.phrases)
     for index in range(job.lattice.phrases.size()):
         phrase = job.lattice.phrases[index]
-        if source is guide or guide.allows(job.sentence, phrase.start, phrase.start + phrase.length):
+        end = phrase.start + phrase.length
+        if source is guide or guide.allows(job.sentence, phrase.start, end):
             add_phrase(job, source, phrase, cache)
     return 0
 

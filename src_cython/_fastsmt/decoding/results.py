@@ -15,6 +15,7 @@ class Translations(NamedTuple):
     text: Lines
     scores: NDArray[np.float64]
     features: NDArray[np.float32]  # a row for each hypothesis
+    events: Lines  # for each, its sparse features' names, as often as they count
     # Source start and end, target start and end, and the option source (-1 for an unknown word).
     segments: NDArray[np.int32]
     segment_offsets: NDArray[np.int64]

@@ -2,6 +2,7 @@
 
 from cpython.ref cimport PyObject
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
@@ -23,6 +24,8 @@ cdef enum:
 
 cdef struct Input:                 # the sentence being translated
     vector[Text] tokens
+    const Text* phrase             # the source tokens of the candidate being scored
+    string events                  # its sparse features' names, each after a space
     Py_ssize_t line                # its place in the batch
     VocabularyBuilder vocabulary   # the model's target words, and any that this sentence adds
     Arena arena                    # lasts until the next sentence
@@ -64,6 +67,7 @@ cdef struct Scoring:
     vector[PyObject*] sources
     vector[PyObject*] alone        # features that score a candidate by itself
     vector[PyObject*] in_context   # features that need state
+    PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
     int32_t state_size             # bytes, for all features together
     int32_t option_size            # bytes, with the notes
@@ -111,6 +115,11 @@ cdef class Feature:
     cdef void add_context_values(
         self, Extension* extension, bint last, float* values
     ) noexcept nogil
+
+
+cdef class SparseFeature(Feature):
+    cdef int name_events(self, const Candidate* candidate, Input* sentence) except -1 nogil
+    cdef float weigh_events(self, Input* sentence) noexcept nogil
 
 
 cdef class Scorer:

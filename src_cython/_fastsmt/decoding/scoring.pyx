@@ -92,6 +92,17 @@ cdef class Feature:
         """Write the state after, and add the values that `extend` would weigh."""
 
 
+cdef class SparseFeature(Feature):
+    """A feature with no columns, whose values are the counts of any number of named events."""
+
+    cdef int name_events(self, const Candidate* candidate, Input* sentence) except -1 nogil:
+        """Write the candidate's events into `sentence.events`."""
+        return 0
+
+    cdef float weigh_events(self, Input* sentence) noexcept nogil:
+        return 0
+
+
 cdef class WordCount(Feature):
     """Minus the number of target words."""
 
@@ -179,6 +190,7 @@ cdef class Scorer:
         scoring.weights = [float(weight) for weight in weights]
         if sum([feature.size for feature in self.parts]) != scoring.weights.size():
             raise InputError("there must be one weight for each feature value")
+        scoring.sparse = NULL
         scoring.state_size = 0
         scoring.option_size = sizeof(Option)
         scoring.context_only_costs = True

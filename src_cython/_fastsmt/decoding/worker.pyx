@@ -10,7 +10,7 @@ from _fastsmt.decoding.options cimport Lattice, OptionCache, build_lattice
 from _fastsmt.decoding.paths cimport NO_STEP, Paths, next_path, start_paths
 from _fastsmt.decoding.scoring cimport (
     ORIENTATIONS, Candidate, Extension, Feature, Guide, Input, Scorer, Scoring,
-    add_values_alone, start_states
+    SparseFeature, add_values_alone, start_states
 )
 from _fastsmt.decoding.search cimport Search, run_search
 from _fastsmt.decoding.settings cimport Settings
@@ -40,6 +40,7 @@ cdef struct Output:                # see Translations
     LinesBuilder tokens
     vector[double] scores
     vector[float] features
+    LinesBuilder events
     vector[Segment] segments
     vector[int64_t] segment_offsets
     vector[Link] links
@@ -49,8 +50,8 @@ cdef struct Output:                # see Translations
 cdef struct Worked:                # what is worked out once for an arc, however many paths use it
     const char* state              # after it
     float* values
-    char* text                     # each target word and a space
-    size_t text_size
+    Text text                      # each target word and a space
+    Text events
 
 
 cdef class Worker:
@@ -95,6 +96,7 @@ cdef class Worker:
             finish_lines(&output.tokens),
             copy_to_array(output.scores.data(), output.scores.size(), "float64"),
             features.reshape(-1, self.scoring.weights.size()),
+            finish_lines(&output.events),
             segments.reshape(-1, 5),
             copy_to_array(output.segment_offsets.data(), output.segment_offsets.size(), "int64"),
             copy_to_array(output.links.data(), 2 * output.links.size(), "int32").reshape(-1, 2),
@@ -137,12 +139,15 @@ cdef class Worker:
         cdef const Arc* arc
         cdef Worked* worked
         cdef int32_t target_start = 0
+        cdef bint sparse = self.settings.with_features and self.scoring.sparse != NULL
         output.features.resize(output.features.size() + columns)
         cdef float* values = output.features.data() + output.features.size() - columns
         while step != NO_STEP:
             arc, step = self.paths.steps[step].arc, self.paths.steps[step].next
             worked = self.work_out(arc, state, step == NO_STEP)
-            output.tokens.data.append(worked.text, worked.text_size)
+            output.tokens.data.append(worked.text.data, worked.text.size)
+            if sparse:
+                output.events.data.append(worked.events.data, worked.events.size)
             for column in range(columns):
                 values[column] += worked.values[column]
             if columns and previous != NULL:
@@ -155,6 +160,8 @@ cdef class Worker:
             target_start += arc.option.candidate.pair.target_length
         if output.tokens.data.size() > text_start:
             output.tokens.data.pop_back()
+        if sparse:
+            end_line(&output.events)
         output.scores.push_back(score)
         output.segment_offsets.push_back(output.segments.size())
         output.link_offsets.push_back(output.links.size())
@@ -179,9 +186,11 @@ cdef class Worker:
             word = built_spelling(&self.sentence.vocabulary, candidate.pair.target[index])
             self.text.append(word.data, word.size)
             self.text.push_back(c" ")
-        worked.text_size = self.text.size()
-        worked.text = <char*>allocate(&self.sentence.arena, worked.text_size)
-        self.text.copy(worked.text, worked.text_size, 0)
+        return self.keep(&self.text, &worked.text)
+
+    cdef int keep(self, string* text, Text* copy) except -1 nogil:
+        cdef char* data = <char*>allocate(&self.sentence.arena, text.size())
+        copy[0] = Text(data, text.copy(data, text.size(), 0))
         return 0
 
     cdef int evaluate(
@@ -201,6 +210,10 @@ cdef class Worker:
         if scoring.distortion_column >= 0:
             worked.values[scoring.distortion_column] -= arc.distortion
         add_reordering(scoring, arc, arc.orientation, worked.values)
+        if scoring.sparse != NULL:
+            self.sentence.phrase = &self.sentence.tokens[arc.start]
+            (<SparseFeature>scoring.sparse).name_events(&arc.option.candidate, &self.sentence)
+            self.keep(&self.sentence.events, &worked.events)
         return 0
 
 
