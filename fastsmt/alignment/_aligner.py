@@ -1,25 +1,15 @@
 """The alignment methods, and a trained aligner that can link text it has not seen."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from _fastsmt.alignment.links import Links
+from _fastsmt.alignment.symmetrise import symmetrise
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
+from fastsmt.alignment._method import AlignmentModel, Method
 from fastsmt.alignment._model2 import Model2Method
 from fastsmt.alignment._pieces import Pieces
-
-
-class AlignmentModel(Protocol):
-    def link(self, source: Corpus, target: Corpus, heuristic: str, threads: int) -> Links:
-        """Symmetrised links. Ids beyond the training vocabularies are unknown words."""
-
-
-class Method(Protocol):
-    def train(self, source: Corpus, target: Corpus, seed: int, threads: int) -> AlignmentModel:
-        """Learn from pairs of bounded length, some of which may have an empty side."""
-
 
 METHODS: dict[str, Method] = {
     # Model 1's trace of tension only settles ties, such as those between repeats of a word.
@@ -62,4 +52,8 @@ class Aligner:
     ) -> Links:
         """Symmetrised links for the training corpus, or for one from `encode`."""
         pieces = Pieces(source, target)
-        return pieces.join(self.model.link(pieces.source, pieces.target, heuristic, threads))
+        linking = pieces.join_linking(self.model.link(pieces.source, pieces.target, threads))
+        if linking.joint is not None:
+            return linking.joint
+        assert linking.forward is not None and linking.reverse is not None
+        return symmetrise(linking.forward, linking.reverse, heuristic, threads)

@@ -1,23 +1,31 @@
 """Training IBM Models 1 and 2 by EM (Brown et al. 1993; Dyer et al. 2013)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
-from _fastsmt.alignment.model2 import Prior, Sweep
+from _fastsmt.alignment.model2 import LEAST_PROBABILITY, Prior, Sweep
 from _fastsmt.alignment.occurrences import Occurrences
-from _fastsmt.alignment.symmetrise import links_from_choices, symmetrise
+from _fastsmt.alignment.symmetrise import links_from_choices
 from _fastsmt.alignment.table import TranslationTable
+from _fastsmt.support.errors import ModelError
 from _fastsmt.text.corpus import Corpus
+from fastsmt._support.checks import check_number
 from fastsmt._support.progress import progress
+from fastsmt.alignment._method import Linking
 
 # The gradient ascent on the tension that follows an E step.
 _TENSION_STEPS = 8
 _TENSION_RATE = 20.0
 _LOWEST_TENSION = 0.1
 _HIGHEST_TENSION = 14.0
+
+_DIRECTIONS = ("forward", "reverse")
+_TABLE_ARRAYS = ("offsets", "words", "probabilities")
 
 
 @dataclass
@@ -32,11 +40,26 @@ class DirectedModel:
         prior = Prior(self.tension, self.null_probability, occurrences.longest)
         return Sweep(occurrences, self.table, prior)
 
-    def link(self, source: Corpus, target: Corpus, *, reverse: bool, threads: int) -> Links:
-        """Each target word's best link, or in `reverse` each source word's."""
+    def link(
+        self, source: Corpus, target: Corpus, *, reverse: bool, threads: int
+    ) -> tuple[Links, NDArray[np.float64]]:
+        """Each target word's best link, and each target sentence's log probability.
+
+        In `reverse` they are the source's.
+        """
         given, generated = (target, source) if reverse else (source, target)
-        choices = self.sweep(Occurrences(given, generated)).choose(threads)
-        return links_from_choices(choices, generated, reverse)
+        choices, likelihoods = self.sweep(Occurrences(given, generated)).choose(threads)
+        scores, filled = np.zeros(len(generated)), generated.lengths > 0
+        starts = generated.offsets[:-1][filled]
+        scores[filled] = np.add.reduceat(np.log(likelihoods), starts, dtype=np.float64)
+        return links_from_choices(choices, generated, reverse), scores
+
+    def pruned_table(self) -> TranslationTable:
+        """The table without the entries that linking cannot tell from missing ones."""
+        table = self.table
+        kept = np.flatnonzero(table.probabilities > LEAST_PROBABILITY)
+        offsets = np.searchsorted(kept, table.offsets).astype(np.int64)
+        return TranslationTable(offsets, table.words[kept], table.probabilities[kept])
 
 
 @dataclass(frozen=True)
@@ -46,10 +69,19 @@ class TwoWayModel:
     forward: DirectedModel
     reverse: DirectedModel
 
-    def link(self, source: Corpus, target: Corpus, heuristic: str, threads: int) -> Links:
-        forward = self.forward.link(source, target, reverse=False, threads=threads)
-        reverse = self.reverse.link(source, target, reverse=True, threads=threads)
-        return symmetrise(forward, reverse, heuristic, threads)
+    def link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
+        forward, of_targets = self.forward.link(source, target, reverse=False, threads=threads)
+        reverse, of_sources = self.reverse.link(source, target, reverse=True, threads=threads)
+        words = np.maximum(source.lengths + target.lengths, 1)
+        return Linking(forward, reverse, None, (of_targets + of_sources) / words)
+
+    def to_stored(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        settings, arrays = {}, {}
+        for direction, model in zip(_DIRECTIONS, (self.forward, self.reverse), strict=True):
+            table = model.pruned_table()
+            settings[f"{direction}_tension"] = model.tension
+            arrays |= {f"{direction}_{name}": getattr(table, name) for name in _TABLE_ARRAYS}
+        return settings, arrays
 
 
 @dataclass(frozen=True)
@@ -68,6 +100,21 @@ class Model2Method:
             self.train_direction(Occurrences(source, target), threads),
             self.train_direction(Occurrences(target, source), threads),
         )
+
+    def restore(
+        self, settings: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]
+    ) -> TwoWayModel:
+        tables = [
+            TranslationTable(*(arrays[f"{direction}_{name}"] for name in _TABLE_ARRAYS))
+            for direction in _DIRECTIONS
+        ]
+        models = []
+        for direction, table, opposite in zip(_DIRECTIONS, tables, tables[::-1], strict=True):
+            if table.words.max(initial=-1) >= len(opposite.offsets) - 1:
+                raise ModelError("damaged: the translation table has a word that does not exist")
+            tension = check_number("tension", settings[f"{direction}_tension"], 0, _HIGHEST_TENSION)
+            models.append(DirectedModel(table, tension, self.null_probability))
+        return TwoWayModel(*models)
 
     def train_direction(self, occurrences: Occurrences, threads: int) -> DirectedModel:
         table = TranslationTable.uniform(occurrences, threads)

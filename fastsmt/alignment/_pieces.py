@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
+from fastsmt.alignment._method import Linking
 
 LONGEST_WHOLE = 1024
 LONGEST_PIECE = 256
@@ -21,10 +22,27 @@ class Pieces:
         self.target, target_starts = self._cut(target)
         self._starts = np.stack([source_starts, target_starts], axis=1).astype(np.int32)
 
+    def join_linking(self, linking: Linking) -> Linking:
+        """What was found in the whole pairs, from what was found in the pieces."""
+        forward, reverse, joint = (
+            None if links is None else self.join(links)
+            for links in (linking.forward, linking.reverse, linking.joint)
+        )
+        return Linking(forward, reverse, joint, self._join_scores(linking.scores))
+
     def join(self, links: Links) -> Links:
         """The whole pairs' links, from those of the pieces."""
+        if len(links) == len(self._first_pieces) - 1:
+            return links
         shifts = np.repeat(self._starts, np.diff(links.offsets), axis=0)
         return Links(links.positions + shifts, links.offsets[self._first_pieces])
+
+    def _join_scores(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The mean over a pair's pieces that have two sides, or minus infinity if none has."""
+        usable = (self.source.lengths > 0) & (self.target.lengths > 0)
+        totals = np.add.reduceat(np.where(usable, scores, 0), self._first_pieces[:-1])
+        counts = np.add.reduceat(usable, self._first_pieces[:-1], dtype=np.int64)
+        return np.where(counts > 0, totals / np.maximum(counts, 1), -np.inf)
 
     def _cut(self, side: Corpus) -> tuple[Corpus, NDArray[np.int64]]:
         """One side's pieces, and where each starts in its sentence."""

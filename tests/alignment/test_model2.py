@@ -85,7 +85,7 @@ def test_training_and_linking_equal_the_textbook_loops(name, seed):
     assert learned == pytest.approx(table, rel=1e-2, abs=1e-5)
     assert model.tension == pytest.approx(tension, rel=1e-3)
 
-    choices = model.sweep(occurrences).choose(1)
+    choices, _ = model.sweep(occurrences).choose(1)
     explained = np.repeat(given.lengths > 0, generated.lengths)
     assert (choices[~explained] == NULL).all()
     expected = posteriors(pairs, learned, model.tension, method)

@@ -17,8 +17,9 @@ import numpy as np
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_in_order
 
-# Of two words that never met in training.
+# Of two words that never met in training. Linking takes no probability to be lower.
 cdef float UNSEEN_PROBABILITY = 1e-9
+LEAST_PROBABILITY = UNSEEN_PROBABILITY
 
 
 cdef struct Place:
@@ -30,6 +31,11 @@ cdef struct Place:
 cdef struct Row:           # a table row spread out, so that NULL_WORD and given words index it
     float* probabilities
     double* counts
+
+
+cdef struct Choice:        # for one generated token
+    int32_t position       # the given word that best explains it, or NULL_WORD
+    float probability      # of the token, summed over all its links
 
 
 cdef struct Moments:       # of some places, each with a weight
@@ -166,15 +172,17 @@ cdef class Sweep:
         ))
 
     def choose(self, threads):
-        """For each generated token, the given position that best explains it, or -1 for none."""
+        """Each generated token's best given position (-1 for none), and its probability."""
         choices = np.full(len(self.occurrences.generated.words), NULL_WORD, np.int32)
-        cdef int32_t* tokens = <int32_t*>array_data(choices, "int32")
+        likelihoods = np.full(len(choices), UNSEEN_PROBABILITY, np.float32)
+        cdef int32_t* positions = <int32_t*>array_data(choices, "int32")
+        cdef float* sums = <float*>array_data(likelihoods, "float32")
         list(map_in_order(
-            lambda chunk: self._choose_chunk(chunk.start, chunk.stop, tokens),
+            lambda chunk: self._choose_chunk(chunk.start, chunk.stop, positions, sums),
             self.occurrences.chunks,
             threads,
         ))
-        return choices
+        return choices, likelihoods
 
     cdef double _expect_chunk(self, int32_t start, int32_t stop, float* counts) except -1:
         cdef const TableView* table = &self.table.view
@@ -193,18 +201,21 @@ cdef class Sweep:
             row.counts = row_counts.data() - NULL_WORD
             row.probabilities = probabilities.data() - NULL_WORD
             for word in range(start, min(stop, table.rows)):
-                spread_row(table, word, row.probabilities)
+                spread_row(table, word, 0, row.probabilities)
                 for index in range(starts[word], starts[word + 1]):
                     context = context_at(self.occurrences, index)
                     distance += count_links(context, self.prior, row, weights.data())
                 move_counts(table, word, row, counts)
         return distance
 
-    cdef int _choose_chunk(self, int32_t start, int32_t stop, int32_t* choices) except -1:
+    cdef int _choose_chunk(
+        self, int32_t start, int32_t stop, int32_t* choices, float* likelihoods
+    ) except -1:
         cdef const int64_t* starts = self.occurrences.starts.data()
         cdef vector[float] storage
         cdef float* probabilities
         cdef Context context
+        cdef Choice choice
         cdef int32_t word
         cdef int64_t index
         with nogil:
@@ -213,19 +224,23 @@ cdef class Sweep:
             for word in range(start, stop):
                 if starts[word] == starts[word + 1]:
                     continue
-                spread_row(&self.table.view, word, probabilities)
+                spread_row(&self.table.view, word, UNSEEN_PROBABILITY, probabilities)
                 for index in range(starts[word], starts[word + 1]):
                     context = context_at(self.occurrences, index)
-                    choices[context.token] = best_link(context, self.prior, probabilities)
+                    choice = best_link(context, self.prior, probabilities)
+                    choices[context.token] = choice.position
+                    likelihoods[context.token] = choice.probability
                 clear_row(&self.table.view, word, probabilities)
         return 0
 
 
-cdef void spread_row(const TableView* table, int32_t word, float* probabilities) noexcept nogil:
+cdef void spread_row(
+    const TableView* table, int32_t word, float least, float* probabilities
+) noexcept nogil:
     cdef int64_t entry
     if word < table.rows:
         for entry in range(table.offsets[word], table.offsets[word + 1]):
-            probabilities[table.words[entry]] = table.probabilities[entry]
+            probabilities[table.words[entry]] = max(least, table.probabilities[entry])
 
 
 cdef void clear_row(const TableView* table, int32_t word, float* probabilities) noexcept nogil:
@@ -270,18 +285,23 @@ cdef inline double count_links(
     return distance * scale
 
 
-cdef inline int32_t best_link(
+cdef inline Choice best_link(
     Context context, Prior prior, const float* probabilities
 ) noexcept nogil:
     cdef const Place* places = places_of(prior, context.given.length)
     cdef Place here = places_of(prior, context.length)[context.position]
-    cdef double prior_total = 0, highest = 0, weight
+    cdef double prior_total = 0, total = 0, highest = 0, weight
     cdef int32_t position, best = NULL_WORD
     for position in range(context.given.length):
         weight = closeness(places[position], here)
         prior_total += weight
         weight *= probabilities[context.given.words[position]]
+        total += weight
         best = position if weight > highest else best
         highest = max(highest, weight)
-    weight = null_closeness(prior, prior_total, context.given.length) * probabilities[NULL_WORD]
-    return best if highest >= weight else NULL_WORD
+    cdef double null_prior = null_closeness(prior, prior_total, context.given.length)
+    weight = null_prior * probabilities[NULL_WORD]
+    return Choice(
+        best if highest >= weight else NULL_WORD,
+        <float>((total + weight) / (prior_total + null_prior)),
+    )
