@@ -14,9 +14,15 @@ LONGEST_PIECE = 256
 class Pieces:
     """A parallel corpus whose very long pairs are cut along the diagonal into equal pieces."""
 
-    def __init__(self, source: Corpus, target: Corpus) -> None:
+    def __init__(
+        self,
+        source: Corpus,
+        target: Corpus,
+        longest_whole: int = LONGEST_WHOLE,
+        longest_piece: int = LONGEST_PIECE,
+    ) -> None:
         longer = np.maximum(source.lengths, target.lengths)
-        counts = np.where(longer > LONGEST_WHOLE, -(-longer // LONGEST_PIECE), 1)
+        counts = np.where(longer > longest_whole, -(-longer // longest_piece), 1)
         self._first_pieces = np.append(np.int64(0), np.cumsum(counts))
         self.source, source_starts = self._cut(source)
         self.target, target_starts = self._cut(target)
@@ -37,10 +43,14 @@ class Pieces:
         shifts = np.repeat(self._starts, np.diff(links.offsets), axis=0)
         return Links(links.positions + shifts, links.offsets[self._first_pieces])
 
+    def add_up(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The sum over each pair's pieces."""
+        return np.add.reduceat(values, self._first_pieces[:-1])
+
     def _join_scores(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         """The mean over a pair's pieces that have two sides, or minus infinity if none has."""
         usable = (self.source.lengths > 0) & (self.target.lengths > 0)
-        totals = np.add.reduceat(np.where(usable, scores, 0), self._first_pieces[:-1])
+        totals = self.add_up(np.where(usable, scores, 0))
         counts = np.add.reduceat(usable, self._first_pieces[:-1], dtype=np.int64)
         return np.where(counts > 0, totals / np.maximum(counts, 1), -np.inf)
 
