@@ -7,6 +7,7 @@ from typing import Any
 from _fastsmt.lm.table import HIGHEST_ORDER
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from fastsmt._support.checks import check_choice, check_integer
+from fastsmt.alignment._aligner import DEFAULT_METHOD
 from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
@@ -18,7 +19,7 @@ OPTIONAL_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-cou
 class Recipe:
     """Everything about training that is not data."""
 
-    aligner: str = "diagonal"
+    aligner: str = DEFAULT_METHOD
     features: frozenset[str] = frozenset(OPTIONAL_FEATURES)
     max_phrase_length: int = 7
     tight: bool = False
@@ -26,7 +27,7 @@ class Recipe:
     lm_order: int = 5
 
 
-RECIPES = {"default": Recipe(), "moses": Recipe()}
+RECIPES = {"default": Recipe(), "moses": Recipe(aligner="diagonal")}
 
 
 def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> Recipe:

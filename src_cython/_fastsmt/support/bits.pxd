@@ -11,3 +11,9 @@ cdef extern from "_fastsmt/support/intrinsics.h" nogil:
 cdef inline uint64_t low_bits(int count) noexcept nogil:
     """A word with its lowest `count` bits set; all of them from 64 on."""
     return ((<uint64_t>1) << count) - 1 if count < 64 else ~(<uint64_t>0)
+
+
+cdef inline int count_bits(uint64_t bits) noexcept nogil:
+    bits -= (bits >> 1) & 0x5555555555555555ULL
+    bits = (bits & 0x3333333333333333ULL) + ((bits >> 2) & 0x3333333333333333ULL)
+    return (((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
