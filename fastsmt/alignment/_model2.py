@@ -41,14 +41,14 @@ class DirectedModel:
         return Sweep(occurrences, self.table, prior)
 
     def link(
-        self, source: Corpus, target: Corpus, *, reverse: bool, threads: int
+        self, source: Corpus, target: Corpus, *, reverse: bool, threads: int, literal: bool = False
     ) -> tuple[Links, NDArray[np.float64]]:
         """Each target word's best link, and each target sentence's log probability.
 
-        In `reverse` they are the source's.
+        In `reverse` they are the source's. For `literal`, see `Sweep.choose`.
         """
         given, generated = (target, source) if reverse else (source, target)
-        choices, likelihoods = self.sweep(Occurrences(given, generated)).choose(threads)
+        choices, likelihoods = self.sweep(Occurrences(given, generated)).choose(threads, literal)
         scores, filled = np.zeros(len(generated)), generated.lengths > 0
         starts = generated.offsets[:-1][filled]
         scores[filled] = np.add.reduceat(np.log(likelihoods), starts, dtype=np.float64)

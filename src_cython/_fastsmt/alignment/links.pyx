@@ -34,7 +34,7 @@ cdef class Links:
         return Links, (self.positions, self.offsets)
 
     @staticmethod
-    def parse(Lines lines not None, str name):
+    def parse(Lines lines not None, str name, first_line=1):
         """Read a line of `i-j` for each pair. `name` is what errors call the text."""
         cdef LinksBuilder builder
         cdef Py_ssize_t index
@@ -45,8 +45,8 @@ cdef class Links:
                 if not parse_link(token, &builder):
                     shown = token.data[:min(token.size, 40)].decode(errors="replace")
                     raise InputError(
-                        f"{name}, line {index + 1}: {shown!r} is not a link. Write each as i-j, "
-                        "a source and a target position counted from 0"
+                        f"{name}, line {first_line + index}: {shown!r} is not a link. Write each "
+                        "as i-j, a source and a target position counted from 0"
                     )
             end_pair(&builder)
         return finish_links(&builder)

@@ -53,11 +53,13 @@ cdef class Prior:
     cdef int32_t longest
     cdef bint uniform_null
     cdef double null_odds
+    cdef double tension
 
     def __cinit__(self, double tension, null_probability, int32_t longest):
         cdef int32_t length, position
         cdef Place place
         self.longest = longest
+        self.tension = tension
         self.uniform_null = null_probability is None
         if not self.uniform_null:
             self.null_odds = null_probability / (1 - null_probability)
@@ -171,14 +173,18 @@ cdef class Sweep:
             threads,
         ))
 
-    def choose(self, threads):
-        """Each generated token's best given position (-1 for none), and its probability."""
+    def choose(self, threads, bint literal=False):
+        """Each generated token's best given position (-1 for none), and its probability.
+
+        `literal` chooses as fast_align does: a probability may be below that of an unseen pair,
+        the null word wins a tie, and its rounding decides between two words equally far away.
+        """
         choices = np.full(len(self.occurrences.generated.words), NULL_WORD, np.int32)
         likelihoods = np.full(len(choices), UNSEEN_PROBABILITY, np.float32)
         cdef int32_t* positions = <int32_t*>array_data(choices, "int32")
         cdef float* sums = <float*>array_data(likelihoods, "float32")
         list(map_in_order(
-            lambda chunk: self._choose_chunk(chunk.start, chunk.stop, positions, sums),
+            lambda chunk: self._choose_chunk(chunk.start, chunk.stop, positions, sums, literal),
             self.occurrences.chunks,
             threads,
         ))
@@ -209,8 +215,9 @@ cdef class Sweep:
         return distance
 
     cdef int _choose_chunk(
-        self, int32_t start, int32_t stop, int32_t* choices, float* likelihoods
+        self, int32_t start, int32_t stop, int32_t* choices, float* likelihoods, bint literal
     ) except -1:
+        cdef float least = 0 if literal else UNSEEN_PROBABILITY
         cdef const int64_t* starts = self.occurrences.starts.data()
         cdef vector[float] storage
         cdef float* probabilities
@@ -224,10 +231,10 @@ cdef class Sweep:
             for word in range(start, stop):
                 if starts[word] == starts[word + 1]:
                     continue
-                spread_row(&self.table.view, word, UNSEEN_PROBABILITY, probabilities)
+                spread_row(&self.table.view, word, least, probabilities)
                 for index in range(starts[word], starts[word + 1]):
                     context = context_at(self.occurrences, index)
-                    choice = best_link(context, self.prior, probabilities)
+                    choice = best_link(context, self.prior, probabilities, literal)
                     choices[context.token] = choice.position
                     likelihoods[context.token] = choice.probability
                 clear_row(&self.table.view, word, probabilities)
@@ -286,14 +293,17 @@ cdef inline double count_links(
 
 
 cdef inline Choice best_link(
-    Context context, Prior prior, const float* probabilities
+    Context context, Prior prior, const float* probabilities, bint literal
 ) noexcept nogil:
     cdef const Place* places = places_of(prior, context.given.length)
     cdef Place here = places_of(prior, context.length)[context.position]
     cdef double prior_total = 0, total = 0, highest = 0, weight
     cdef int32_t position, best = NULL_WORD
     for position in range(context.given.length):
-        weight = closeness(places[position], here)
+        if literal:
+            weight = exp(-prior.tension * fabs(places[position].fraction - here.fraction))
+        else:
+            weight = closeness(places[position], here)
         prior_total += weight
         weight *= probabilities[context.given.words[position]]
         total += weight
@@ -302,6 +312,6 @@ cdef inline Choice best_link(
     cdef double null_prior = null_closeness(prior, prior_total, context.given.length)
     weight = null_prior * probabilities[NULL_WORD]
     return Choice(
-        best if highest >= weight else NULL_WORD,
+        best if highest > weight or (highest == weight and not literal) else NULL_WORD,
         <float>((total + weight) / (prior_total + null_prior)),
     )

@@ -52,7 +52,7 @@ cdef bint cut_at_bars(Text line, Text* source, Text* target) noexcept nogil:
     return True
 
 
-cdef bint has_more_tabs_than_bars(Lines lines):
+def has_more_tabs_than_bars(Lines lines not None):
     cdef Py_ssize_t index, lead = 0
     cdef Text line
     with nogil:
@@ -62,9 +62,12 @@ cdef bint has_more_tabs_than_bars(Lines lines):
     return lead >= 0
 
 
-def split_pairs(Lines lines not None, str name):
-    """The two sides, cut at the separator that more lines have. A blank line is an empty pair."""
-    cdef bint tabs = has_more_tabs_than_bars(lines)
+def split_pairs(Lines lines not None, str name, first_line=1, use_tabs=None):
+    """The two sides, cut at the separator that more lines have. A blank line is an empty pair.
+
+    For a later block of a file, `first_line` and `use_tabs` carry on from the earlier ones.
+    """
+    cdef bint tabs = has_more_tabs_than_bars(lines) if use_tabs is None else use_tabs
     cdef LinesBuilder sources, targets
     cdef Py_ssize_t index
     cdef Text line, source, target
@@ -80,7 +83,7 @@ def split_pairs(Lines lines not None, str name):
             end_line(&targets)
     if <Py_ssize_t>sources.ends.size() < lines.view.count:
         raise InputError(
-            f"{name}, line {sources.ends.size() + 1}: no separator between source and target; "
-            "use a tab on every line, or ||| on every line, or give two files"
+            f"{name}, line {first_line + sources.ends.size()}: no separator between source and "
+            "target; use a tab on every line, or ||| on every line, or give two files"
         )
     return finish_lines(&sources), finish_lines(&targets)
