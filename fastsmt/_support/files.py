@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO, cast
 
-from _fastsmt.support.errors import Error, FileError, MissingFileError
+from _fastsmt.support.errors import ArgumentTypeError, Error, FileError, MissingFileError
 from fastsmt._support.checks import PathLike
 
 PARTIAL_SUFFIX = ".partial"
@@ -63,6 +63,26 @@ def open_output(path: PathLike | None, *, compress: bool = True) -> Iterator[Bin
     else:
         with replacing(path) as file:
             yield file
+
+
+def check_writable(folder: str) -> None:
+    """Refuse a folder that can be neither made nor written to."""
+    nearest = os.path.abspath(folder)
+    while not os.path.lexists(nearest) and nearest != os.path.dirname(nearest):
+        nearest = os.path.dirname(nearest)
+    if not os.path.isdir(nearest):
+        raise FileError(f"cannot write to {folder}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise FileError(f"cannot write to {folder}: no permission to change {nearest}")
+
+
+def folder_name(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise ArgumentTypeError(f"expected the name of a folder, not a {type(path).__name__}")
+    name = os.fsdecode(path)
+    if name in ("", "-") or "\0" in name:
+        raise FileError(f"expected the name of a folder, not {name!r}")
+    return name
 
 
 def _is_stream(path: PathLike) -> bool:

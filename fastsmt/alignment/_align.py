@@ -1,20 +1,19 @@
 """Aligning a corpus in one call."""
 
 from _fastsmt.alignment.links import Links
-from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.checks import check_choice, check_seed, check_threads
-from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner
-from fastsmt.text._reader import TextSource, read_parallel
-
-__all__ = ["DEFAULT_METHOD", "METHODS", "align", "align_corpus", "align_text"]
+from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
+from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
+from fastsmt.text._reader import PairSource, TextSource
 
 
 def align(
-    source: TextSource,
+    source: PairSource,
     target: TextSource | None = None,
     *,
     method: str = DEFAULT_METHOD,
+    symmetrize: str | None = None,
     seed: int = 0,
     threads: int | None = None,
     encoding: str | None = None,
@@ -22,34 +21,29 @@ def align(
     """Link the words of tokenised parallel text, learning from that text alone.
 
     `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
-    pairs. `method` is "diagonal" (the model of fast_align) or "ibm1". Both directions are trained
-    and then combined by grow-diag-final-and.
+    pairs. `method` is "hmm", "diagonal" (the model of fast_align), "ibm1" or "itg". `symmetrize`
+    is "intersect", "union", "grow-diag", "grow-diag-final", "grow-diag-final-and", or "forward" or
+    "reverse" for one direction. By default a method combines its directions in its own way.
 
     Returns, for each pair, a sorted list of (source position, target position), counted from 0.
     """
-    links = align_text(source, target, method=method, seed=seed, threads=threads, encoding=encoding)
+    check_choice("method", method, METHODS)
+    check_symmetrize(symmetrize, method)
+    seed, threads = check_seed(seed), check_threads(threads)
+    sides = read_corpus(source, target, encoding, threads)
+    links = align_corpus(*sides, method=method, symmetrize=symmetrize, seed=seed, threads=threads)
     return links.to_lists()
 
 
-def align_text(
-    source: TextSource,
-    target: TextSource | None,
-    *,
-    method: str,
-    seed: int,
-    threads: int | None,
-    encoding: str | None,
-) -> Links:
-    """`align`, with the links left in their arrays."""
-    check_choice("method", method, METHODS)
-    seed, threads = check_seed(seed), check_threads(threads)
-    sides = map_in_order(Corpus.encode, read_parallel(source, target, encoding=encoding), threads)
-    return align_corpus(*sides, method=method, seed=seed, threads=threads)
-
-
 def align_corpus(
-    source: Corpus, target: Corpus, *, method: str = DEFAULT_METHOD, seed: int, threads: int
+    source: Corpus,
+    target: Corpus,
+    *,
+    method: str = DEFAULT_METHOD,
+    symmetrize: str | None = None,
+    seed: int,
+    threads: int,
 ) -> Links:
-    """Train an aligner on a corpus, and return that corpus's symmetrised links."""
-    aligner = Aligner.train(source, target, METHODS[method], seed=seed, threads=threads)
-    return aligner.link(source, target, threads=threads)
+    """Train an aligner on a corpus, and return that corpus's links."""
+    aligner = Aligner._train(source, target, method, seed, threads)
+    return choose_links(aligner._link(source, target, threads), symmetrize, threads)

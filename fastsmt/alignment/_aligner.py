@@ -1,59 +1,176 @@
 """The alignment methods, and a trained aligner that can link text it has not seen."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import Any
 
-from _fastsmt.alignment.links import Links
-from _fastsmt.alignment.symmetrise import symmetrise
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.support.errors import ModelError
+from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
-from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt.alignment._method import AlignmentModel, Method
+from fastsmt._support.array_file import Stored
+from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
+from fastsmt.alignment._folder import KIND, check_destination, open_folder, write_folder
+from fastsmt.alignment._hmm import HmmMethod
+from fastsmt.alignment._itg import ItgMethod
+from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
 from fastsmt.alignment._pieces import Pieces
+from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
+from fastsmt.text._parallel_stream import stream_parallel
+from fastsmt.text._reader import PairSource, TextSource, read_parallel
 
+_DIAGONAL = Model2Method(
+    iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01
+)
 METHODS: dict[str, Method] = {
     # Model 1's trace of tension only settles ties, such as those between repeats of a word.
     "ibm1": Model2Method(
         iterations=5, tension=1e-9, learn_tension=False, null_probability=None, concentration=0
     ),
-    "diagonal": Model2Method(
-        iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01
-    ),
+    "diagonal": _DIAGONAL,
+    "hmm": HmmMethod(first_method=_DIAGONAL),
+    "itg": ItgMethod(first=_DIAGONAL, iterations=3),
 }
-DEFAULT_METHOD = "diagonal"
-DEFAULT_HEURISTIC = "grow-diag-final-and"
+DEFAULT_METHOD = "hmm"
+
+_MODEL_PREFIX = "model."
 
 
-@dataclass(frozen=True)
 class Aligner:
-    """A trained model, with the vocabularies that its ids refer to."""
+    """A trained word aligner, which also links and scores text that it has not seen.
 
-    model: AlignmentModel
-    source_vocabulary: Vocabulary
-    target_vocabulary: Vocabulary
+    Make one with `train` or `load`. Text is given as to `fastsmt.align`.
+    """
+
+    def __init__(
+        self, method: str, model: AlignmentModel, source: Vocabulary, target: Vocabulary
+    ) -> None:
+        self._method, self._model = method, model
+        self._source_vocabulary, self._target_vocabulary = source, target
 
     @classmethod
     def train(
-        cls, source: Corpus, target: Corpus, method: Method, *, seed: int, threads: int
+        cls,
+        source: PairSource,
+        target: TextSource | None = None,
+        *,
+        method: str = DEFAULT_METHOD,
+        seed: int = 0,
+        threads: int | None = None,
+        encoding: str | None = None,
     ) -> "Aligner":
-        pieces = Pieces(source, target)
-        model = method.train(pieces.source, pieces.target, seed, threads)
-        return cls(model, source.vocabulary, target.vocabulary)
+        """Learn from tokenised parallel text. The options are those of `fastsmt.align`."""
+        check_choice("method", method, METHODS)
+        seed, threads = check_seed(seed), check_threads(threads)
+        return cls._train(*read_corpus(source, target, encoding, threads), method, seed, threads)
 
-    def encode(self, source: Lines, target: Lines) -> tuple[Corpus, Corpus]:
-        """New tokenised text, in the ids that `link` needs."""
+    @classmethod
+    def load(cls, path: PathLike) -> "Aligner":
+        """The aligner that `save` or `fastsmt align --save` put in a folder."""
+        with open_folder(path) as stored:
+            return cls._from_stored(stored)
+
+    def save(self, path: PathLike) -> None:
+        """Write to a folder that is new, empty or holds an aligner, which is replaced."""
+        check_destination(path)
+        write_folder(path, self._to_stored())
+
+    def align(
+        self,
+        source: PairSource,
+        target: TextSource | None = None,
+        *,
+        symmetrize: str | None = None,
+        threads: int | None = None,
+        encoding: str | None = None,
+    ) -> list[list[tuple[int, int]]]:
+        """For each pair, a sorted list of (source position, target position), counted from 0."""
+        check_symmetrize(symmetrize, self._method)
+        threads = check_threads(threads)
+        return [
+            pair
+            for _, _, linking in self._stream(source, target, encoding, threads)
+            for pair in choose_links(linking, symmetrize, threads).to_lists()
+        ]
+
+    def score(
+        self,
+        source: PairSource,
+        target: TextSource | None = None,
+        *,
+        threads: int | None = None,
+        encoding: str | None = None,
+    ) -> NDArray[np.float64]:
+        """Each pair's mean log score a word. Higher is better, and an empty side gives `-inf`."""
+        blocks = self._stream(source, target, encoding, check_threads(threads))
+        return np.concatenate([np.zeros(0), *(linking.scores for _, _, linking in blocks)])
+
+    def __repr__(self) -> str:
         return (
-            Corpus.encode(source, self.source_vocabulary),
-            Corpus.encode(target, self.target_vocabulary),
+            f"<Aligner: {self._method}, {len(self._source_vocabulary):,} source and "
+            f"{len(self._target_vocabulary):,} target words>"
         )
 
-    def link(
-        self, source: Corpus, target: Corpus, *, heuristic: str = DEFAULT_HEURISTIC, threads: int
-    ) -> Links:
-        """Symmetrised links for the training corpus, or for one from `encode`."""
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._from_stored, (self._to_stored(),)
+
+    @classmethod
+    def _train(
+        cls, source: Corpus, target: Corpus, method: str, seed: int, threads: int
+    ) -> "Aligner":
         pieces = Pieces(source, target)
-        linking = pieces.join_linking(self.model.link(pieces.source, pieces.target, threads))
-        if linking.joint is not None:
-            return linking.joint
-        assert linking.forward is not None and linking.reverse is not None
-        return symmetrise(linking.forward, linking.reverse, heuristic, threads)
+        model = METHODS[method].train(pieces.source, pieces.target, seed, threads)
+        return cls(method, model, source.vocabulary, target.vocabulary)
+
+    def _link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
+        """Link text whose vocabularies begin with the training ones."""
+        pieces = Pieces(source, target)
+        return pieces.join_linking(self._model.link(pieces.source, pieces.target, threads))
+
+    def _stream(
+        self, source: PairSource, target: TextSource | None, encoding: str | None, threads: int
+    ) -> Iterator[tuple[Corpus, Corpus, Linking]]:
+        """Each block of new text, with what the model finds in it."""
+        for source_lines, target_lines in stream_parallel(source, target, encoding=encoding):
+            sources = Corpus.encode(source_lines, self._source_vocabulary)
+            targets = Corpus.encode(target_lines, self._target_vocabulary)
+            yield sources, targets, self._link(sources, targets, threads)
+
+    def _to_stored(self) -> Stored:
+        settings, arrays = self._model.to_stored()
+        return Stored(
+            KIND,
+            {"method": self._method, "model": settings},
+            {_MODEL_PREFIX + name: array for name, array in arrays.items()}
+            | self._source_vocabulary.to_arrays("source.")
+            | self._target_vocabulary.to_arrays("target."),
+        )
+
+    @classmethod
+    def _from_stored(cls, stored: Stored) -> "Aligner":
+        method = stored.settings["method"]
+        if method not in METHODS:
+            raise ModelError(f"uses the unknown alignment method {method!r}: upgrade fastsmt")
+        arrays = {
+            name.removeprefix(_MODEL_PREFIX): array
+            for name, array in stored.arrays.items()
+            if name.startswith(_MODEL_PREFIX)
+        }
+        return cls(
+            method,
+            METHODS[method].restore(stored.settings["model"], arrays),
+            Vocabulary.from_arrays(stored.arrays, "source."),
+            Vocabulary.from_arrays(stored.arrays, "target."),
+        )
+
+
+def read_corpus(
+    source: PairSource, target: TextSource | None, encoding: str | None, threads: int
+) -> tuple[Corpus, Corpus]:
+    """The two sides of tokenised text, each with a vocabulary of its own words."""
+    sides = read_parallel(source, target, encoding=encoding)
+    sources, targets = map_in_order(Corpus.encode, sides, threads)
+    return sources, targets

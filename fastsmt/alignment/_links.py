@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import ArgumentTypeError, InputError
@@ -22,15 +23,30 @@ def read_links(
     links: LinksSource, source: Corpus, target: Corpus, *, encoding: str | None = None
 ) -> Links:
     """The links in a file of `i-j`, or in one list of (i, j) a pair, if they fit the corpus."""
-    name = "the links"
-    if isinstance(links, str | os.PathLike | Lines):
-        name = source_name(links, name)
-        links = Links.parse(read_lines(links, encoding=encoding), name)
-    elif not isinstance(links, Links):
-        links = Links.parse(_spell_links(links), name)
+    name = source_name(links, "the links")
+    links = parse_links(links, encoding)
     check_same_length(name, len(links), "the corpus", len(source))
-    _check_positions(links, source, target, name)
+    check_positions(links, pair_lengths(source, target), name)
     return links
+
+
+def parse_links(links: LinksSource, encoding: str | None) -> Links:
+    """The links, not yet checked against any corpus."""
+    if isinstance(links, Links):
+        return links
+    return Links.parse(links_text(links, encoding), source_name(links, "the links"))
+
+
+def links_text(links: LinksSource, encoding: str | None) -> Lines:
+    """A line for each pair."""
+    if isinstance(links, str | os.PathLike | Lines):
+        return read_lines(links, encoding=encoding)
+    return links.to_lines() if isinstance(links, Links) else _spell_links(links)
+
+
+def pair_lengths(source: Corpus, target: Corpus) -> NDArray[np.int32]:
+    """A row for each pair: its source length and its target length."""
+    return np.stack([source.lengths, target.lengths], axis=1).astype(np.int32)
 
 
 def _spell_links(pairs: Iterable[str | Iterable[Sequence[int]]]) -> Lines:
@@ -49,9 +65,8 @@ def _spell_links(pairs: Iterable[str | Iterable[Sequence[int]]]) -> Lines:
     return Lines.from_strings(lines)
 
 
-def _check_positions(links: Links, source: Corpus, target: Corpus, name: str) -> None:
+def check_positions(links: Links, lengths: NDArray[np.int32], name: str) -> None:
     """Refuse a link that points outside its sentence, with the likely reason."""
-    lengths = np.stack([source.lengths, target.lengths], axis=1).astype(np.int32)
     limits = np.repeat(lengths, np.diff(links.offsets), axis=0)
     outside = links.positions >= limits
     if not outside.any():

@@ -76,7 +76,8 @@ class TwoWayModel:
         return Linking(forward, reverse, None, (of_targets + of_sources) / words)
 
     def to_stored(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        settings, arrays = {}, {}
+        settings: dict[str, Any] = {}
+        arrays: dict[str, NDArray[Any]] = {}
         for direction, model in zip(_DIRECTIONS, (self.forward, self.reverse), strict=True):
             table = model.pruned_table()
             settings[f"{direction}_tension"] = model.tension

@@ -14,10 +14,16 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from _fastsmt.support.errors import ArgumentTypeError, FileError, MissingFileError, ModelError
+from _fastsmt.support.errors import FileError, MissingFileError, ModelError
 from fastsmt._support.array_file import FORMAT_VERSION, check_format_version, reading_saved
 from fastsmt._support.checks import PathLike, check_choice
-from fastsmt._support.files import PARTIAL_SUFFIX, file_errors, replacing
+from fastsmt._support.files import (
+    PARTIAL_SUFFIX,
+    check_writable,
+    file_errors,
+    folder_name,
+    replacing,
+)
 from fastsmt.decoding._features import KINDS, Feature, build_scorer
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.model._data_files import DataFile, is_data_file_name, load_part, save_part, verify_file
@@ -98,26 +104,6 @@ def check_destination(path: PathLike) -> None:
     raise FileError(
         f"{folder} is not a fastsmt model, and holds {others[0]}: name a new or empty folder"
     )
-
-
-def check_writable(folder: str) -> None:
-    """Refuse a folder that can be neither made nor written to."""
-    nearest = os.path.abspath(folder)
-    while not os.path.lexists(nearest) and nearest != os.path.dirname(nearest):
-        nearest = os.path.dirname(nearest)
-    if not os.path.isdir(nearest):
-        raise FileError(f"cannot write to {folder}: {nearest} is not a folder")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise FileError(f"cannot write to {folder}: no permission to change {nearest}")
-
-
-def folder_name(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise ArgumentTypeError(f"expected the name of a folder, not a {type(path).__name__}")
-    name = os.fsdecode(path)
-    if name in ("", "-") or "\0" in name:
-        raise FileError(f"expected the name of a folder, not {name!r}")
-    return name
 
 
 def _save_parts(folder: str, contents: Contents) -> dict[str, Any]:

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from fastsmt._support.checks import PathLike, check_threads
-from fastsmt._support.files import file_errors, open_output
+from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, Feature, phrase_table_of
 from fastsmt.decoding._settings import SearchSettings
-from fastsmt.model._folder import check_writable, folder_name
 from fastsmt.model._moses_features import TYPES
 from fastsmt.phrases import PhraseTable
 

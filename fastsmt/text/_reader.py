@@ -66,17 +66,33 @@ def read_parallel(
             return _read_pair_file(source, encoding, languages)
         return _read_pair_list(list(_items(source)))
     sides: list[Any] = [source, target]
-    names = source_name(source, "the source"), source_name(target, "the target")
-    from_input = names.count(path_name("-"))
-    if from_input == 2:
-        raise InputError("only one side can come from standard input; or give one file of pairs")
+    names = side_names(source, target)
     # A thread that waits for the keyboard could not be interrupted.
-    threads = 2 if all(map(_is_path, sides)) and not from_input else 1
+    threads = 2 if all(map(_is_path, sides)) and path_name("-") not in names else 1
     sources, targets = map_in_order(
         lambda side: read_lines(side, encoding=encoding), sides, threads
     )
     check_same_length(names[0], len(sources), names[1], len(targets))
     return sources, targets
+
+
+def side_names(source: object, target: object) -> tuple[str, str]:
+    """What to call the two sides of a corpus, if they can be read side by side."""
+    names = source_name(source, "the source"), source_name(target, "the target")
+    if names.count(path_name("-")) == 2:
+        raise InputError("only one side can come from standard input; or give one file of pairs")
+    return names
+
+
+def open_pair_file(
+    path: PathLike, encoding: str | None
+) -> tuple[bool, Iterator[bytes], str | None]:
+    """Whether a file of pairs is TMX, its chunks as UTF-8, and the encoding that they had."""
+    head, chunks = peek(read_chunks(path), _shows_format)
+    if encoding is None and (declared := re.match(_XML_ENCODING, head)):
+        encoding = declared[1].decode()
+    head, chunks = peek(to_utf8(chunks, path_name(path), encoding), _shows_format)
+    return re.match(_TMX_START, head) is not None, chunks, encoding
 
 
 def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int) -> None:
@@ -151,15 +167,17 @@ def _stream_strings(strings: Iterator[Any]) -> Iterator[Lines]:
         yield Lines.from_strings(block)
 
 
+def _shows_format(head: bytes) -> bool:
+    """Whether the start of a file is enough to tell TMX. A pipe may send one line and wait."""
+    return len(head) >= HEAD_SIZE or (b"\n" in head and not re.match(rb"\s*<[?!]", head))
+
+
 def _read_pair_file(
     path: PathLike, encoding: str | None, languages: Sequence[str] | None
 ) -> tuple[Lines, Lines]:
     name = path_name(path)
-    head, chunks = peek(read_chunks(path), lambda head: len(head) >= HEAD_SIZE)
-    if encoding is None and (declared := re.match(_XML_ENCODING, head)):
-        encoding = declared[1].decode()
-    head, chunks = peek(to_utf8(chunks, name, encoding), lambda head: len(head) >= HEAD_SIZE)
-    if re.match(_TMX_START, head):
+    is_tmx, chunks, encoding = open_pair_file(path, encoding)
+    if is_tmx:
         from fastsmt.text._tmx import read_tmx
 
         return read_tmx(chunks, name, languages)

@@ -13,6 +13,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.tuning.sparse import SparseRows
 from fastsmt._support.checks import PathLike, check_choice, check_threads
+from fastsmt._support.plots import check_plotting
 from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._features import (
     KINDS,
@@ -32,7 +33,7 @@ from fastsmt.text._reader import (
     source_name,
 )
 from fastsmt.tuning._loop import TuningResult, tune_weights
-from fastsmt.tuning._plots import check_plotting, plot_rounds
+from fastsmt.tuning._plots import plot_rounds
 from fastsmt.tuning._pool import NBestLists, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER
 

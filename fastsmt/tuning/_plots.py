@@ -1,50 +1,34 @@
 """Pictures of tuning. They need matplotlib, which the `plot` extra installs."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from _fastsmt.support.errors import InputError, MissingExtraError, MissingFileError
 from fastsmt._support.checks import PathLike, check_integer
-from fastsmt._support.files import open_output
+from fastsmt._support.plots import MAIN_COLOUR, new_figure, save_figure
 from fastsmt.tuning._line_search import LineSearchResult, error_curve, line_search
 from fastsmt.tuning._loop import TuningResult
 from fastsmt.tuning._pool import NBestPool, Weights, check_weights
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
-_SUFFIXES = (".png", ".svg", ".pdf")
-_LINE_COLOUR, _BEST_COLOUR, _FAINT_COLOUR = "#0072b2", "#d55e00", "0.8"
+_BEST_COLOUR, _FAINT_COLOUR = "#d55e00", "0.8"
 _ENVELOPE_POINTS = 1000  # more than the picture has pixels across
-
-
-def check_plotting(path: PathLike) -> None:
-    """Fail now, and not after the work, if no picture could be drawn into `path`."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: the name of a plot must end in one of {', '.join(_SUFFIXES)}")
-    if not Path(path).parent.is_dir():
-        raise MissingFileError(f"{path}: there is no folder {Path(path).parent}; make it first")
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError("plots need matplotlib: pip install 'fastsmt[plot]'") from None
 
 
 def plot_rounds(result: TuningResult, metric_name: str, path: PathLike) -> None:
     """Draw the score of each round's translations, and mark the round whose weights were kept."""
-    figure = _new_figure(path, height=4)
+    figure = new_figure(path, height=4)
     axes = figure.subplots()
     scores = [finished.score for finished in result.rounds]
     kept = scores.index(result.score) + 1
-    axes.plot(range(1, len(scores) + 1), scores, "o-", color=_LINE_COLOUR)
+    axes.plot(range(1, len(scores) + 1), scores, "o-", color=MAIN_COLOUR)
     _mark_best(axes, kept, result.score, f"kept: {result.score:.2f}, in round {kept}")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.set(xlabel="round", ylabel=f"{metric_name.upper()} on the tuning set")
-    _save(figure, path)
+    save_figure(figure, path)
 
 
 def plot_line_search(
@@ -54,7 +38,7 @@ def plot_line_search(
 
     `path` ends in .png, .svg or .pdf, and `sentence` counts from 0. It needs the `plot` extra.
     """
-    figure = _new_figure(path, height=6.5)
+    figure = new_figure(path, height=6.5)
     best = line_search(pool, weights, direction)
     check_integer("sentence", sentence, 0, len(pool.offsets) - 2)
     origin = check_weights("weights", weights, pool)
@@ -70,12 +54,12 @@ def plot_line_search(
 
     edges = np.r_[left, breakpoints.clip(left, right), right]
     shown = np.diff(edges) > 0
-    below.stairs(scores[shown], np.r_[left, edges[1:][shown]], baseline=None, color=_LINE_COLOUR)
+    below.stairs(scores[shown], np.r_[left, edges[1:][shown]], baseline=None, color=MAIN_COLOUR)
     _mark_best(below, best.step, best.score, f"best: {best.score:.2f}, at step {best.step:.3g}")
     below.set(title="All sentences", xlabel="step", ylabel="score", xlim=(left, right))
     for axes in (above, below):
         axes.axvline(best.step, color=_BEST_COLOUR, linestyle=":")
-    _save(figure, path)
+    save_figure(figure, path)
     return best
 
 
@@ -94,8 +78,8 @@ def _draw_envelope(axes: "Axes", offsets: Weights, slopes: Weights, steps: Weigh
     envelope = heights.max(axis=1)
     corners = np.flatnonzero(np.diff(heights.argmax(axis=1)))
     axes.plot(steps[[0, -1]], heights[[0, -1]], color=_FAINT_COLOUR, linewidth=0.6)
-    axes.plot(steps, envelope, color=_LINE_COLOUR, linewidth=2, label="upper envelope")
-    axes.plot(steps[corners], envelope[corners], "o", color=_LINE_COLOUR, label="breakpoints")
+    axes.plot(steps, envelope, color=MAIN_COLOUR, linewidth=2, label="upper envelope")
+    axes.plot(steps[corners], envelope[corners], "o", color=MAIN_COLOUR, label="breakpoints")
     top = envelope.max() or 1.0
     axes.set(ylabel="relative model score", ylim=(-top, 1.1 * top))
     axes.legend()
@@ -105,15 +89,3 @@ def _mark_best(axes: "Axes", position: float, score: float, label: str) -> None:
     axes.plot(position, score, "*", color=_BEST_COLOUR, markersize=14, label=label)
     axes.grid(alpha=0.3)
     axes.legend()
-
-
-def _new_figure(path: PathLike, *, height: float) -> "Figure":
-    check_plotting(path)
-    from matplotlib.figure import Figure  # without pyplot, it needs no display
-
-    return Figure((7, height), dpi=120, layout="constrained")
-
-
-def _save(figure: "Figure", path: PathLike) -> None:
-    with open_output(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower())

@@ -4,19 +4,8 @@ import pytest
 
 import fastsmt
 from _fastsmt.alignment import occurrences
-from _fastsmt.text.corpus import Corpus
-from _fastsmt.text.lines import Lines
-from fastsmt.alignment._aligner import METHODS, Aligner
-
-
-def cipher(count):
-    """Word-for-word translations in which the first two words change places."""
-    generator = random.Random(0)
-    numbers = [generator.sample(range(40), generator.randint(4, 9)) for _ in range(count)]
-    source = [" ".join(f"s{n}" for n in words) for words in numbers]
-    target = [" ".join(f"t{n}" for n in [b, a, *rest]) for a, b, *rest in numbers]
-    links = [[(0, 1), (1, 0), *((i, i) for i in range(2, len(words)))] for words in numbers]
-    return source, target, links
+from cipher_corpus import cipher
+from fastsmt.alignment._aligner import METHODS
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -33,34 +22,50 @@ def test_corpora_with_nothing_to_learn(method):
     assert fastsmt.align(["a"], ["x"], method=method) == [[(0, 0)]]
 
 
-def test_threads_change_nothing(monkeypatch):
+@pytest.mark.parametrize(("method", "pairs"), [(m, 100 if m == "itg" else 2500) for m in METHODS])
+def test_threads_change_nothing(monkeypatch, method, pairs):
     monkeypatch.setattr(occurrences, "CHUNK_WORK", 1)
     generator = random.Random(1)
     source, target = (
-        [" ".join(map(str, generator.choices(range(200), k=12))) for _ in range(2500)] for _ in "st"
+        [" ".join(map(str, generator.choices(range(200), k=12))) for _ in range(pairs)]
+        for _ in "st"
     )
-    assert fastsmt.align(source, target, threads=1) == fastsmt.align(source, target, threads=5)
+    assert fastsmt.align(source, target, method=method, threads=1) == fastsmt.align(
+        source, target, method=method, threads=5
+    )
 
 
 @pytest.mark.parametrize("length", [1024, 1025, 30_000])
 def test_a_long_pair_is_aligned_from_end_to_end(length):
     source, target, links = cipher(length // 2)
     long_source, long_target = (" ".join(f"{s}{i % 40}" for i in range(length)) for s in "st")
-    found = fastsmt.align([*source, long_source, source[0]], [*target, long_target, target[0]])
+    found = fastsmt.align(
+        [*source, long_source, source[0]], [*target, long_target, target[0]], method="diagonal"
+    )
     assert found[-2:] == [[(i, i) for i in range(length)], links[0]]
 
 
-def test_a_lopsided_pair_keeps_its_line():
-    first, second = fastsmt.align(["a", "a"], ["x " * 5000, "x"])
-    assert first and all(i == 0 and j < 5000 for i, j in first)
-    assert second == [(0, 0)]
+@pytest.mark.parametrize("method", METHODS)
+def test_long_and_lopsided_pairs_keep_their_lines(method):
+    source, target, links = cipher(400)
+    long_source, long_target = (" ".join(f"{s}{i % 40}" for i in range(1100)) for s in "st")
+    long, lopsided, *rest = fastsmt.align(
+        [long_source, "s1", *source], [long_target, "t1 " * 5000, *target], method=method
+    )
+    assert sum(i == j for i, j in long) > 1000
+    assert all(i == 0 and j < 5000 for i, j in lopsided)
+    assert rest == links
 
 
-def test_a_trained_aligner_links_new_text_with_unknown_words():
-    source, target = (Corpus.encode(Lines.from_strings(side)) for side in cipher(400)[:2])
-    aligner = Aligner.train(source, target, METHODS["diagonal"], seed=0, threads=1)
-    new = aligner.encode(Lines.from_strings(["s3 s7 nouveau"]), Lines.from_strings(["t7 t3 new"]))
-    assert aligner.link(*new, threads=1).to_lists() == [[(0, 1), (1, 0), (2, 2)]]
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "sentences",
+    [cipher(10)[0], ["a b c"] * 50, [" ".join(s.replace(" ", "")) for s in cipher(30)[0]]],
+    ids=["ten", "repeated", "letters"],
+)
+def test_tiny_corpora_train(method, sentences):
+    found = fastsmt.align(sentences, sentences, method=method)
+    assert len(found) == len(sentences) and all(found)
 
 
 @pytest.mark.parametrize(("language", "fast_align"), [("es", 30.2), ("hu", 52.7)])
@@ -74,23 +79,36 @@ def test_the_error_rate_is_within_a_point_of_fast_aligns(data, language, fast_al
 
 
 def test_bad_arguments():
+    with pytest.raises(fastsmt.InputError, match="no directions"):
+        fastsmt.align(["a"], ["x"], method="itg", symmetrize="union")
     with pytest.raises(fastsmt.InputError, match="ibm1, diagonal"):
         fastsmt.align(["a"], ["x"], method="ibm9")
     with pytest.raises(fastsmt.InputError, match=r"2.*1"):
         fastsmt.align(["a", "b"], ["x"])
 
 
-def test_the_command_takes_two_files_or_one_of_pairs(cli, tmp_path):
+@pytest.mark.parametrize("method", METHODS)
+def test_the_command_takes_two_files_or_one_of_pairs(cli, tmp_path, method):
     source, target, links = cipher(400)
     pairs = [f"{left} ||| {right}" for left, right in zip(source, target, strict=True)]
     for name, lines in {"source": source, "target": target, "pairs": pairs}.items():
         (tmp_path / name).write_text("\n".join(lines))
     expected = "".join(" ".join(f"{i}-{j}" for i, j in pair) + "\n" for pair in links)
-    assert cli("align", tmp_path / "source", tmp_path / "target") == (0, expected, "")
-    assert cli("align", tmp_path / "pairs", "--method", "ibm1", "-o", tmp_path / "out").status == 0
+    assert cli("align", tmp_path / "source", tmp_path / "target", "--method", method) == (
+        0,
+        expected,
+        "",
+    )
+    assert cli("align", tmp_path / "pairs", "--method", method, "-o", tmp_path / "out").status == 0
     assert (tmp_path / "out").read_text() == expected
 
 
-def test_the_command_prints_nothing_for_an_empty_file(cli, tmp_path):
+@pytest.mark.parametrize("method", METHODS)
+def test_the_command_prints_nothing_for_an_empty_file(cli, tmp_path, method):
     (tmp_path / "empty").touch()
-    assert cli("align", tmp_path / "empty") == (0, "", "")
+    assert cli("align", tmp_path / "empty", "--method", method, "--save", tmp_path / "saved") == (
+        0,
+        "",
+        "",
+    )
+    assert cli("align", tmp_path / "empty", "--load", tmp_path / "saved") == (0, "", "")

@@ -4,8 +4,9 @@ from types import SimpleNamespace
 import pytest
 
 from fastsmt import InputError, MissingExtraError, MissingFileError
+from fastsmt._support.plots import check_plotting
 from fastsmt.tuning import NBestPool, plot_line_search
-from fastsmt.tuning._plots import check_plotting, plot_rounds
+from fastsmt.tuning._plots import plot_rounds
 
 GOOD, BAD = "a b c d", "w x y z"
 
