@@ -13,7 +13,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored
 from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
 from fastsmt.alignment._folder import KIND, check_destination, open_folder, write_folder
-from fastsmt.alignment._hmm import HmmMethod
+from fastsmt.alignment._hmm import HmmMethod, HmmSettings
 from fastsmt.alignment._itg import ItgMethod
 from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
@@ -35,6 +35,9 @@ METHODS: dict[str, Method] = {
     "itg": ItgMethod(first=_DIAGONAL, iterations=3),
 }
 DEFAULT_METHOD = "hmm"
+
+# Phrase tables do better with more links than the lowest error rate allows.
+METHODS_FOR_PHRASES = METHODS | {"hmm": HmmMethod(_DIAGONAL, settings=HmmSettings(threshold=0.35))}
 
 _MODEL_PREFIX = "model."
 
@@ -119,10 +122,16 @@ class Aligner:
 
     @classmethod
     def _train(
-        cls, source: Corpus, target: Corpus, method: str, seed: int, threads: int
+        cls,
+        source: Corpus,
+        target: Corpus,
+        method: str,
+        seed: int,
+        threads: int,
+        methods: dict[str, Method] = METHODS,
     ) -> "Aligner":
         pieces = Pieces(source, target)
-        model = METHODS[method].train(pieces.source, pieces.target, seed, threads)
+        model = methods[method].train(pieces.source, pieces.target, seed, threads)
         return cls(method, model, source.vocabulary, target.vocabulary)
 
     def _link(self, source: Corpus, target: Corpus, threads: int) -> Linking:

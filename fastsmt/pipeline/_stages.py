@@ -12,7 +12,8 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt.alignment._align import align_corpus
+from fastsmt.alignment._aligner import METHODS_FOR_PHRASES, Aligner
+from fastsmt.alignment._symmetrize import choose_links
 from fastsmt.decoding._features import Feature, standard_features
 from fastsmt.lm._estimate import train_language_model
 from fastsmt.phrases._extract import extract_table
@@ -55,7 +56,10 @@ def learn_features(
     links = bitext.links
     if links is None:
         with watch.stage("word links"):
-            links = align_corpus(source, target, method=recipe.aligner, seed=seed, threads=threads)
+            aligner = Aligner._train(
+                source, target, recipe.aligner, seed, threads, METHODS_FOR_PHRASES
+            )
+            links = choose_links(aligner._link(source, target, threads), None, threads)
     models = []
     if "lm" in recipe.features:
         with watch.stage("language model"):

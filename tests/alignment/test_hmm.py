@@ -36,7 +36,7 @@ def posteriors(generated, given, links, total, occurrences, jumps):
 
         return weight(end - start) / sum(weight(i - max(start, 0)) for i in range(len(given)))
 
-    usual = max(0.02, 1 - total / occurrences.total())
+    usual = max(0.1, 1 - total / occurrences.total())
     ratios = [[emission_ratio(word, other, links, total) for other in given] for word in generated]
     empty = []
     for word in generated:

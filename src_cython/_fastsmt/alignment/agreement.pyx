@@ -82,7 +82,7 @@ cdef class Agreement:
                 &(<Corpus?>side.corpus).view,
                 <const Spelling*>array_data(side.spellings, "uint64"),
                 <const float*>array_data(side.occurrences, "float32"),
-                max(0.02, 1 - level.links / max(1, side.training_words)),
+                max(0.1, 1 - level.links / max(1, side.training_words)),
                 <const float*>array_data(side.jumps, "float32"),
             )
 
