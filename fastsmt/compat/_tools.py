@@ -4,5 +4,6 @@ DROP_INS = {
     "moses": "run a phrase-based Moses system, with Moses's flags and output",
     "fast_align": "link words in one direction, with fast_align's flags and files",
     "atools": "combine or compare word links, with atools's flags and output",
+    "lmplz": "estimate a language model, with lmplz's flags and ARPA values",
     "sacrebleu": "score local files, with sacrebleu's flags and output",
 }

@@ -3,14 +3,14 @@
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from _fastsmt.lm.arpa import collect_words, format_ngrams, parse_ngrams, spell_words
+from _fastsmt.lm.arpa import collect_words, format_counted, format_ngrams, parse_ngrams, spell_words
 from _fastsmt.lm.building import join_listings, table_from_listed
-from _fastsmt.lm.ngrams import Listing, Run
+from _fastsmt.lm.ngrams import Listing, Ngrams, Run, Weights
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_chunks, map_in_order
@@ -51,14 +51,40 @@ def read_arpa(path: PathLike, encoding: str | None, threads: int) -> NgramTable:
 
 
 def write_arpa(table: NgramTable, path: PathLike, threads: int) -> None:
-    spellings = spell_words(table.vocabulary)
-    header = "".join(f"ngram {length}={count}\n" for length, count in enumerate(table.counts, 1))
+    format_run = partial(format_ngrams, table, spell_words(table.vocabulary))
+    slots = [len(entries) for entries in table.entries]
+    _write_sections(path, b"", table.counts, slots, format_run, threads)
+
+
+def write_counted_arpa(
+    orders: Sequence[Ngrams],
+    weights: Sequence[Weights],
+    spellings: Lines,
+    path: PathLike,
+    threads: int,
+    preamble: bytes,
+) -> None:
+    """Write an estimate as it is, which saves building a table and then searching it."""
+    counts = [len(ngrams.words) for ngrams in orders]
+    format_run = partial(format_counted, orders, weights, spellings)
+    _write_sections(path, preamble, counts, counts, format_run, threads)
+
+
+def _write_sections(
+    path: PathLike,
+    preamble: bytes,
+    counts: Sequence[int],
+    slots: Sequence[int],
+    format_run: Callable[[int, int, int], bytes],
+    threads: int,
+) -> None:
+    """`format_run(length, start, stop)` gives the lines for a run of an order's `slots`."""
+    header = "".join(f"ngram {length}={count}\n" for length, count in enumerate(counts, 1))
     with open_output(path) as file, progress("writing ARPA", None, "bytes") as advance:
-        file.write(f"\\data\\\n{header}".encode())
-        for length, entries in enumerate(table.entries, 1):
+        file.write(preamble + f"\\data\\\n{header}".encode())
+        for length, size in enumerate(slots, 1):
             file.write(f"\n\\{length}-grams:\n".encode())
-            format_slots = partial(format_ngrams, table, spellings, length)
-            for text in map_chunks(format_slots, len(entries), _CHUNK, threads):
+            for text in map_chunks(partial(format_run, length), size, _CHUNK, threads):
                 advance(file.write(text))
         file.write(b"\n\\end\\\n")
 

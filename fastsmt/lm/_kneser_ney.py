@@ -1,7 +1,7 @@
 """Interpolated modified Kneser-Ney (Chen and Goodman 1998), with the conventions of lmplz."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,33 +9,63 @@ from numpy.typing import NDArray
 
 from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.lm.smoothing import Interpolator, count_continuations, count_counts
-from _fastsmt.lm.table import MARKERS
 from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
+from fastsmt.lm._logarithms import BEGIN, IMPOSSIBLE
+from fastsmt.lm._pruning import Kept
 
 # For the counts 1, 2, and 3 or more.
 FIXED_DISCOUNTS = (0.5, 1.0, 1.5)
 
-# <s> is never predicted, and ARPA files give it this log10 probability.
-_IMPOSSIBLE = -99.0
-_BEGIN = MARKERS.index("<s>") - len(MARKERS)
 _CHUNK = 1 << 17
 
 
-def kneser_ney(orders: Sequence[Ngrams], threads: int) -> list[Weights]:
-    """The weights of each order's n-grams."""
+def kneser_ney(orders: Sequence[Ngrams], threads: int, kept: Kept | None = None) -> list[Weights]:
+    """The weights of each order's n-grams. Those that are not `kept` leave theirs to back-off."""
+    fixed = []
+
+    def choose_discounts(length: int, counts: NDArray[np.uint32]) -> Sequence[float]:
+        discounts = estimate_discounts(count_counts(counts, 4))
+        if discounts and min(discounts) > 0:
+            return discounts
+        if len(counts):
+            fixed.append(length)
+        return FIXED_DISCOUNTS
+
+    base = uniform_base(orders[0], kept)
+    weights = interpolate_orders(orders, base, choose_discounts, kept, threads)
+    weights[0].probabilities[BEGIN] = IMPOSSIBLE
+    if fixed:
+        _warn_of_fixed_discounts(fixed)
+    return weights
+
+
+def uniform_base(unigrams: Ngrams, kept: Kept | None, at_least: int = 0) -> NDArray[np.float32]:
+    """One probability for every word that the model will predict, or for `at_least` so many."""
+    words = len(unigrams.words) if kept is None else int(kept[0].sum())
+    return np.full(len(unigrams.words), 1 / max(words - 1, at_least), np.float32)
+
+
+def interpolate_orders(
+    orders: Sequence[Ngrams],
+    base: NDArray[np.float32],
+    choose_discounts: Callable[[int, NDArray[np.uint32]], Sequence[float]],
+    kept: Kept | None,
+    threads: int,
+) -> list[Weights]:
+    """Mix each order with the one below, and the unigrams with the words' `base` probabilities.
+
+    `choose_discounts` is given the length and the adjusted counts of each order's n-grams.
+    """
     weights = [
         Weights(np.empty(len(ngrams.words), np.float32), np.zeros(len(ngrams.words), np.float32))
         for ngrams in orders
     ]
-    # Below the unigrams lies one empty context, in which every word but <s> is as likely.
-    lower = np.full(1, 1 / (len(orders[0].words) - 1), np.float32)
-    fixed = []
-    for index, ngrams in enumerate(orders):
+    lower = base
+    for index, ngrams in enumerate([orders[0]._replace(suffixes=orders[0].words), *orders[1:]]):
         counts = _adjusted_counts(orders, index)
-        if (discounts := _estimate_discounts(counts)) is None and len(counts):
-            fixed.append(index + 1)
-        order = Interpolator(ngrams, counts, discounts or FIXED_DISCOUNTS, len(lower))
+        discounts = choose_discounts(index + 1, counts)
+        order = Interpolator(ngrams, counts, discounts, len(lower), kept[index] if kept else None)
         run_chunks(order.tally, len(counts), _CHUNK, threads=1)
         if index > 0:
             back_off = partial(order.back_off, weights[index - 1].backoffs)
@@ -44,9 +74,6 @@ def kneser_ney(orders: Sequence[Ngrams], threads: int) -> list[Weights]:
         interpolate = partial(order.interpolate, lower, probabilities, weights[index].probabilities)
         run_chunks(interpolate, len(counts), _CHUNK, threads)
         lower = probabilities
-    weights[0].probabilities[_BEGIN] = _IMPOSSIBLE
-    if fixed:
-        _warn_of_fixed_discounts(fixed)
     return weights
 
 
@@ -57,18 +84,17 @@ def _adjusted_counts(orders: Sequence[Ngrams], index: int) -> NDArray[np.uint32]
         counts = count_continuations(counts, orders[index + 1].suffixes)
     if index == 0:
         counts = counts.copy()
-        counts[_BEGIN] = 0
+        counts[BEGIN] = 0
     return counts
 
 
-def _estimate_discounts(counts: NDArray[np.uint32]) -> list[float] | None:
-    """Chen and Goodman's equation 26, or None if it gives no usable discounts."""
-    seen = count_counts(counts, 4)
+def estimate_discounts(seen: Sequence[int]) -> list[float] | None:
+    """Chen and Goodman's equation 26, from how many n-grams have each count from 0 to 4."""
     if not all(seen[1:4]):
         return None
     ratio = seen[1] / (seen[1] + 2 * seen[2])
     discounts = [count - (count + 1) * ratio * seen[count + 1] / seen[count] for count in (1, 2, 3)]
-    return discounts if min(discounts) > 0 else None
+    return discounts if min(discounts) >= 0 else None
 
 
 def _warn_of_fixed_discounts(lengths: Sequence[int]) -> None:

@@ -1,6 +1,6 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from _fastsmt.lm.ngrams import Listing, Run
+from _fastsmt.lm.ngrams import Listing, Ngrams, Run, Weights
 from _fastsmt.lm.table import NgramTable
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
@@ -10,4 +10,12 @@ def parse_ngrams(run: Run, vocabulary: Vocabulary, name: str) -> Listing: ...
 def spell_words(vocabulary: Vocabulary) -> Lines: ...
 def format_ngrams(
     table: NgramTable, spellings: Lines, length: int, start: int, stop: int
+) -> bytes: ...
+def format_counted(
+    orders: Sequence[Ngrams],
+    weights: Sequence[Weights],
+    spellings: Lines,
+    length: int,
+    start: int,
+    stop: int,
 ) -> bytes: ...

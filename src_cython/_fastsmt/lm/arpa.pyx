@@ -6,13 +6,14 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.lm.fields cimport CACHED_WORDS, CachedWord, Field, next_field, place_in_cache
-from _fastsmt.lm.table cimport FILLER, WORD_MASK, Entry, NgramTable, NgramView
+from _fastsmt.lm.printing cimport OVERRUN, Printer, print_line
+from _fastsmt.lm.table cimport FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.hash_table cimport ABSENT
-from _fastsmt.support.numbers cimport append_number, parse_number
+from _fastsmt.support.numbers cimport parse_number
 from _fastsmt.text.escaping cimport append_escaped, unescape
 from _fastsmt.text.lines cimport (
-    Lines, LinesBuilder, LinesView, Text, end_line, finish_lines, line_at, next_token
+    Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
 )
 from _fastsmt.text.vocabulary cimport (
     Vocabulary, VocabularyBuilder, VocabularyView, add_word, find_word, finish_vocabulary,
@@ -26,7 +27,6 @@ from _fastsmt.lm.table import MARKERS
 from _fastsmt.support.errors import InputError, ModelError
 
 cdef enum:
-    FLOAT_DIGITS = 9       # with which every float32 is read back as it was
     LOG_OF_ZERO = -100     # stands for -inf, which would turn weighted sums into NaN
 
 cdef enum Outcome:
@@ -166,14 +166,14 @@ def parse_ngrams(run, Vocabulary vocabulary not None, str name):
 
 
 def spell_words(Vocabulary vocabulary not None):
-    """Each id's word as an ARPA file has it."""
+    """Each id's word as an ARPA file has it, then padding for the `Printer`."""
     cdef LinesBuilder builder
     cdef int32_t word
     with nogil:
         for word in range(vocabulary.view.size):
             append_escaped(&builder.data, spelling_of(&vocabulary.view, word))
             end_line(&builder)
-    return Lines.concatenate([finish_lines(&builder), Lines.from_strings(MARKERS)])
+    return Lines.concatenate([finish_lines(&builder), Lines.from_strings([*MARKERS, " " * OVERRUN])])
 
 
 cdef bint trace_words(
@@ -200,24 +200,6 @@ cdef bint trace_words(
     return True
 
 
-cdef int append_line(
-    string* output, const Entry* entry, const int32_t* words, int32_t length, bint has_backoff,
-    const LinesView* spellings,
-) except -1 nogil:
-    cdef int32_t position
-    cdef Text word
-    append_number(output, entry.probability, FLOAT_DIGITS)
-    for position in range(length):
-        word = line_at(spellings, words[position])
-        output.push_back(c" " if position else c"\t")
-        output.append(word.data, word.size)
-    if has_backoff:
-        output.push_back(c"\t")
-        append_number(output, entry.backoff, FLOAT_DIGITS)
-    output.push_back(c"\n")
-    return 0
-
-
 def format_ngrams(
     NgramTable table not None, Lines spellings not None, int32_t length,
     uint32_t start, uint32_t stop,
@@ -226,9 +208,11 @@ def format_ngrams(
     cdef const Entry* entries = table.view.entries[length - 1]
     cdef vector[uint32_t] slots, cursors
     cdef vector[int32_t] words
-    cdef string output
+    cdef const Entry* entry
     cdef uint32_t slot
     cdef size_t index
+    cdef Printer printer
+    printer.spellings, printer.size = &spellings.view, 0
     with nogil:
         for slot in range(start, stop):
             if entries[slot].word != WORD_MASK and not entries[slot].word & FILLER:
@@ -238,8 +222,39 @@ def format_ngrams(
         if not trace_words(&table.view, length, cursors.data(), cursors.size(), words.data()):
             raise ModelError("a language model is damaged")
         for index in range(slots.size()):
-            append_line(
-                &output, &entries[slots[index]], &words[index * length], length,
-                length < table.view.order, &spellings.view,
+            entry = &entries[slots[index]]
+            print_line(
+                &printer, entry.probability, &words[index * length], length,
+                &entry.backoff if length < table.view.order else NULL,
             )
-    return <bytes>output
+    return printer.buffer.data()[:printer.size]
+
+
+def format_counted(
+    orders, weights, Lines spellings not None, int32_t length, size_t start, size_t stop
+):
+    """The lines for a run of the counted n-grams of `length` words, with no need of a table."""
+    cdef const int32_t* first_words[MAX_ORDER]     # of the n-grams that start at each position
+    cdef const uint32_t* suffixes[MAX_ORDER]
+    cdef int32_t[MAX_ORDER] words
+    cdef int32_t position
+    cdef size_t index, ngram
+    for position, ngrams in enumerate(reversed(orders[:length])):
+        first_words[position] = <const int32_t*>array_data(ngrams.words, "uint32")
+        suffixes[position] = <const uint32_t*>array_data(ngrams.suffixes, "uint32")
+    cdef const float[::1] probabilities = weights[length - 1].probabilities
+    cdef const float[::1] backoffs = weights[length - 1].backoffs
+    cdef bint has_backoff = length < len(orders)
+    cdef Printer printer
+    printer.spellings, printer.size = &spellings.view, 0
+    with nogil:
+        for index in range(start, stop):
+            ngram = index
+            for position in range(length):
+                words[position] = first_words[position][ngram]
+                ngram = suffixes[position][ngram]
+            print_line(
+                &printer, probabilities[index], words, length,
+                &backoffs[index] if has_backoff else NULL,
+            )
+    return printer.buffer.data()[:printer.size]

@@ -12,7 +12,12 @@ def count_counts(counts: NDArray[np.uint32], highest: int) -> list[int]: ...
 
 class Interpolator:
     def __init__(
-        self, ngrams: Ngrams, counts: NDArray[np.uint32], discounts: Sequence[float], contexts: int
+        self,
+        ngrams: Ngrams,
+        counts: NDArray[np.uint32],
+        discounts: Sequence[float],
+        contexts: int,
+        kept: NDArray[np.bool_] | None = None,
     ) -> None: ...
     def tally(self, start: int, stop: int) -> None: ...
     def interpolate(
