@@ -1,5 +1,6 @@
-"""N-gram language models: estimation, ARPA files and scoring."""
+"""N-gram language models: estimation, mixing, ARPA files and scoring."""
 
+from fastsmt.lm._mixing import Mixture, mix
 from fastsmt.lm._model import LanguageModel
 
-__all__ = ["LanguageModel"]
+__all__ = ["LanguageModel", "Mixture", "mix"]
