@@ -1,6 +1,6 @@
 """From a corpus to a model: count, smooth, build the table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from _fastsmt.lm.building import table_from_counted
 from _fastsmt.lm.counting import NgramCounter
@@ -12,21 +12,33 @@ from fastsmt._support.checks import check_integer
 from fastsmt._support.progress import progress
 from fastsmt.lm._kneser_ney import kneser_ney
 from fastsmt.lm._model import LanguageModel
+from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned
+from fastsmt.lm._smoothing import Estimator
 
 
-def train_language_model(corpus: Corpus, order: int, threads: int) -> LanguageModel:
-    """A model with the corpus's own vocabulary, and so with its word ids."""
+def train_language_model(
+    corpus: Corpus,
+    order: int,
+    threads: int,
+    *,
+    estimator: Estimator = kneser_ney,
+    prune: Iterable[int] = (),
+) -> LanguageModel:
+    """A model with the corpus's own vocabulary and word ids, unless words are pruned."""
     order = check_integer("order", order, 1, HIGHEST_ORDER)
+    thresholds = check_thresholds(prune, order)
     if not len(corpus):
         raise InputError("a language model needs at least one sentence")
     with progress("language model", 3, "stages") as advance:
         orders = list(count_ngrams(corpus, order, threads))
         advance(1)
-        weights = kneser_ney(orders, threads)
+        kept = choose_kept(orders, thresholds)
+        weights = estimator(orders, threads, kept)
+        vocabulary = drop_pruned(corpus.vocabulary, orders, weights, kept)
         advance(1)
         # Handed over one at a time, so that each order is freed once it is in the table.
         smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
-        return LanguageModel(table_from_counted(corpus.vocabulary, smoothed, threads))
+        return LanguageModel(table_from_counted(vocabulary, smoothed, threads))
 
 
 def count_ngrams(corpus: Corpus, order: int, threads: int) -> Iterator[Ngrams]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from typing import Any
 
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
@@ -10,10 +11,12 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
 
 DEFAULT_ORDER = 5
+DEFAULT_SMOOTHING = "kneser-ney"
 
 _KIND = "language model"
 
@@ -35,17 +38,28 @@ class LanguageModel:
         text: TextSource,
         *,
         order: int = DEFAULT_ORDER,
+        prune: Iterable[int] = (),
+        smoothing: str = DEFAULT_SMOOTHING,
+        k: float | None = None,
         encoding: str | None = None,
         threads: int | None = None,
     ) -> "LanguageModel":
-        """Estimate interpolated modified Kneser-Ney from a file or a list of sentences."""
+        """Estimate a model from a file or a list of sentences.
+
+        `smoothing` is "kneser-ney" (interpolated and modified), "witten-bell",
+        "relative-frequency" or "add-k", which adds `k`, by default 1, to every count.
+        `prune` gives a count for each order, the last also for higher ones: n-grams seen at most
+        that often are left out.
+        """
         from fastsmt.lm._estimate import train_language_model  # which imports this module
+        from fastsmt.lm._smoothing import choose_estimator
 
         order, threads = check_integer("order", order, 1, HIGHEST_ORDER), check_threads(threads)
+        estimator = choose_estimator(smoothing, k)
         corpus = Corpus.encode(read_lines(text, encoding=encoding))
         if not len(corpus.words):
             raise InputError(f"{source_name(text)} is empty: a language model needs some words")
-        return train_language_model(corpus, order, threads)
+        return train_language_model(corpus, order, threads, estimator=estimator, prune=prune)
 
     @classmethod
     def load(
@@ -86,6 +100,14 @@ class LanguageModel:
             raise ArgumentTypeError(f"sentence must be a string, not a {type(sentence).__name__}")
         return float(score_lines(self._table, Lines.from_strings([sentence]), 1)[0, 0])
 
+    def score_batch(
+        self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
+    ) -> list[float]:
+        """The `score` of each sentence of a file or a list, worked out on threads."""
+        threads = check_threads(threads)
+        scores = score_lines(self._table, read_lines(text, encoding=encoding), threads)
+        return list(scores[:, 0].tolist())
+
     def perplexity(
         self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
     ) -> float:
@@ -99,6 +121,9 @@ class LanguageModel:
 
     def __repr__(self) -> str:
         return f"<LanguageModel of order {self.order} with {sum(self.counts):,} n-grams>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         arrays = dict(zip(_array_names(self.order), self._table.entries, strict=True))
