@@ -12,12 +12,12 @@ import mmap
 import os
 import weakref
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import ModelError
+from _fastsmt.support.errors import MissingFileError, ModelError
 from fastsmt._support.checks import PathLike
 from fastsmt._support.files import file_errors, open_output
 
@@ -37,21 +37,44 @@ class Stored(NamedTuple):
     arrays: dict[str, NDArray[Any]]
 
 
-class _Mapping(mmap.mmap):
-    """A mapped file that can also be read in the ordinary way."""
+class MappedFile(mmap.mmap):
+    """A mapped file that can also be read in the ordinary way. It is pickled by name."""
 
     descriptor: int
+    path: str
+    state: tuple[int, ...]  # when it was mapped
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Complain here if possible: a `multiprocessing.Pool` waits for ever for a task that its
+        # worker could not unpickle.
+        _check_unchanged(self.path, self.state)
+        return _map_again, (self.path, self.state)
+
+    def __deepcopy__(self, memo: object) -> "MappedFile":
+        return self
+
+
+def file_state(path: PathLike | int) -> tuple[int, ...]:
+    """Numbers that change when a file is rewritten or replaced."""
+    status = os.stat(path)
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def find_mapping(array: NDArray[Any]) -> tuple[MappedFile, int] | None:
+    """For a mapped array, its file and its offset."""
+    owner: object = array
+    while isinstance(owner, np.ndarray | memoryview):
+        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
+    if not isinstance(owner, MappedFile):
+        return None
+    start = np.frombuffer(owner, np.uint8).__array_interface__["data"][0]
+    return owner, array.__array_interface__["data"][0] - start
 
 
 def place_in_file(array: NDArray[Any]) -> tuple[int, int] | None:
     """For a mapped array, a descriptor that stays open as long as it lives, and its offset."""
-    owner: object = array
-    while isinstance(owner, np.ndarray | memoryview):
-        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
-    if not isinstance(owner, _Mapping):
-        return None
-    start = np.frombuffer(owner, np.uint8).__array_interface__["data"][0]
-    return owner.descriptor, array.__array_interface__["data"][0] - start
+    found = find_mapping(array)
+    return found and (found[0].descriptor, found[1])
 
 
 def serialize(stored: Stored) -> Iterator[bytes | memoryview]:
@@ -114,9 +137,7 @@ def open_array_file(path: PathLike, kind: str) -> Iterator[Stored]:
         with open(path, "rb") as file:
             if file.read(len(_MAGIC)) != _MAGIC:
                 raise ModelError("not a file saved by fastsmt")
-            mapping = _Mapping(file.fileno(), 0, access=mmap.ACCESS_READ)
-            mapping.descriptor = os.dup(file.fileno())
-            weakref.finalize(mapping, os.close, mapping.descriptor)
+            mapping = _map_file(file)
         start = _PREFIX_SIZE + int.from_bytes(mapping[len(_MAGIC) : _PREFIX_SIZE], "little")
         header = json.loads(mapping[_PREFIX_SIZE:start])
         check_format_version(header["format"])
@@ -124,6 +145,32 @@ def open_array_file(path: PathLike, kind: str) -> Iterator[Stored]:
             raise ModelError(f"holds a {header['kind']}, not a {kind}")
         arrays = {name: _map(mapping, start, place) for name, place in header["arrays"].items()}
         yield Stored(kind, header["settings"], arrays)
+
+
+def _map_file(file: BinaryIO) -> MappedFile:
+    mapping = MappedFile(file.fileno(), 0, access=mmap.ACCESS_READ)
+    mapping.path, mapping.state = os.path.realpath(file.name), file_state(file.fileno())
+    mapping.descriptor = os.dup(file.fileno())
+    weakref.finalize(mapping, os.close, mapping.descriptor)
+    return mapping
+
+
+def _map_again(path: str, state: tuple[int, ...]) -> MappedFile:
+    with file_errors(path):
+        _check_unchanged(path, state)
+        with open(path, "rb") as file:
+            return _map_file(file)
+
+
+def _check_unchanged(path: str, state: tuple[int, ...]) -> None:
+    advice = (
+        "since it was loaded, and a pickle only refers to it: "
+        "keep the file in place, or save the model and load it again"
+    )
+    if not os.path.isfile(path):
+        raise MissingFileError(f"{path} has gone {advice}")
+    if file_state(path) != state:
+        raise ModelError(f"{path} has changed {advice}")
 
 
 def _map(mapping: mmap.mmap, start: int, place: dict[str, Any]) -> NDArray[Any]:

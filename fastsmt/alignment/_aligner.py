@@ -12,6 +12,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored
 from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.alignment._folder import KIND, check_destination, open_folder, write_folder
 from fastsmt.alignment._hmm import HmmMethod, HmmSettings
 from fastsmt.alignment._itg import ItgMethod
@@ -118,7 +119,7 @@ class Aligner:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._from_stored, (self._to_stored(),)
+        return reduce_stored(self)
 
     @classmethod
     def _train(

@@ -1,3 +1,5 @@
 """Drop-ins for other tools: their flags, functions and output formats, over our own parts."""
 
-__all__: list[str] = []
+from fastsmt.compat._install import install
+
+__all__ = ["install"]

@@ -1,5 +1,6 @@
 """Runs the compiled decoder on threads."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -27,6 +28,7 @@ class Engine:
         self.features = tuple(features)
         self._scorer = build_scorer(self.features)
         self._cache = OptionCache()
+        self._process = os.getpid()
         self._idle: list[Worker] = []
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
@@ -42,6 +44,8 @@ class Engine:
         guide: Guide | None = None,
     ) -> Iterator[Result]:
         """Yield `finish(translations, first line)` for each chunk of lines, in order."""
+        if self._process != os.getpid():  # a fork may have copied the cache while it was locked
+            self._cache, self._process = OptionCache(), os.getpid()
         settings = core_settings(search, request)
         size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
 

@@ -80,14 +80,20 @@ class Ter(ErrorRate):
         }
 
     def split(self, lines: Lines) -> Lines:
-        if self.normalized:
-            lines = tokenize_13a(Lines.from_strings(map(_prepare_for_13a, lines)))
-            if self.asian_support:
-                lines = _substitute(f"[{_IDEOGRAPHS}{_ASIAN_PUNCTUATION}]", r" \g<0> ", lines)
-        if self.no_punct:
-            asian = _ASIAN_PUNCTUATION if self.asian_support else ""
-            lines = _substitute(f"[{_PUNCTUATION}{asian}]", "", lines)
-        return super().split(lines)
+        split = split_as_tercom(lines, self.normalized, self.no_punct, self.asian_support)
+        return super().split(split)
+
+
+def split_as_tercom(lines: Lines, normalized: bool, no_punct: bool, asian_support: bool) -> Lines:
+    """Apply those options of `Ter`. Tokens may be left with any white space between them."""
+    if normalized:
+        lines = tokenize_13a(Lines.from_strings(map(_prepare_for_13a, lines)))
+        if asian_support:
+            lines = _substitute(f"[{_IDEOGRAPHS}{_ASIAN_PUNCTUATION}]", r" \g<0> ", lines)
+    if no_punct:
+        asian = _ASIAN_PUNCTUATION if asian_support else ""
+        lines = _substitute(f"[{_PUNCTUATION}{asian}]", "", lines)
+    return lines
 
 
 def _prepare_for_13a(line: str) -> str:

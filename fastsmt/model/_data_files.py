@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from _fastsmt.support.errors import ModelError
-from fastsmt._support.array_file import Stored, open_array_file, serialize
+from fastsmt._support.array_file import Stored, file_state, open_array_file, serialize
 from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
 from fastsmt._support.progress import progress
 
@@ -40,11 +40,11 @@ def save_part(folder: str, part: Any) -> DataFile:
     if part in _saved:
         file, state = _saved[part]
         with contextlib.suppress(OSError):
-            if _state(os.path.join(folder, file.name)) == state:
+            if file_state(os.path.join(folder, file.name)) == state:
                 return file
     with file_errors(folder):
         file = _write(folder, part._to_stored())
-        _saved[part] = file, _state(os.path.join(folder, file.name))
+        _saved[part] = file, file_state(os.path.join(folder, file.name))
     return file
 
 
@@ -53,7 +53,7 @@ def load_part(folder: str, file: DataFile, part_type: Any) -> Any:
     path = _checked_path(folder, file)
     with open_array_file(path, file.kind) as stored:
         part = part_type._from_stored(stored)
-        _saved[part] = file, _state(path)
+        _saved[part] = file, file_state(path)
     return part
 
 
@@ -130,8 +130,3 @@ def _checked_path(folder: str, file: DataFile) -> str:
 
 def _damaged(path: str, problem: str) -> ModelError:
     return ModelError(f"{path}: {problem}; copy the model again, or train it again")
-
-
-def _state(path: str) -> object:
-    status = os.stat(path)
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns

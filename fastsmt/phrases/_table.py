@@ -3,13 +3,14 @@
 import math
 import os
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
     parse_reordering_type,
@@ -199,6 +200,9 @@ class PhraseTable:
             )
             for target, scores, reordering, links, counts in self._table.find_pairs(words)
         ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         settings = {

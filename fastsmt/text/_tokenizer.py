@@ -1,6 +1,7 @@
 """From raw text to tokens and back."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt._support.array_file import Stored
 from fastsmt._support.checks import check_choice, check_threads
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.text import _conventions as learning
 from fastsmt.text._conventions import Conventions
 from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
@@ -78,6 +80,9 @@ class Tokenizer:
 
     def _detokenize_block(self, tokens: Lines) -> Lines:
         return self._scheme.join(respell_first_words(tokens, self._scheme.conventions.capitalized))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         conventions = self._scheme.conventions

@@ -1,7 +1,8 @@
 """The one n-best pool, which every optimiser works on."""
 
+import threading
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -72,6 +73,12 @@ class NBestPool:
         """The number of hypotheses."""
         return len(self.features)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_merging": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _merging=threading.Lock())
+
     @property
     def features(self) -> NDArray[np.float32]:
         """A row for each hypothesis, sentence by sentence, in the order in which they came."""
@@ -103,18 +110,21 @@ class NBestPool:
 
         A hypothesis is new unless its sentence has one with the same text and features.
         """
-        return self._merge_lists(_as_lists(hypotheses, features, sparse_features))
+        lists = _as_lists(hypotheses, features, sparse_features)
+        with self._merging:
+            return self._merge_lists(lists)
 
     def score(self, weights: ArrayLike) -> float:
         """The metric's score of the hypotheses that `weights` rank first. Ties go to the oldest."""
-        scores = self._arrays.model_scores(check_weights("weights", weights, self))
-        return self._arrays.metric_score(scores)
+        arrays = self._arrays  # which a merge on another thread may replace
+        return arrays.metric_score(arrays.model_scores(check_weights("weights", weights, self)))
 
     def _start(
         self, metric: Metric, lists: NBestLists, threads: int, sparse_names: Iterable[str] = ()
     ) -> None:
         self._metric = metric
         self._threads = threads
+        self._merging = threading.Lock()
         self._seen = SeenHypotheses()
         self._sparse_columns = {name: column for column, name in enumerate(sparse_names)}
         _check_lists(lists, metric.sentence_count, lists.features.shape[1])

@@ -1,5 +1,6 @@
 import inspect
 import io
+import itertools
 import json
 import pickle
 import random
@@ -217,3 +218,30 @@ def test_the_command_refuses_by_name(files, cli, flags, message):
     outcome = cli("sacrebleu", *flags.split())
     assert outcome.status == 1
     assert message in outcome.err
+
+
+def random_lines(count):
+    pieces = [*"aB1.,-'( \t\n\xa0\u3000中。é€«", "'s", "&amp;", "<skipped>", "  "]
+    generator = random.Random(0)
+    return ["".join(generator.choices(pieces, k=number % 14)) for number in range(count)]
+
+
+@pytest.mark.parametrize("name", ours.BLEU.TOKENIZERS)
+def test_tokenizers_and_sentence_bleu_equal_sacrebleu(name):
+    mine, real = (
+        package.BLEU(True, tokenize=name, effective_order=True) for package in (ours, theirs)
+    )
+    assert type(mine.tokenizer).__name__ == type(real.tokenizer).__name__
+    assert mine.tokenizer.signature() == real.tokenizer.signature()
+    for line in random_lines(1000):
+        assert mine.tokenizer(line) == real.tokenizer(line), repr(line)
+        arguments = line, [line[2:], line[:-3].upper()]
+        assert str(mine.sentence_score(*arguments)) == str(real.sentence_score(*arguments))
+    assert mine.get_signature().info["nrefs"] == 2
+
+
+@pytest.mark.parametrize("options", list(itertools.product([False, True], repeat=4)))
+def test_the_tokenizer_of_ter_equals_sacrebleus(options):
+    mine, real = ours.TER(*options).tokenizer, theirs.TER(*options).tokenizer
+    for line in random_lines(300):
+        assert mine(line) == real(line), repr(line)

@@ -13,6 +13,8 @@ from _fastsmt.support.hash_table cimport reset_table
 from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport VocabularyBuilder, add_word, start_vocabulary
 
+from functools import partial
+
 import numpy as np
 
 cdef enum:
@@ -41,6 +43,7 @@ cdef class BleuFormula(Formula):
     cdef double added          # to the matches and the total of each length above 1
     cdef double floor          # stands in for 0 matches...
     cdef double decay          # ...and is multiplied by this each time that it has
+    cdef tuple smoothing       # the method and its value, as they were given
 
     def __cinit__(
         self,
@@ -60,6 +63,16 @@ cdef class BleuFormula(Formula):
             "add-k": (smooth_value, 0, 1),
             "exp": (0, 0.5, 0.5),
         }[smooth_method]
+        self.smoothing = smooth_method, smooth_value
+
+    def __reduce__(self):
+        return partial(
+            BleuFormula,
+            order=self.order,
+            smooth_method=self.smoothing[0],
+            smooth_value=self.smoothing[1],
+            effective_order=self.effective_order,
+        ), ()
 
     cdef inline Precision precision(
         self, const double* counts, int shorter, double* floor

@@ -14,6 +14,8 @@ from _fastsmt.text.characters cimport Character, character_at
 from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport VocabularyBuilder, add_word, start_vocabulary
 
+from functools import partial
+
 import numpy as np
 
 cdef enum:                 # the columns that a row has for each n-gram length
@@ -34,7 +36,7 @@ cdef class ChrfFormula(Formula):
     """
 
     cdef int char_order, word_order
-    cdef double recall_weight
+    cdef double beta, recall_weight
     cdef bint eps_smoothing
 
     def __cinit__(self, *, int char_order, int word_order, double beta, bint eps_smoothing):
@@ -42,8 +44,18 @@ cdef class ChrfFormula(Formula):
         self.direction = 1
         self.char_order = char_order
         self.word_order = word_order
+        self.beta = beta
         self.recall_weight = beta * beta
         self.eps_smoothing = eps_smoothing
+
+    def __reduce__(self):
+        return partial(
+            ChrfFormula,
+            char_order=self.char_order,
+            word_order=self.word_order,
+            beta=self.beta,
+            eps_smoothing=self.eps_smoothing,
+        ), ()
 
     cdef double score(self, const double* counts) noexcept nogil:
         if self.eps_smoothing:

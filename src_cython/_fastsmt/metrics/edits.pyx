@@ -11,6 +11,8 @@ from _fastsmt.text.corpus cimport Sentence
 from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at
 from _fastsmt.text.vocabulary cimport VocabularyBuilder, add_word, built_size, start_vocabulary
 
+from functools import partial
+
 import numpy as np
 
 cdef enum:
@@ -35,6 +37,9 @@ cdef class ErrorRateFormula(Formula):
         self.width = WIDTH
         self.direction = -1
         self.capped = capped
+
+    def __reduce__(self):
+        return partial(ErrorRateFormula, capped=self.capped), ()
 
     cdef double score(self, const double* counts) noexcept nogil:
         if counts[REFERENCE_LENGTH] > 0:

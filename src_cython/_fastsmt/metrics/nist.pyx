@@ -38,6 +38,9 @@ cdef class NistFormula(Formula):
         self.width = BITS + 2 * order
         self.direction = 1
 
+    def __reduce__(self):
+        return NistFormula, (self.order,)
+
     cdef double score(self, const double* counts) noexcept nogil:
         cdef const double* totals = counts + BITS + self.order
         cdef double bits = 0
@@ -79,6 +82,9 @@ cdef class NistReferences:
         reset_table(&self.children, len(corpus.words))
         self.frequencies.assign(1, len(corpus.words))
         run_chunks(self._add_sentences, len(corpus), CHUNK_SIZE, 1)
+
+    def __reduce__(self):
+        return NistReferences, (self.corpus, self.order)
 
     def _add_sentences(self, Py_ssize_t start, Py_ssize_t stop):
         cdef Py_ssize_t index

@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.support.arrays cimport array_data, copy_to_array
-from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
+from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, reset_table
 from _fastsmt.support.hashing cimport extend_hash, hash_bytes, scramble
 from _fastsmt.text.lines cimport Lines, Text, line_at
 
@@ -36,6 +36,9 @@ cdef class Pool:
         self.features, self.counts, self.offsets, self.formula = features, counts, offsets, formula
         self.sparse = sparse
         self.weight_count = self.view.feature_count + self.view.sparse.width
+
+    def __reduce__(self):
+        return Pool, (self.features, self.counts, self.offsets, self.formula, self.sparse)
 
     cdef const double* weight_data(self, object weights) except NULL:
         """The values of an array with one for each feature."""
@@ -117,8 +120,13 @@ cdef class SeenHypotheses:
 
     cdef HashTable table
 
-    def __cinit__(self):
-        reset_table(&self.table, 0)
+    def __cinit__(self, hashes=()):
+        reset_table(&self.table, len(hashes))
+        for key in hashes:
+            find_or_add(&self.table, key, self.table.count)
+
+    def __reduce__(self):
+        return SeenHypotheses, ([slot.key for slot in self.table.slots if slot.value != ABSENT],)
 
     def add(
         self,

@@ -109,8 +109,6 @@ class Metric(ABC, Generic[ScoreType]):
         self.n_bootstrap: int | None = None
         self.seed: str | None = None
         self._cache = None if references is None else self._bind(references)
-        # Prepared references cannot be pickled, so a copy prepares them again from these.
-        self._references = None if references is None else [list(each) for each in references]
 
     def corpus_score(
         self, hypotheses: Sequence[str], references: Streams | None, n_bootstrap: int = 1
@@ -131,20 +129,11 @@ class Metric(ABC, Generic[ScoreType]):
     def sentence_score(self, hypothesis: str, references: Sequence[str | None]) -> ScoreType:
         """Score one sentence."""
         check_list("references", references)
-        [counts] = self._count([hypothesis], [[text] for text in references])
-        return self._compute_score_from_stats(counts)
+        return self._compute_score_from_stats(self._count_sentence(hypothesis, references))
 
     def get_signature(self) -> Signature:
         """The settings, with the number of references in the latest call."""
         return self._SIGNATURE_TYPE(vars(self))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_cache": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if self._references is not None:
-            self._cache = self._prepare(pack_references(self._references))
 
     @abstractmethod
     def _prepare(self, references: list[Lines]) -> BoundMetric:
@@ -172,6 +161,9 @@ class Metric(ABC, Generic[ScoreType]):
         metric = self._prepare(pack_references(streams))
         self.num_refs = _references_per_sentence(metric)
         return metric
+
+    def _count_sentence(self, hypothesis: str, references: Sequence[str | None]) -> ArrayLike:
+        return self._count([hypothesis], [[text] for text in references]).ravel()
 
     def _count(self, hypotheses: Sequence[str], streams: Streams | None) -> NDArray[np.float64]:
         check_list("hypotheses", hypotheses)

@@ -7,19 +7,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from _fastsmt.metrics.bleu import BleuFormula
+from _fastsmt.metrics.bleu import BleuFormula, count_bleu
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_integer
+from fastsmt._support.checks import check_choice, check_integer, check_number
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
+from fastsmt.compat.sacrebleu.tokenizers import BaseTokenizer
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_13a import Tokenizer13a
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_char import TokenizerChar
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_intl import TokenizerV14International
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_none import NoneTokenizer
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_zh import TokenizerZh
 from fastsmt.metrics._bleu import SMOOTHING, Bleu, brevity_penalty
 from fastsmt.metrics._metric import MAX_ORDER, TOKENIZERS
 
 MAX_NGRAM_ORDER = 4
 
 _LANGUAGE_TOKENIZERS = {"zh": "zh", "ja": "ja-mecab", "ko": "ko-mecab"}
+_TOKENIZER_TYPES = {
+    kind._name: kind
+    for kind in (Tokenizer13a, TokenizerV14International, TokenizerZh, TokenizerChar, NoneTokenizer)
+}
 _SUSPICIOUS_FULL_STOPS = 100
+_ONLY_SENTENCE = np.zeros(1, np.int64)
 
 
 class BLEUSignature(Signature):
@@ -103,6 +114,11 @@ class BLEU(Metric[BLEUScore]):
         self._force = force
         super().__init__(references)
 
+    @property
+    def tokenizer(self) -> BaseTokenizer:
+        """What splits a line as this metric does."""
+        return _TOKENIZER_TYPES[self.tokenizer_signature]()
+
     @staticmethod
     def compute_bleu(
         correct: Sequence[float],
@@ -156,6 +172,19 @@ class BLEU(Metric[BLEUScore]):
             order,
         )
 
+    def _count_sentence(self, hypothesis: str, references: Sequence[str | None]) -> ArrayLike:
+        # Callers loop over sentences, and binding a metric to each costs more than counting it.
+        split, texts = TOKENIZERS[self.tokenizer_signature], [hypothesis, *references]
+        strings = [text for text in texts if isinstance(text, str)]
+        if len(strings) < len(texts):
+            return super()._count_sentence(hypothesis, references)
+        cased = map(str.lower, strings) if self.lowercase else strings
+        tokens, *others = (split(Lines.from_strings([text])) for text in cased)
+        order = check_integer("max_ngram_order", self.max_ngram_order, 1, MAX_ORDER)
+        self.num_refs = len(others)
+        counts: NDArray[np.float64] = count_bleu(tokens, _ONLY_SENTENCE, others, order)[0]
+        return counts
+
     def _count(self, hypotheses: Sequence[str], streams: Streams | None) -> NDArray[np.float64]:
         counts = super()._count(hypotheses, streams)
         stops = 0 if self._force else sum(line.endswith(" .") for line in hypotheses)
@@ -173,6 +202,8 @@ def _smooth_value(method: str, value: float | None) -> float:
 
 
 def _make_formula(method: str, value: float | None, effective: bool, order: int) -> BleuFormula:
+    if value is not None and SMOOTHING.get(method) is not None:
+        check_number("smooth_value", value, 0)
     return BleuFormula(
         order=check_integer("max_ngram_order", order, 1, MAX_ORDER),
         smooth_method=check_choice("smooth_method", method, SMOOTHING),

@@ -8,6 +8,7 @@ from _fastsmt.metrics.formula import Formula
 from _fastsmt.text.lines import Lines
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_ter import TercomTokenizer
 from fastsmt.metrics._ter import Ter
 
 
@@ -53,6 +54,13 @@ class TER(Metric[TERScore]):
         self.case_sensitive = case_sensitive
         self.tokenizer_signature = "tercom"
         super().__init__(references)
+
+    @property
+    def tokenizer(self) -> TercomTokenizer:
+        """What splits a line as this metric does."""
+        return TercomTokenizer(
+            self.normalized, self.no_punct, self.asian_support, self.case_sensitive
+        )
 
     def _prepare(self, references: list[Lines]) -> Ter:
         return Ter(
