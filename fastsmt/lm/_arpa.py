@@ -30,7 +30,10 @@ _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
 _CHUNK = 1 << 14
 
 
-def read_arpa(path: PathLike, encoding: str | None, threads: int) -> NgramTable:
+def read_arpa(
+    path: PathLike, encoding: str | None, threads: int, *, escaped: bool = True
+) -> NgramTable:
+    """The model in an ARPA file. With `escaped`, our escapes in its words are undone."""
     name = source_name(path)
     _refuse_binary(path, name)
     outline = _Outline(name)
@@ -41,8 +44,8 @@ def read_arpa(path: PathLike, encoding: str | None, threads: int) -> NgramTable:
         first_runs.append(run)
         if run.length > 1:
             break
-    vocabulary = collect_words(run for run in first_runs if run.length == 1)
-    parse = partial(parse_ngrams, vocabulary=vocabulary, name=name)
+    vocabulary = collect_words((run for run in first_runs if run.length == 1), escaped)
+    parse = partial(parse_ngrams, vocabulary=vocabulary, name=name, escaped=escaped)
     parsed = map_in_order(parse, itertools.chain(first_runs, runs), threads)
     listings = _gather_sections(parsed, outline.counts, name)
     # No history is as long as the longest n-grams, so they have no use for a back-off weight.

@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.lm.fields cimport CACHED_WORDS, CachedWord, Field, next_field, place_in_cache
 from _fastsmt.lm.printing cimport OVERRUN, Printer, print_line
-from _fastsmt.lm.table cimport FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView
+from _fastsmt.lm.table cimport FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView, marker_index
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.numbers cimport parse_number
@@ -17,7 +17,7 @@ from _fastsmt.text.lines cimport (
 )
 from _fastsmt.text.vocabulary cimport (
     Vocabulary, VocabularyBuilder, VocabularyView, add_word, find_word, finish_vocabulary,
-    same_text, spelling_of, start_vocabulary
+    spelling_of, start_vocabulary
 )
 
 import numpy as np
@@ -38,21 +38,11 @@ cdef struct Parser:
     int32_t length         # words in each n-gram
     const char* limit      # the end of the text
     vector[CachedWord] cache
+    bint escaped           # whether escapes in words are undone
     string scratch         # for unescaping
 
 
-cdef inline int32_t marker_index(Text token) noexcept nogil:
-    """Which of MARKERS a token is, or ABSENT."""
-    if token.data[0] != c"<":
-        return ABSENT
-    if same_text(token, Text(b"<s>", 3)):
-        return 1
-    if same_text(token, Text(b"</s>", 4)):
-        return 2
-    return 0 if same_text(token, Text(b"<unk>", 5)) else ABSENT
-
-
-def collect_words(runs):
+def collect_words(runs, bint escaped):
     """The vocabulary of the unigram lines in `runs`, which `parse_ngrams` has yet to check."""
     cdef VocabularyBuilder builder
     cdef string scratch
@@ -67,7 +57,8 @@ def collect_words(runs):
                 rest = line_at(&lines.view, index)
                 next_token(&rest, &token)
                 if next_token(&rest, &token) and marker_index(token) == ABSENT:
-                    unescape(&token, &scratch)
+                    if escaped:
+                        unescape(&token, &scratch)
                     add_word(&builder, token)
     return finish_vocabulary(&builder)
 
@@ -87,7 +78,8 @@ cdef int look_up(Parser* parser, Text token, int32_t* word) except -1 nogil:
     if marker != ABSENT:
         word[0] = parser.vocabulary.size + marker
     else:
-        unescape(&token, &parser.scratch)
+        if parser.escaped:
+            unescape(&token, &parser.scratch)
         word[0] = find_word(parser.vocabulary, token)
     return 0
 
@@ -128,11 +120,12 @@ cdef int parse_line(
     return PARSED
 
 
-def parse_ngrams(run, Vocabulary vocabulary not None, str name):
+def parse_ngrams(run, Vocabulary vocabulary not None, str name, bint escaped):
     """The `Listing` of a run of lines from the file `name`."""
     cdef Lines lines = run.lines
     cdef Py_ssize_t index = run.start, stop = run.stop, count = 0
     cdef Parser parser
+    parser.escaped = escaped
     parser.vocabulary, parser.length = &vocabulary.view, run.length
     parser.limit = lines.view.data + len(lines.data)
     parser.cache.resize(CACHED_WORDS)
@@ -173,7 +166,8 @@ def spell_words(Vocabulary vocabulary not None):
         for word in range(vocabulary.view.size):
             append_escaped(&builder.data, spelling_of(&vocabulary.view, word))
             end_line(&builder)
-    return Lines.concatenate([finish_lines(&builder), Lines.from_strings([*MARKERS, " " * OVERRUN])])
+    others = Lines.from_strings([*MARKERS, " " * OVERRUN])
+    return Lines.concatenate([finish_lines(&builder), others])
 
 
 cdef bint trace_words(

@@ -9,8 +9,10 @@
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.hashing cimport bucket_of, extend_hash
-from _fastsmt.text.vocabulary cimport Vocabulary
+from _fastsmt.text.lines cimport Text
+from _fastsmt.text.vocabulary cimport Vocabulary, same_text
 
 
 cdef enum:
@@ -59,6 +61,17 @@ cdef class NgramTable:
     cdef readonly tuple entries    # for each order, a uint32 array with one `Entry` a row
     cdef readonly tuple counts     # n-grams of each order, fillers aside
     cdef NgramView view
+
+
+cdef inline int32_t marker_index(Text token) noexcept nogil:
+    """Which of MARKERS a token is, or ABSENT."""
+    if token.data[0] != c"<":
+        return ABSENT
+    if same_text(token, Text(b"<s>", 3)):
+        return 1
+    if same_text(token, Text(b"</s>", 4)):
+        return 2
+    return 0 if same_text(token, Text(b"<unk>", 5)) else ABSENT
 
 
 cdef inline Match match_word(const NgramView* model, int32_t word) noexcept nogil:
