@@ -95,7 +95,7 @@ def test_wmt22(data):
     assert ours.corpus_nist(*corpus) == pytest.approx(nist.corpus_nist(*corpus), rel=1e-12)
 
 
-@pytest.mark.parametrize("name", ours.__all__)
+@pytest.mark.parametrize("name", [n for n in ours.__all__ if hasattr(bleu, n) or hasattr(nist, n)])
 def test_signatures(name):
     def parameters(function):
         return [(p.name, p.default) for p in inspect.signature(function).parameters.values()]

@@ -73,6 +73,22 @@ cdef class LinkedCorpus:
                         add_orientations(&self.text, &reach, limits, counts.data())
         return copy_to_array(counts.data(), counts.size(), "int64")
 
+    def list_pairs(self, int32_t sentence, *, int32_t max_length):
+        """A row for each pair of a sentence: its source start and stop, then its target's."""
+        cdef Limits limits = Limits(max_length, False)
+        cdef Span sources = sentence_span(&self.source, sentence)
+        cdef Span targets = sentence_span(&self.target, sentence)
+        cdef vector[Span] spans
+        cdef int32_t position
+        cdef Reach reach
+        with nogil:
+            for position in range(sources.start, sources.stop):
+                reach = empty_reach(position)
+                while grow_reach(&reach, &self.text.source, self.target.tokens, limits):
+                    add_spans(&self.text, &reach, limits, &spans)
+        rows = copy_to_array(spans.data(), 2 * spans.size(), "int32").reshape(-1, 4)
+        return rows - (sources.start, sources.start, targets.start, targets.start)
+
 
 cdef object lay_out(LinkedSide* side, Corpus corpus, list arrays):
     """Make room for a side's tokens and counts; return its words with their boundaries."""
@@ -194,6 +210,19 @@ cdef void take_log_means(LinkedSide* side, Span span, const int32_t* link_counts
             token.weight = log(<double>side.unlinked[side.words[position]] / side.unlinked_total)
         else:
             token.weight = log(<double>token.weight / link_counts[position - span.start])
+
+
+cdef int add_spans(
+    const LinkedText* text, const Reach* reach, Limits limits, vector[Span]* spans
+) except -1 nogil:
+    cdef Projection projection
+    cdef int32_t start, stop
+    if project(reach, text.target.tokens, limits, &projection):
+        for start in range(projection.widest.start, projection.linked.start + 1):
+            for stop in range(projection.linked.stop, last_stop(&projection, start, limits) + 1):
+                spans.push_back(reach.span)
+                spans.push_back(span_of(start, stop))
+    return 0
 
 
 cdef inline void add_orientations(
