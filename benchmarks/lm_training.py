@@ -7,6 +7,7 @@ example:
 import argparse
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,10 @@ def compare(lmplz: Path, text: Path, work: Path, runs: int) -> Iterator[list[str
                 path.unlink(missing_ok=True)
             rounds.append([timed([*command, *words, path]) for path, command in commands.items()])
         ours, theirs = map(min, zip(*rounds, strict=True))
-        ratio, difference = theirs.seconds / ours.seconds, largest_difference(*commands)
+        ratio = theirs.seconds / ours.seconds
+        # In a process of its own, since this one's peak memory would count in later runs'.
+        with ProcessPoolExecutor(1) as pool:
+            difference = pool.submit(largest_difference, *commands).result()
         yield [
             flags,
             describe(ours),
