@@ -7,7 +7,9 @@ from libcpp.vector cimport vector
 
 from _fastsmt.lm.fields cimport CACHED_WORDS, CachedWord, Field, next_field, place_in_cache
 from _fastsmt.lm.printing cimport OVERRUN, Printer, print_line
-from _fastsmt.lm.table cimport FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView, marker_index
+from _fastsmt.lm.table cimport (
+    FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView, marker_index
+)
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.numbers cimport parse_number
