@@ -12,7 +12,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_threads
 from fastsmt._support.pickling import reduce_stored
-from fastsmt.lm._scoring import Totals, score_lines
+from fastsmt.lm._scoring import Totals, score_blocks, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
 
 DEFAULT_ORDER = 5
@@ -105,8 +105,7 @@ class LanguageModel:
     ) -> list[float]:
         """The `score` of each sentence of a file or a list, worked out on threads."""
         threads = check_threads(threads)
-        scores = score_lines(self._table, read_lines(text, encoding=encoding), threads)
-        return list(scores[:, 0].tolist())
+        return score_blocks(self._table, stream_lines(text, encoding=encoding), threads)
 
     def perplexity(
         self, text: TextSource, *, encoding: str | None = None, threads: int | None = None

@@ -12,8 +12,8 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.lm.table cimport (
-    MAX_ORDER, Context, Match, NgramTable, NgramView, State as History, begin_sentence,
-    marker_index, prefetch_suffixes, score_word
+    MAX_ORDER, USUAL_REACH, Context, Match, NgramTable, NgramView, State as History,
+    begin_sentence, marker_index, prefetch_probes, score_word
 )
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.hashing cimport extend_hash
@@ -289,7 +289,7 @@ cdef inline void fetch_ahead(
     """Start to fetch the n-grams that end soon after `index`; `fetched` words are under way."""
     while fetched[0] < min(<Py_ssize_t>sentences.words.size(), index + WORDS_AHEAD):
         fetched[0] += 1
-        prefetch_suffixes(model, sentences.words.const_data(), fetched[0])
+        prefetch_probes(model, sentences.words.const_data(), fetched[0], USUAL_REACH)
 
 
 cdef void score_sentences(

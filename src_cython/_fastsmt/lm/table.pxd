@@ -17,6 +17,7 @@ from _fastsmt.text.vocabulary cimport Vocabulary, same_text
 
 cdef enum:
     MAX_ORDER = 12
+    USUAL_REACH = 3                # slots past its home within which most searches end
 
 cdef enum:
     WORD_MASK = 0x0FFFFFFF         # the word's part of `Entry.word`; all of it in a free slot
@@ -155,8 +156,17 @@ cdef inline void prefetch_suffixes(
     const NgramView* model, const int32_t* words, Py_ssize_t count
 ) noexcept nogil:
     """Start to fetch every n-gram that `words` ends with."""
+    prefetch_probes(model, words, count, 0)
+
+
+cdef inline void prefetch_probes(
+    const NgramView* model, const int32_t* words, Py_ssize_t count, int32_t reach
+) noexcept nogil:
+    """`prefetch_suffixes`, with the `reach` slots after each home, which may cross a cache line."""
     cdef uint64_t hash = extend_hash(0, words[count - 1])
     cdef int32_t length
     for length in range(2, <int32_t>min(count, model.order) + 1):
         hash = extend_hash(hash, words[count - length])
         prefetch(home_entry(model, hash, length))
+        if reach:
+            prefetch(home_entry(model, hash, length) + reach)

@@ -94,7 +94,7 @@ cdef void score_sentence(
     for index in range(1, count):
         while fetched < min(count, index + WORDS_AHEAD):
             fetched += 1
-            prefetch_suffixes(model, words, fetched)
+            prefetch_probes(model, words, fetched, USUAL_REACH)
         value = score_word(model, &states[~index & 1], words[index], &states[index & 1], &match)
         score.total += value
         if words[index] == model.unknown:
