@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+import time
 from collections.abc import Iterator
 from typing import BinaryIO, cast
 
@@ -10,6 +11,9 @@ from _fastsmt.support.errors import ArgumentTypeError, Error, FileError, Missing
 from fastsmt._support.checks import PathLike
 
 PARTIAL_SUFFIX = ".partial"
+
+# Seconds to wait, try after try, for a file to be closed. Only Windows minds that it is open.
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
 
 
 @contextlib.contextmanager
@@ -35,7 +39,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            os.replace(partial, final)
+            _replace(partial, final)
         finally:
             with contextlib.suppress(OSError):
                 os.unlink(partial)
@@ -83,6 +87,20 @@ def folder_name(path: object) -> str:
     if name in ("", "-") or "\0" in name:
         raise FileError(f"expected the name of a folder, not {name!r}")
     return name
+
+
+def _replace(partial: str, final: str) -> None:
+    """Rename, outwaiting a brief reader such as a virus scanner or a model being loaded."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return os.replace(partial, final)
+        time.sleep(pause)
+    try:
+        os.replace(partial, final)
+    except PermissionError as error:
+        if _PAUSES:
+            error.strerror = "in use or read-only: close whatever has it open, or give another name"
+        raise
 
 
 def _is_stream(path: PathLike) -> bool:

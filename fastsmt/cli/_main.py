@@ -32,7 +32,7 @@ COMMANDS = {
     "detokenize": "join tokens into finished text",
     "align": "link the words of parallel text",
     "extract": "write Moses phrase and reordering tables from word links",
-    "lm": "train or query an n-gram language model",
+    "lm": "train, mix or query an n-gram language model",
     "nbest": "tune weights on an n-best file, or rerank it",
     "import": "make a model from a Moses system",
     "export": "write a model as a Moses system",
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
