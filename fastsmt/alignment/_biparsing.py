@@ -48,7 +48,7 @@ def read_branch(rule: str) -> Branch | None:
 
 def children_first(branches: Sequence[Branch]) -> list[Branch]:
     """The rules in an order in which each unary one follows those that make its child."""
-    sorter = TopologicalSorter[str]()
+    sorter: TopologicalSorter[str] = TopologicalSorter()
     for branch in branches:
         sorter.add(branch.parent, *([branch.left] if branch.kind == UNARY else []))
     try:
