@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import fastsmt
 import moses2
-from common import FASTSMT, Run, prepare_corpus, print_table, timed, verdict
+from common import FASTSMT, Corpus, Run, prepare_corpus, print_table, timed, verdict
 
 POP_LIMITS = [10, 30, 100, 400, 1000]
 BEAMS = [2, 3, 5, 7, 8, 10, 14, 20, 24, 30, 40, 50, 60, 80]
 LEAST_SPEED_UP = {100: 3, 400: 5, 1000: 5}
 LEAST_TWO_THREAD_GAIN = 1.8
+LEAST_DEFAULT_SPEED_UP = 2
 MOST_NBEST_COST = 1.3
 MOST_START_UP_SECONDS = 0.3
 
@@ -115,14 +116,22 @@ def draw(curves: dict[str, list[Point]], path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
+def trained(corpus: Corpus, recipe: str, model: Path) -> Bench:
+    if not model.exists():
+        options = ["--dev", *corpus.dev, "--tokenizer", "none", "--recipe", recipe]
+        timed([*FASTSMT, "train", *corpus.train, *options, "-o", model])
+    bench = Bench(model, *corpus.test, model.with_name("output"))
+    bench.ours(1)  # brings the files into the page cache
+    return bench
+
+
 def measure(binary: Path, work: Path, plot: Path | None) -> None:
     corpus = prepare_corpus("europarl", work)
-    bench = Bench(work / "model", *corpus.test, work / "output")
-    if not bench.model.exists():
-        options = ["--dev", *corpus.dev, "--tokenizer", "none", "--recipe", "moses"]
-        timed([*FASTSMT, "train", *corpus.train, *options, "-o", bench.model])
+    bench, default = (
+        trained(corpus, "moses", work / "model"),
+        trained(corpus, "default", work / "default"),
+    )
     ini = moses2.prepare(binary, bench.model, bench.sentences, work / "moses2")
-    bench.ours(1)  # brings the files into the page cache
     bench.theirs([binary, "-f", ini], 1)
     ours, theirs = [], []
     for turn, pop_limit in enumerate(POP_LIMITS):  # taking turns evens out a noisy machine
@@ -144,7 +153,14 @@ def measure(binary: Path, work: Path, plot: Path | None) -> None:
         ),
     )
     print_table(["pop limit", "beam as good", "sooner by", "target"], speed_ups(ours, theirs))
-    print_table(["measure", "result", "target"], other_targets(bench, ours, theirs))
+    rows = other_targets(bench, ours, theirs)
+    run = min(default.translate("--threads", 1) for _ in range(3))
+    ratio = theirs[POP_LIMITS.index(400)].run.seconds / run.seconds
+    result = f"{run.seconds:.1f} s, {ratio:.1f}x, {run.peak_megabytes:.0f} MB"
+    rows.append(
+        ["default recipe against pop limit 400", result, verdict(ratio >= LEAST_DEFAULT_SPEED_UP)]
+    )
+    print_table(["measure", "result", "target"], rows)
     if plot:
         draw(curves, plot)
 

@@ -13,10 +13,20 @@ from common import CORPORA, FASTSMT, prepare_corpus, print_table, timed, verdict
 
 # The standard Moses recipe on two cores: test BLEU and seconds.
 MOSES = {"multi30k": (39.58, 314), "tatoeba": (34.89, 271), "europarl": (28.09, 2144)}
-MOST_BLEU_LOST = 0.5
-LEAST_SPEED_UP = 5
+LEAST_BLEU_GAIN = {"multi30k": 2.0, "tatoeba": 1.0, "europarl": 1.0}  # for the mean over seeds
+MOST_BLEU_LOST = 0.5  # by `--recipe moses`
+LEAST_SPEED_UP = 6
 MOST_MEGABYTES = 3000
-STAGES = ["text", "word links", "language model", "phrase table", "tuning", "saving"]
+STAGES = [
+    "text",
+    "word links",
+    "language model",
+    "phrase table",
+    "operations",
+    "word classes",
+    "tuning",
+    "saving",
+]
 
 
 def measure(name: str, seed: int, options: list[str], work: Path) -> list[object]:
@@ -30,7 +40,7 @@ def measure(name: str, seed: int, options: list[str], work: Path) -> list[object
     stages = dict(re.findall(r"^([a-z ]+?) +([\d.]+) s", log.read_text(), re.MULTILINE))
     moses_bleu, moses_seconds = MOSES[name]
     met = (
-        bleu >= moses_bleu - MOST_BLEU_LOST
+        bleu >= moses_bleu + (-MOST_BLEU_LOST if "moses" in options else LEAST_BLEU_GAIN[name])
         and moses_seconds / run.seconds >= LEAST_SPEED_UP
         and run.peak_megabytes < MOST_MEGABYTES
     )

@@ -10,7 +10,7 @@ example:
 import argparse
 
 from fastsmt.cli._options import add_common_options, report
-from fastsmt.decoding._features import phrase_table_of
+from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.model import import_moses
 from fastsmt.model._folder import check_destination
 
@@ -27,5 +27,5 @@ def run(arguments: argparse.Namespace) -> None:
     check_destination(arguments.output)
     model = import_moses(arguments.ini, encoding=arguments.encoding, threads=arguments.threads)
     model.save(arguments.output)
-    pairs = len(phrase_table_of(model._features))
+    pairs = len(phrase_tables_of(model._features)[0])
     report(arguments, f"Saved a model of {pairs:,} phrase pairs to {arguments.output}")

@@ -1,12 +1,12 @@
 """The closing summary of training: what each stage learned, and how long it took."""
 
-from fastsmt.decoding._features import phrase_table_of
+from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.model import Model
 
 
 def summarize(model: Model) -> str:
     """A table for a model that has just been trained."""
-    table = phrase_table_of(model._features)
+    table = phrase_tables_of(model._features)[0]
     words = len(table._table.source_vocabulary), len(table._table.target_vocabulary)
     ngrams = [feature.part.counts for feature in model._features if feature.kind == "lm"]
     learned = {

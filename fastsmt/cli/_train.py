@@ -10,10 +10,11 @@ import argparse
 import time
 from pathlib import Path
 
-from fastsmt.cli._options import add_common_options, report, whole_number
+from fastsmt.cli._options import UsageError, add_common_options, report, whole_number
 from fastsmt.cli._summary import summarize
 from fastsmt.model._folder import check_destination
 from fastsmt.phrases._extract import SMOOTHINGS
+from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES
 from fastsmt.text._tokenizer import TOKENIZERS
@@ -40,6 +41,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--languages", nargs=2, metavar=("SRC", "TGT"), help="codes, for --tokenizer moses and TMX"
     )
+    more = parser.add_argument_group("more to learn from (each may be repeated)")
+    for flag, name, meaning in (
+        ("--mono", "FILE", "target-language text, for a further language model"),
+        ("--lm", "ARPA", "a ready language model, of text tokenised as the model's"),
+        ("--phrase-table", "FILE", "a ready phrase table, likewise"),
+    ):
+        more.add_argument(flag, action="append", default=[], type=Path, metavar=name, help=meaning)
+    more.add_argument(
+        "--extra-corpus",
+        action="append",
+        default=[],
+        nargs="+",
+        metavar=("SRC", "TGT"),
+        help="parallel text of another kind, for a further phrase table and language model",
+    )
     recipe = parser.add_argument_group("the recipe, and changes to it")
     recipe.add_argument(
         "--recipe", choices=RECIPES, default="default", help="moses is the classic system"
@@ -65,6 +81,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     recipe.add_argument(
         "--reordering-smoothing", choices=SMOOTHINGS, help="as for `fastsmt extract`"
     )
+    recipe.add_argument(
+        "--phrase-smoothing", choices=PHRASE_SMOOTHINGS, help="of rare pairs' counts"
+    )
+    recipe.add_argument("--prune", choices=PRUNINGS, help="significance makes a far smaller table")
     recipe.add_argument("--lm-order", type=whole_number(1), metavar="N", help="default: 5")
     recipe.add_argument(
         "--distortion-limit", type=whole_number(-1), metavar="N", help="0 is monotone (default: 6)"
@@ -73,11 +93,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if any(len(files) > 2 for files in arguments.extra_corpus):
+        raise UsageError("--extra-corpus takes two files, or one of pairs")
     check_destination(arguments.output)
     model = train(
         arguments.source,
         arguments.target,
         dev=arguments.dev and [Path(name) for name in arguments.dev],
+        mono=arguments.mono,
+        lm=arguments.lm,
+        extra_corpus=[tuple(files) for files in arguments.extra_corpus],
+        phrase_table=arguments.phrase_table,
         alignment=arguments.alignment,
         tokenizer=arguments.tokenizer,
         languages=arguments.languages,
@@ -86,6 +112,8 @@ def run(arguments: argparse.Namespace) -> None:
         max_phrase_length=arguments.max_phrase_length,
         tight=arguments.tight,
         reordering_smoothing=arguments.reordering_smoothing,
+        phrase_smoothing=arguments.phrase_smoothing,
+        prune=arguments.prune,
         lm_order=arguments.lm_order,
         distortion_limit=arguments.distortion_limit,
         tune=not arguments.no_tune,

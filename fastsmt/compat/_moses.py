@@ -11,7 +11,7 @@ from fastsmt._support.files import open_output
 from fastsmt._support.progress import showing_progress
 from fastsmt.compat._moses_flags import with_flags
 from fastsmt.compat._moses_output import Printer, format_weights
-from fastsmt.decoding._features import phrase_table_of
+from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.decoding._markup import XML_MODES, parse_markup
 from fastsmt.model import Model
 from fastsmt.model._moses_import import model_of, outline_of
@@ -66,7 +66,7 @@ class _Run:
         def finish(translations: Translations, first: int) -> dict[str, bytes]:
             return self.printer.format(model._features, translations, done + first)
 
-        table = phrase_table_of(model._features)
+        table = phrase_tables_of(model._features)[0]
         tokens, guide = parse_markup(
             lines,
             self.xml_mode,

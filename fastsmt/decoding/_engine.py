@@ -4,13 +4,15 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
 from _fastsmt.decoding.scoring import Guide
 from _fastsmt.decoding.worker import Worker
 from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._features import Feature, build_scorer
+from fastsmt.decoding._features import Feature, build_scorer, phrase_tables_of
 from fastsmt.decoding._settings import Request, SearchSettings, core_settings
 
 Result = TypeVar("Result")
@@ -47,6 +49,10 @@ class Engine:
         if self._process != os.getpid():  # a fork may have copied the cache while it was locked
             self._cache, self._process = OptionCache(), os.getpid()
         settings = core_settings(search, request)
+        origins: dict[int, list[int]] = {}
+        for feature in self.features:
+            if feature.kind == "fallback" and guide is None:  # a guide counts the given tokens
+                tokens, origins = feature.part.rewrite(tokens, phrase_tables_of(self.features)[1:])
         size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
 
         def work(start: int, stop: int) -> Result:
@@ -61,6 +67,22 @@ class Engine:
             )
             if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)
+            if request.with_segments or request.with_links:
+                _restore_positions(translations, start, origins)
             return finish(translations, start)
 
         return map_chunks(work, len(tokens), size, threads)
+
+
+def _restore_positions(
+    translations: Translations, first: int, origins: dict[int, list[int]]
+) -> None:
+    """Make spans and links count the tokens that were given, not their stand-ins."""
+    for index in range(len(translations.offsets) - 1):
+        if first + index in origins:
+            origin = np.array(origins[first + index], np.int32)
+            hypotheses = translations.offsets[index : index + 2]
+            spans = translations.segments[slice(*translations.segment_offsets[hypotheses])]
+            spans[:, 0], spans[:, 1] = origin[spans[:, 0]], origin[spans[:, 1] - 1] + 1
+            links = translations.links[slice(*translations.link_offsets[hypotheses])]
+            links[:, 0] = origin[links[:, 0]]

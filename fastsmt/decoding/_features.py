@@ -5,13 +5,18 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from _fastsmt.decoding import scoring
+from _fastsmt.decoding import pair_features, scoring
 from _fastsmt.decoding.ngram_feature import NgramFeature
 from _fastsmt.decoding.sources import TableSource
 from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import place_in_file
 from fastsmt._support.checks import check_choice, check_integer, check_number
+from fastsmt.decoding._fallback import Fallback
 from fastsmt.lm import LanguageModel
+from fastsmt.lm._classes import ClassModel
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._reordering import reordering_columns
 
@@ -32,37 +37,71 @@ class Feature:
     options: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # JSON values
 
 
+class Common(NamedTuple):
+    """What a feature may need to know of the whole model."""
+
+    vocabulary: Vocabulary  # the target words of all its tables
+    reordering_type: str | None
+
+    @classmethod
+    def of(cls, tables: Sequence[PhraseTable]) -> "Common":
+        vocabulary = tables[0]._table.target_vocabulary
+        for table in tables[1:]:
+            words = Lines.from_strings(table._table.target_vocabulary)
+            vocabulary = Corpus.encode(words, vocabulary).vocabulary
+        types = {table.reordering_type for table in tables} - {None}
+        if len(types) > 1:
+            raise InputError("the phrase tables have different kinds of reordering scores")
+        return cls(vocabulary, types.pop() if types else None)
+
+
 class Kind(NamedTuple):
     """What all features of one kind have in common."""
 
     moses_name: str  # the default name, but for a number
-    weight: float  # where tuning starts
-    build: Callable[[Feature, PhraseTable], scoring.Feature]  # given the model's phrase table
+    weight: float | tuple[float, ...]  # where tuning starts: for every column, or for each
+    build: Callable[[Feature, Common], scoring.Feature]
     part_type: type | None = None
     tuned: bool = True  # if not, it is also left out of n-best lists
 
 
-def _table_scores(feature: Feature, table: PhraseTable) -> scoring.Feature:
+def _table_scores(feature: Feature, common: Common) -> scoring.Feature:
     limit = check_integer("table_limit", feature.options.get("limit", DEFAULT_TABLE_LIMIT), 0)
-    place = place_in_file(table._to_stored().arrays["cells"]) or ()
-    return scoring.TableScores(TableSource(table._table, limit, *place))
+    table = feature.part._table
+    place = place_in_file(table.to_arrays()["cells"]) or ()
+    return scoring.TableScores(TableSource(table, common.vocabulary, limit, *place))
 
 
-def _reordering(feature: Feature, table: PhraseTable) -> scoring.Feature:
-    if table.reordering_type is None:
+def _reordering(feature: Feature, common: Common) -> scoring.Feature:
+    if common.reordering_type is None:
         raise InputError(f"{feature.name} needs a phrase table with reordering scores")
-    return scoring.Reordering(reordering_columns(table.reordering_type))
+    return scoring.Reordering(reordering_columns(common.reordering_type))
 
 
-def _language_model(feature: Feature, table: PhraseTable) -> scoring.Feature:
-    return NgramFeature(feature.part._table, table._table.target_vocabulary)
+def _language_model(feature: Feature, common: Common) -> scoring.Feature:
+    return NgramFeature(feature.part._table, common.vocabulary)
 
 
-def _distortion(feature: Feature, table: PhraseTable) -> scoring.Feature:
+def _class_model(feature: Feature, common: Common) -> scoring.Feature:
+    part = feature.part
+    return NgramFeature(part.model._table, common.vocabulary, part.words, part.classes)
+
+
+def _operations(feature: Feature, common: Common) -> scoring.Feature:
+    from _fastsmt.decoding.operation_feature import OperationFeature
+
+    return OperationFeature(feature.part._table, feature.options.get("max_phrase_length", 7))
+
+
+def _significance(feature: Feature, common: Common) -> scoring.Feature:
+    return pair_features.Significance(check_number("total", feature.options["total"], 0))
+
+
+def _distortion(feature: Feature, common: Common) -> scoring.Feature:
     return scoring.Distortion(bool(feature.options.get("early", False)))
 
 
-def _sparse(feature: Feature, table: PhraseTable) -> scoring.Feature:
+def _sparse(feature: Feature, common: Common) -> scoring.Feature:
     from _fastsmt.decoding.sparse_feature import TEMPLATES, PairEvents
 
     templates, weights = feature.options["templates"], feature.options["weights"]
@@ -76,9 +115,15 @@ KINDS = {
     "reordering": Kind("LexicalReordering", 0.06, _reordering),
     "distortion": Kind("Distortion", 0.05, _distortion),
     "lm": Kind("LM", 0.1, _language_model, LanguageModel),
+    "osm": Kind("OpSequenceModel", (0.05, 0, 0, 0), _operations, LanguageModel),
+    "class-lm": Kind("ClassLM", 0.04, _class_model, ClassModel),
+    "counts": Kind("PairCounts", 0.01, lambda *_: pair_features.CountIndicators()),
+    "length-ratio": Kind("LengthRatio", 0.02, lambda *_: pair_features.LengthRatio()),
+    "significance": Kind("Significance", 0.01, _significance),
     "word-count": Kind("WordPenalty", -0.15, lambda *_: scoring.WordCount()),
     "phrase-count": Kind("PhrasePenalty", 0.05, lambda *_: scoring.PhraseCount()),
     "phrase-table": Kind("TranslationModel", 0.05, _table_scores, PhraseTable),
+    "fallback": Kind("Fallback", (), lambda *_: scoring.Unscored(), Fallback, tuned=False),
     "sparse": Kind("Sparse", 0.0, _sparse, tuned=False),  # its weights are among its options
     "unknown-words": Kind(
         "UnknownWordPenalty", 1.0, lambda *_: scoring.UnknownWords(), tuned=False
@@ -91,8 +136,11 @@ def new_feature(
 ) -> Feature:
     """A feature with its default name and starting weights."""
     feature = Feature(f"{KINDS[kind].moses_name}{number}", kind, (), part, options)
-    size = KINDS[kind].build(feature, table).size
-    return dataclasses.replace(feature, weights=(KINDS[kind].weight,) * size)
+    size = KINDS[kind].build(feature, Common.of([part if kind == "phrase-table" else table])).size
+    weight = KINDS[kind].weight
+    return dataclasses.replace(
+        feature, weights=weight if isinstance(weight, tuple) else (weight,) * size
+    )
 
 
 def standard_features(
@@ -110,16 +158,17 @@ def standard_features(
     ]
 
 
-def phrase_table_of(features: Sequence[Feature]) -> PhraseTable:
+def phrase_tables_of(features: Sequence[Feature]) -> list[PhraseTable]:
+    """The main table, and then any others."""
     tables: list[PhraseTable] = [each.part for each in features if each.kind == "phrase-table"]
-    if len(tables) != 1:
-        raise InputError(f"a model needs one phrase table, and this has {len(tables)}")
-    return tables[0]
+    if not tables:
+        raise InputError("a model needs a phrase table")
+    return tables
 
 
 def build_scorer(features: Sequence[Feature]) -> scoring.Scorer:
     """Check the features, and compile them with their weights."""
-    table = phrase_table_of(features)
+    common = Common.of(phrase_tables_of(features))
     built = []
     weights: list[float] = []
     for feature in features:
@@ -128,13 +177,13 @@ def build_scorer(features: Sequence[Feature]) -> scoring.Scorer:
             raise InputError(f"two features are named {feature.name}")
         if kind.part_type is None and [other.kind for other in features].count(feature.kind) > 1:
             raise InputError(f"a model can have only one {kind.moses_name} feature")
-        built.append(kind.build(feature, table))
+        built.append(kind.build(feature, common))
         if len(feature.weights) != built[-1].size:
             raise InputError(
                 f"{feature.name} takes {built[-1].size} weights, not {len(feature.weights)}"
             )
         weights += _checked_weights(feature.name, feature.weights)
-    return scoring.Scorer(built, weights, table._table.target_vocabulary)
+    return scoring.Scorer(built, weights, common.vocabulary)
 
 
 def with_weights(features: Sequence[Feature], weights: Weights) -> list[Feature]:

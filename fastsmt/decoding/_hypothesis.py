@@ -71,7 +71,7 @@ def hypotheses_of(
                 score=float(translations.scores[index]),
                 features=features,
                 segments=segments,
-                links=tuple(sorted(map(tuple, links.tolist()))),
+                links=tuple(sorted(set(map(tuple, links.tolist())))),
             )
         )
     return hypotheses

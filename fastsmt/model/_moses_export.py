@@ -2,6 +2,8 @@
 
 import math
 import os
+import shutil
+import tempfile
 import warnings
 from collections.abc import Sequence
 
@@ -9,35 +11,42 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from fastsmt._support.checks import PathLike, check_threads
 from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, Feature, phrase_table_of
+from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, Feature, phrase_tables_of
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.model._moses_features import TYPES
 from fastsmt.phrases import PhraseTable
 
 _TYPE_OF_KIND = {feature_type.kind: name for name, feature_type in reversed(TYPES.items())}
-_TABLE_FILES = {"phrase-table": "phrase-table.gz", "reordering": "reordering-table.gz"}
+_FILES = {
+    "phrase-table": "phrase-table{}.gz",
+    "reordering": "reordering-table.gz",
+    "lm": "lm{}.arpa",
+}
 
 
-def export_moses(model: Decoder, folder: PathLike, *, threads: int | None = None) -> None:
+def export_moses(
+    model: Decoder, folder: PathLike, *, skip_unsupported: bool = False, threads: int | None = None
+) -> None:
     """Write `moses.ini`, `phrase-table.gz`, `reordering-table.gz` and `lm.arpa` into a folder.
 
     Files of those names are replaced. The system takes and gives tokens: the model's tokenisers
-    are not part of it.
+    are not part of it. A feature that Moses cannot load is an error, unless `skip_unsupported`.
     """
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     folder, threads, features = folder_name(folder), check_threads(threads), model._features
     if foreign := [feature.name for feature in features if feature.kind not in _TYPE_OF_KIND]:
-        raise InputError(f"Moses has no feature like {', '.join(foreign)}: use `--recipe moses`")
+        problem = f"Moses cannot load {', '.join(foreign)}"
+        if not skip_unsupported:
+            raise InputError(f"{problem}: train with `--recipe moses`, or use --skip-unsupported")
+        warnings.warn(f"{problem}: left out, so tune again", InputWarning, stacklevel=2)
+        features = tuple(feature for feature in features if feature.name not in foreign)
     check_writable(folder)
     with file_errors(folder):
         os.makedirs(folder, exist_ok=True)
     files = _file_names(features)
     paths = {name: os.path.join(folder, file) for name, file in files.items()}
-    tables = {each.kind: paths[each.name] for each in features if each.kind in _TABLE_FILES}
-    phrase_table_of(features).write(
-        tables["phrase-table"], tables.get("reordering"), threads=threads
-    )
+    _write_tables(features, paths, threads)
     for feature in features:
         if feature.kind == "lm":
             feature.part.save(paths[feature.name], threads=threads)
@@ -47,11 +56,31 @@ def export_moses(model: Decoder, folder: PathLike, *, threads: int | None = None
         ini.write(text.encode())
 
 
+def _write_tables(features: Sequence[Feature], paths: dict[str, str], threads: int) -> None:
+    """Moses has one reordering table for all phrase tables. Of two entries it keeps the later."""
+    reordering = next((paths[each.name] for each in features if each.kind == "reordering"), None)
+    tables = [feature for feature in features if feature.kind == "phrase-table"]
+    if len(tables) == 1 or reordering is None:
+        for table in tables:
+            table.part.write(paths[table.name], reordering, threads=threads)
+        return
+    with (
+        tempfile.TemporaryDirectory(dir=os.path.dirname(reordering)) as work,
+        open_output(reordering, compress=False) as joined,
+    ):
+        for table in reversed(tables):
+            own = os.path.join(work, "reordering.gz") if table.part.reordering_type else None
+            table.part.write(paths[table.name], own, threads=threads)
+            if own:
+                with open(own, "rb") as part:
+                    shutil.copyfileobj(part, joined)
+
+
 def _file_names(features: Sequence[Feature]) -> dict[str, str]:
-    models = [feature.name for feature in features if feature.kind == "lm"]
     return {
-        **{each.name: _TABLE_FILES[each.kind] for each in features if each.kind in _TABLE_FILES},
-        **{name: f"lm{number or ''}.arpa" for number, name in enumerate(models)},
+        feature.name: pattern.format(number or "")
+        for kind, pattern in _FILES.items()
+        for number, feature in enumerate(each for each in features if each.kind == kind)
     }
 
 
@@ -70,11 +99,11 @@ def _path_prefix(folder: str) -> str:
 
 
 def _ini(features: Sequence[Feature], search: SearchSettings, paths: dict[str, str]) -> str:
-    table = phrase_table_of(features)
+    table = phrase_tables_of(features)[0]
     early = any(feature.options.get("early") for feature in features)
     sections: dict[str, Sequence[object]] = {
         "input-factors": [0],
-        "mapping": ["0 T 0"],
+        "mapping": [f"{number} T {number}" for number in range(len(phrase_tables_of(features)))],
         "distortion-limit": [search.distortion_limit],
         "max-phrase-length": [search.max_phrase_length],
         "stack": [search.beam],
@@ -99,6 +128,6 @@ def _feature_line(feature: Feature, table: PhraseTable, path: str | None) -> str
         line += f" type=wbe-{table.reordering_type}-allff"
     elif feature.kind == "lm":
         line += f" factor=0 order={feature.part.order}"
-    if feature.kind in _TABLE_FILES:
+    if feature.kind in ("phrase-table", "reordering"):
         line += f" num-features={len(feature.weights)} input-factor=0 output-factor=0"
     return line if path is None else f"{line} path={path}"

@@ -84,8 +84,9 @@ def outline_features(sections: Sections, ini: str) -> list[Feature]:
     `ini` is the name for messages.
     """
     lines = _parse_lines(sections.get("feature", []))
-    if not any(line.kind == "phrase-table" for line in lines):
+    if not (tables := [line for line in lines if line.kind == "phrase-table"]):
         raise InputError(f"{ini} names no phrase table: add a PhraseDictionaryMemory to [feature]")
+    _check_mapping(sections.get("mapping", []), tables)
     weights = _overwritten(read_weights(sections.get("weight", [])), sections)
     for name in sorted(weights.keys() - {line.name for line in lines}):
         known = ", ".join(line.name for line in lines)
@@ -102,15 +103,32 @@ def read_features(
     lines = _parse_lines(sections["feature"])
     by_kind = {line.kind: line for line in lines}
     paths = {line.name: line.arguments["path"].path() for line in lines if "path" in line.arguments}
-    table = _read_table(by_kind, paths, encoding, threads)
-    parts: dict[str, Any] = {by_kind["phrase-table"].name: table}
+    parts: dict[str, Any] = {}
     for line in lines:
-        if line.kind == "lm":
+        if line.kind == "phrase-table":
+            parts[line.name] = _read_table(
+                line, by_kind.get("reordering"), paths, encoding, threads
+            )
+        elif line.kind == "lm":
             parts[line.name] = _read_language_model(line, paths[line.name], encoding, threads)
     return [
         Feature(each.name, each.kind, each.weights, parts.get(each.name), each.options)
         for each in features
     ]
+
+
+def _check_mapping(steps: list[Entry], tables: list[_Line]) -> None:
+    """Each table must have a path of its own, so that a phrase comes from one or another."""
+    for number, step in enumerate(steps):
+        words = step.text.split()
+        if number >= len(tables) or words not in (
+            [str(number), "T", str(number)],
+            ["T", "0"] * (not number),
+        ):
+            advice = "give each phrase table one path (0 T 0, 1 T 1...), and no generation step"
+            raise step.refusal(f"[mapping] {step.text}", advice)
+    if len(tables) > (used := max(len(steps), 1)):
+        raise tables[used].entry.error(f"a second table needs a line in [mapping]: {used} T {used}")
 
 
 def _overwritten(weights: dict[str, list[Entry]], sections: Sections) -> dict[str, list[Entry]]:
@@ -133,7 +151,9 @@ def _parse_lines(entries: list[Entry]) -> list[_Line]:
         name = arguments["name"].text if "name" in arguments else f"{type_name}{unnamed[type_name]}"
         unnamed[type_name] += "name" not in arguments
         line = _Line(entry, type_name, name, arguments)
-        if line.kind != "lm" and any(other.kind == line.kind for other in lines):
+        if line.kind not in ("lm", "phrase-table") and any(
+            other.kind == line.kind for other in lines
+        ):
             raise entry.refusal(f"a second {type_name}", "keep one")
         if any(other.name == name for other in lines):
             raise entry.error(f"two features are named {name}")
@@ -201,10 +221,15 @@ def _size(line: _Line) -> int:
 
 
 def _read_table(
-    by_kind: dict[str, _Line], paths: dict[str, str], encoding: str | None, threads: int | None
+    line: _Line,
+    other: _Line | None,
+    paths: dict[str, str],
+    encoding: str | None,
+    threads: int | None,
 ) -> PhraseTable:
-    line, reordering = by_kind["phrase-table"], dict[str, Any]()
-    if other := by_kind.get("reordering"):
+    """With the scores of the reordering table `other`, which serves every phrase table."""
+    reordering: dict[str, Any] = {}
+    if other:
         reordering["reordering_table"] = paths[other.name]
         reordering["reordering_type"] = other.arguments["type"].text
     table = PhraseTable.read(paths[line.name], **reordering, encoding=encoding, threads=threads)

@@ -80,10 +80,10 @@ class _Rewriter:
             self.add(entry, feature_type, "", section, int(section in self.old))
 
     def add_tables(self) -> None:
-        limit = "".join(
-            f" table-limit={word.integer()}" for word in words_of(self.old, "ttable-limit")[:1]
-        )
-        for entry in self.old.get("ttable-file", ()):
+        limits = [word.integer() for word in words_of(self.old, "ttable-limit")]
+        for number, entry in enumerate(self.old.get("ttable-file", ())):
+            own = limits if len(limits) == 1 else limits[number : number + 1]  # one serves all
+            limit = "".join(f" table-limit={each}" for each in own)
             if len(entry.words()) == 4:  # the oldest lines have no type
                 entry = entry.with_text(f"0 {entry.text}")
             code = entry.words()[0].integer()

@@ -45,8 +45,7 @@ _WITHOUT_EFFECT = (
 _FIXED = {
     "input-factors": (("0",), NO_FACTORS),
     "output-factors": (("0",), NO_FACTORS),
-    "mapping": (("T 0", "0 T 0"), "use one phrase table, and no generation step"),
-    "decoding-graph-backoff": (("0",), "use one phrase table"),
+    "decoding-graph-backoff": (("0",), "let the tables compete"),
     "inputtype": (("0",), NO_LATTICES),
     "search-algorithm": (("0", "1"), NO_SYNTAX),
     "lmodel-oov-feature": (("0",), "remove it, and its weight"),
@@ -56,7 +55,7 @@ _FIXED = {
     **dict.fromkeys(("non-terminals", "max-chart-span", "unknown-lhs"), ((), NO_SYNTAX)),
 }
 
-_KNOWN = {*_OF_THE_MODEL, *OF_ONE_RUN, *OF_MOSES_SEARCH, *_WITHOUT_EFFECT, *_FIXED}
+_KNOWN = {"mapping", *_OF_THE_MODEL, *OF_ONE_RUN, *OF_MOSES_SEARCH, *_WITHOUT_EFFECT, *_FIXED}
 
 # Flags that need no value.
 SWITCHES = {*_MODEL_SWITCHES, *_RUN_SWITCHES, *_PRUNING_SWITCHES, *_IDLE_SWITCHES}

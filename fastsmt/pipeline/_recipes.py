@@ -9,10 +9,20 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from fastsmt._support.checks import check_choice, check_integer
 from fastsmt.alignment._aligner import DEFAULT_METHOD
 from fastsmt.phrases._extract import SMOOTHINGS
+from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 # The kinds of feature that `features` can add or take away. The rest are always there.
-OPTIONAL_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-count")
+_CLASSIC_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-count")
+OPTIONAL_FEATURES = (
+    *_CLASSIC_FEATURES,
+    "osm",
+    "class-lm",
+    "counts",
+    "length-ratio",
+    "significance",
+    "fallback",
+)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,10 +34,17 @@ class Recipe:
     max_phrase_length: int = 7
     tight: bool = False
     reordering_smoothing: str = "constant"
+    phrase_smoothing: str = "good-turing"
+    prune: str = "none"
     lm_order: int = 5
 
 
-RECIPES = {"default": Recipe(), "moses": Recipe(aligner="diagonal")}
+RECIPES = {
+    "default": Recipe(),
+    "moses": Recipe(
+        aligner="diagonal", features=frozenset(_CLASSIC_FEATURES), phrase_smoothing="none"
+    ),
+}
 
 
 def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> Recipe:
@@ -38,6 +55,8 @@ def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> R
     check_integer("max_phrase_length", recipe.max_phrase_length, 1, MAX_PHRASE_LENGTH)
     check_integer("lm_order", recipe.lm_order, 1, HIGHEST_ORDER)
     check_choice("reordering_smoothing", recipe.reordering_smoothing, SMOOTHINGS)
+    check_choice("phrase_smoothing", recipe.phrase_smoothing, PHRASE_SMOOTHINGS)
+    check_choice("prune", recipe.prune, PRUNINGS)
     return recipe
 
 

@@ -14,9 +14,13 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.alignment._aligner import METHODS_FOR_PHRASES, Aligner
 from fastsmt.alignment._symmetrize import choose_links
-from fastsmt.decoding._features import Feature, standard_features
+from fastsmt.decoding._features import Feature, new_feature, standard_features
+from fastsmt.lm import LanguageModel
 from fastsmt.lm._estimate import train_language_model
+from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._extract import extract_table
+from fastsmt.phrases._refining import count_pairs, prune_by_significance, smooth_by_good_turing
+from fastsmt.pipeline._further_features import FURTHER_FEATURES, Material
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, Recipe
 
 
@@ -47,32 +51,88 @@ class Bitext(NamedTuple):
         return Bitext(self.source.take(pairs), self.target.take(pairs), links)
 
 
+class Extras(NamedTuple):
+    """What a user brings besides the corpus. Each becomes a feature with weights of its own."""
+
+    corpora: list[Bitext]
+    monolingual: list[Lines]
+    language_models: list[LanguageModel]
+    tables: list[PhraseTable]
+
+
 def learn_features(
-    bitext: Bitext, recipe: Recipe, watch: Stopwatch, *, seed: int, threads: int
+    bitext: Bitext, extras: Extras, recipe: Recipe, watch: Stopwatch, *, seed: int, threads: int
 ) -> list[Feature]:
     """The recipe's features with their tables and models, and starting weights."""
+    bitexts = [bitext, *extras.corpora]
     with watch.stage("text"):
-        source, target = map_in_order(Corpus.encode, [bitext.source, bitext.target], threads)
-    links = bitext.links
-    if links is None:
+        corpora = [_encode([each], threads) for each in bitexts]
+    if bitext.links is None or extras.corpora:
         with watch.stage("word links"):
-            aligner = Aligner._train(
-                source, target, recipe.aligner, seed, threads, METHODS_FOR_PHRASES
-            )
-            links = choose_links(aligner._link(source, target, threads), None, threads)
-    models = []
+            together = _encode(bitexts, threads) if extras.corpora else corpora[0]
+            bitexts = _link(bitexts, *together, recipe.aligner, seed, threads)
+    links = [each.links for each in bitexts if each.links is not None]
+    models = list(extras.language_models)
     if "lm" in recipe.features:
         with watch.stage("language model"):
-            models.append(train_language_model(target, recipe.lm_order, threads))
+            texts = [*(target for _, target in corpora), *map(Corpus.encode, extras.monolingual)]
+            models[:0] = (train_language_model(text, recipe.lm_order, threads) for text in texts)
     with watch.stage("phrase table"):
-        table = extract_table(
-            source,
-            target,
-            links,
-            max_phrase_length=recipe.max_phrase_length,
-            tight=recipe.tight,
-            reordering_smoothing=recipe.reordering_smoothing,
-            threads=threads,
+        (table, occurrences), *others = (
+            _phrase_table(*sides, own, recipe, threads)
+            for sides, own in zip(corpora, links, strict=True)
         )
-    left_out = set(OPTIONAL_FEATURES) - recipe.features
-    return [each for each in standard_features(table, models) if each.kind not in left_out]
+    left_out = set(OPTIONAL_FEATURES) - recipe.features - {"lm"}
+    features = [each for each in standard_features(table, models) if each.kind not in left_out]
+    for number, other in enumerate([*(each for each, _ in others), *extras.tables], 1):
+        features.append(new_feature("phrase-table", table, other, number=number))
+    material = Material(*corpora[0], links[0], table, occurrences, recipe, seed, threads)
+    for kind, (stage, learn) in FURTHER_FEATURES.items():
+        if kind in recipe.features:
+            with watch.stage(stage):
+                features.append(learn(material))
+    return features
+
+
+def _encode(bitexts: list[Bitext], threads: int) -> tuple[Corpus, Corpus]:
+    sides = map(
+        Lines.concatenate, ([each.source for each in bitexts], [each.target for each in bitexts])
+    )
+    source, target = map_in_order(Corpus.encode, sides, threads)
+    return source, target
+
+
+def _link(
+    bitexts: list[Bitext], source: Corpus, target: Corpus, method: str, seed: int, threads: int
+) -> list[Bitext]:
+    """Link those that have no links, with one aligner trained on all of them together."""
+    aligner = Aligner._train(source, target, method, seed, threads, METHODS_FOR_PHRASES)
+    links = choose_links(aligner._link(source, target, threads), None, threads)
+    ends = np.cumsum([len(each.source) for each in bitexts])
+    return [
+        each._replace(links=links.take(np.arange(end - len(each.source), end)))
+        if each.links is None
+        else each
+        for each, end in zip(bitexts, ends, strict=True)
+    ]
+
+
+def _phrase_table(
+    source: Corpus, target: Corpus, links: Links, recipe: Recipe, threads: int
+) -> tuple[PhraseTable, float]:
+    """The table, and if the recipe needs it, its number of pair occurrences before pruning."""
+    table = extract_table(
+        source,
+        target,
+        links,
+        max_phrase_length=recipe.max_phrase_length,
+        tight=recipe.tight,
+        reordering_smoothing=recipe.reordering_smoothing,
+        threads=threads,
+    )
+    occurrences = count_pairs(table, threads)[1] if "significance" in recipe.features else 0
+    if recipe.phrase_smoothing == "good-turing":
+        smooth_by_good_turing(table, threads)
+    if recipe.prune == "significance":
+        table = prune_by_significance(table, threads)
+    return table, occurrences

@@ -16,9 +16,12 @@ from fastsmt._support.checks import PathLike, check_choice, check_seed, check_th
 from fastsmt._support.progress import showing_progress
 from fastsmt.alignment._links import read_links
 from fastsmt.decoding._settings import SearchSettings
+from fastsmt.lm import LanguageModel
 from fastsmt.model import Model
 from fastsmt.model._folder import Contents
+from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline import _corpus
+from fastsmt.pipeline._extras import ExtraSources
 from fastsmt.pipeline._recipes import Recipe, choose_recipe
 from fastsmt.pipeline._stages import Bitext, Stopwatch, learn_features
 from fastsmt.text._reader import PairSource, TextSource, read_parallel, source_name
@@ -34,6 +37,10 @@ def train(
     target: TextSource | None = None,
     *,
     dev: PathLike | Sequence[Any] | None = None,
+    mono: TextSource | Iterable[TextSource] = (),
+    lm: PathLike | LanguageModel | Iterable[PathLike | LanguageModel] = (),
+    extra_corpus: PathLike | Sequence[Any] = (),
+    phrase_table: PathLike | PhraseTable | Iterable[PathLike | PhraseTable] = (),
     alignment: PathLike | Iterable[Iterable[tuple[int, int]]] | None = None,
     tokenizer: str | None = None,
     languages: tuple[str, str] | None = None,
@@ -42,6 +49,8 @@ def train(
     max_phrase_length: int | None = None,
     tight: bool | None = None,
     reordering_smoothing: str | None = None,
+    phrase_smoothing: str | None = None,
+    prune: str | None = None,
     lm_order: int | None = None,
     distortion_limit: int | None = None,
     tune: bool = True,
@@ -57,11 +66,14 @@ def train(
 
     - `dev`: sentences to tune on, as `(source, reference, ...)` or one file of pairs. Without it,
       some training pairs are held out. `tune=False` keeps the default weights.
+    - `mono` (target-language text), `lm` (a language model), `extra_corpus` (`(source, target)` or
+      a file of pairs) and `phrase_table`: each, or each of a list, adds features of its own.
     - `alignment`: your own word links, as a file of `i-j` or one list of (i, j) for each pair.
     - `tokenizer`: "default", "none", "moses" or "char". It is "none" if `alignment` is given.
     - `languages`: source and target codes, for the "moses" tokeniser and for TMX files.
     - `recipe`: "default", or "moses" for the classic system. `features` (such as "-reordering"),
-      `max_phrase_length`, `tight`, `reordering_smoothing` and `lm_order` change parts of it.
+      `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
+      `lm_order` change parts of it.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
     - `progress`: show progress bars, on a terminal.
     """
@@ -71,6 +83,8 @@ def train(
         max_phrase_length=max_phrase_length,
         tight=tight,
         reordering_smoothing=reordering_smoothing,
+        phrase_smoothing=phrase_smoothing,
+        prune=prune,
         lm_order=lm_order,
     )
     if tokenizer is None:
@@ -80,6 +94,7 @@ def train(
         SearchSettings().changed(distortion_limit=distortion_limit),
         check_choice("tokenizer", tokenizer, TOKENIZERS),
         _check_languages(languages, tokenizer),
+        ExtraSources(extra_corpus, mono, lm, phrase_table),
         encoding,
         check_seed(seed),
         check_threads(threads),
@@ -99,6 +114,7 @@ class _Training:
     search: SearchSettings
     tokenizer: str
     languages: tuple[str, str] | None
+    extra_sources: ExtraSources
     encoding: str | None
     seed: int
     threads: int
@@ -114,6 +130,14 @@ class _Training:
             longest = _corpus.MAX_CHARACTERS if self.tokenizer == "char" else _corpus.MAX_WORDS
             kept, self.skipped = _corpus.select_pairs(
                 self.bitext.source, self.bitext.target, longest, source_name(source, "the corpus")
+            )
+            self.extras = self.extra_sources.read(
+                self.source_tokenizer,
+                self.target_tokenizer,
+                longest,
+                self.languages,
+                self.encoding,
+                self.threads,
             )
             held_out = kept[:0]
             if tune and tuning_set is not None:
@@ -159,7 +183,12 @@ class _Training:
 
     def _learn(self, pairs: NDArray[np.intp]) -> Model:
         features = learn_features(
-            self.bitext.take(pairs), self.recipe, self.watch, seed=self.seed, threads=self.threads
+            self.bitext.take(pairs),
+            self.extras,
+            self.recipe,
+            self.watch,
+            seed=self.seed,
+            threads=self.threads,
         )
         notes = {"training": {"pairs": len(pairs), "skipped": self.skipped, "seed": self.seed}}
         return Model(

@@ -6,22 +6,15 @@ from libc.stdlib cimport abs
 
 from _fastsmt.decoding.future cimport FutureCosts, GapCost, gap_cost
 from _fastsmt.decoding.options cimport Span
-from _fastsmt.decoding.scoring cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Scoring
+from _fastsmt.decoding.scoring cimport (
+    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Position, Scoring
+)
 from _fastsmt.support.bits cimport low_bits, lowest_bit
 from _fastsmt.support.hashing cimport extend_hash, pack_pair
 
 
 cdef enum:
     NO_SWAP = -1
-
-
-cdef struct Position:
-    uint64_t window                # bit i: the word at first_gap + i is covered
-    int32_t first_gap
-    int32_t end                    # one past the last phrase
-    int32_t swap_end               # where a phrase must end to be a swap, or NO_SWAP
-    int32_t covered                # words
-    double future                  # the costs of all gaps, each jumped into
 
 
 cdef struct Gap:                   # a whole run of uncovered words

@@ -90,16 +90,24 @@ cdef inline float score_alone(Job* job, const Candidate* candidate) except? -1 n
     return score
 
 
-cdef inline Prospect prepare_option(Job* job, Option* option, float floor) noexcept nogil:
-    cdef Prospect total = Prospect(0, 0), part
+cdef inline int prepare_option(
+    Job* job, Option* option, float floor, Prospect* total
+) except -1 nogil:
+    cdef Prospect part
     cdef size_t index
+    total[0] = Prospect(0, 0)
+    option.later = 0
     for index in range(job.scoring.in_context.size()):
-        part = (<Feature>job.scoring.in_context[index]).prepare(
-            option, job.sentence, floor - total.estimate
+        part = Prospect(0, 0)
+        (<Feature>job.scoring.in_context[index]).prepare(
+            option, job.sentence, floor - total.estimate, &part
         )
         total.estimate += part.estimate
         total.hope += part.hope
-    return total
+        option.later += part.estimate + part.hope if index > 0 else 0
+        if total.estimate < floor:
+            break
+    return 0
 
 
 cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
@@ -107,6 +115,7 @@ cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
     cdef Lattice* lattice = job.lattice
     cdef size_t index
     cdef float floor = -INFINITY, score
+    cdef Prospect prospect
     lattice.trial.resize(job.scoring.option_size // 8)
     cdef Option* option = <Option*>lattice.trial.data()
     lattice.keys.clear()           # a heap, with the worst pair kept on top
@@ -115,7 +124,8 @@ cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
         score = score_alone(job, &option.candidate)
         if score < floor:
             continue
-        score += prepare_option(job, option, floor - score).estimate
+        prepare_option(job, option, floor - score, &prospect)
+        score += prospect.estimate
         if score < floor:
             continue
         lattice.keys.push_back(best_first(score, index))
@@ -210,7 +220,7 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
         for entry in range(ORIENTATIONS):
             option.entry[entry] = alone + weights[entry] * reordering[entry]
             option.exit[entry] = weights[ORIENTATIONS + entry] * reordering[ORIENTATIONS + entry]
-        prospect = prepare_option(job, option, -INFINITY)
+        prepare_option(job, option, -INFINITY, &prospect)
         note_estimates(options, option, prospect.estimate)
         job.lattice.scores[index] = prospect.estimate + prospect.hope
     for entry in range(ORIENTATIONS):
@@ -261,7 +271,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     job.source_length = 1
     job.origin = UNKNOWN_WORD
     job.score_count = 0
-    job.lattice.pairs.assign(1, Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0))
+    job.lattice.pairs.assign(1, Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0, 0))
     cdef OptionList* options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
     job.lattice.spans.push_back(Span(position, position + 1, options))
     return 0

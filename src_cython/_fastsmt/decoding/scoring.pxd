@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from _fastsmt.phrases.operations cimport Units
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.text.lines cimport Text
@@ -25,6 +26,9 @@ cdef enum:
 cdef struct Input:                 # the sentence being translated
     vector[Text] tokens
     const Text* phrase             # the source tokens of the candidate being scored
+    Units units                    # scratch space for features, as are the next two
+    vector[Text] words
+    string spelling
     string events                  # its sparse features' names, each after a space
     Py_ssize_t line                # its place in the batch
     VocabularyBuilder vocabulary   # the model's target words, and any that this sentence adds
@@ -47,6 +51,7 @@ cdef struct Candidate:             # one translation of a phrase
 cdef struct Option:                # a candidate that made the cut; the features' notes follow it
     Candidate candidate
     float entry[ORIENTATIONS]      # its score alone, by orientation towards the previous phrase
+    float later                    # the bound on the features in context after the first
     float exit[ORIENTATIONS]       # what is added, by orientation towards the next
 
 
@@ -55,11 +60,22 @@ cdef struct Prospect:              # a guess at the weighted score in context
     float hope                     # how much a fitting context is likely to add
 
 
+cdef struct Position:              # where a hypothesis stands in the source sentence
+    uint64_t window                # bit i: the word at first_gap + i is covered
+    int32_t first_gap
+    int32_t end                    # one past the last phrase
+    int32_t swap_end               # where a phrase must end to be a swap, or NO_SWAP
+    int32_t covered                # words
+    double future                  # the costs of all gaps, each jumped into
+
+
 cdef struct Extension:             # an option, applied to a hypothesis
     const Option* option
     const char* before             # the features' states, one after another
     char* after
     uint64_t signature             # hash of `after`
+    const Position* at             # of the hypothesis
+    int32_t start                  # of the option's source phrase
     float score                    # the weighted scores in context
 
 
@@ -109,7 +125,9 @@ cdef class Feature:
     cdef int join(self, Scoring* scoring) except -1
     cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
-    cdef Prospect prepare(self, Option* option, Input* sentence, float floor) noexcept nogil
+    cdef int prepare(
+        self, Option* option, Input* sentence, float floor, Prospect* prospect
+    ) except -1 nogil
     cdef void start(self, char* state) noexcept nogil
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil
     cdef void add_context_values(

@@ -73,9 +73,11 @@ cdef class Feature:
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
         """Add the candidate's values to this feature's columns."""
 
-    cdef Prospect prepare(self, Option* option, Input* sentence, float floor) noexcept nogil:
-        """Write the option's notes. It may give up once the estimate is below `floor`."""
-        return Prospect(0, 0)
+    cdef int prepare(
+        self, Option* option, Input* sentence, float floor, Prospect* prospect
+    ) except -1 nogil:
+        """Write the option's notes and prospect. It may give up on an estimate below `floor`."""
+        return 0
 
     cdef void start(self, char* state) noexcept nogil:
         """Write the state at the start of a sentence."""
@@ -100,6 +102,16 @@ cdef class SparseFeature(Feature):
         return 0
 
     cdef float weigh_events(self, Input* sentence) noexcept nogil:
+        return 0
+
+
+cdef class Unscored(Feature):
+    """Holds the place of something that shapes translations but has no value to weigh."""
+
+    def __init__(self):
+        self.size = 0
+
+    cdef int join(self, Scoring* scoring) except -1:
         return 0
 
 

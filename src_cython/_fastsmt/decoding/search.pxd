@@ -1,11 +1,11 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.coverage cimport Gap, Move, Position
+from _fastsmt.decoding.coverage cimport Gap, Move
 from _fastsmt.decoding.future cimport FutureCosts
 from _fastsmt.decoding.graph cimport Graph
 from _fastsmt.decoding.options cimport Lattice, OptionList, Ranked, Span
-from _fastsmt.decoding.scoring cimport ORIENTATIONS, Extension, Scoring
+from _fastsmt.decoding.scoring cimport ORIENTATIONS, Extension, Position, Scoring
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.support.hash_table cimport HashTable
@@ -35,6 +35,7 @@ cdef struct Opening:               # a group and a span that it may cover next
 
 
 cdef struct Grid:                  # an opening in use: hypotheses by options, best at the corner
+    const Position* at
     Move move
     const Member* members
     const OptionList* options
@@ -91,6 +92,7 @@ cdef struct Search:
     double bands_a_point           # 1 / band_width
     int32_t band                   # the one being worked on
     int32_t waiting_rows[BANDS + 1]    # list heads; the last is for all that is lower still
+    int32_t waiting_halves[BANDS + 1]  # cells that only the first feature in context has scored
     int32_t waiting_cells[BANDS + 1]
     vector[Grid] grids
     vector[Row] rows
@@ -98,6 +100,7 @@ cdef struct Search:
     vector[Cell] cells
     vector[Extension] extensions
     vector[char] states
+    vector[Extension] batch
     vector[uint64_t] order
     vector[Hypothesis] hypotheses
     vector[Group] groups

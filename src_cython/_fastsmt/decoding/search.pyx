@@ -4,23 +4,25 @@ Each stack is filled best first, and nothing is scored in full until a bound say
 get in (Wuebker et al. 2012). Untried extensions wait by their bounds, a row of them at a time, and
 tried ones wait by their real priorities. Both queues are cut into bands of equal width instead of
 being sorted. The search goes down the bands, trying the rows of each in one batch and accepting
-its cells, until the beam is full. The bounds are hopeful, not strict, so they only ever decide the
-order: a beam that never fills makes the search exhaustive.
+its cells, until the beam is full. With several features in context, an extension waits once more
+after the first of them, so that the others see only the promising ones.
+
+The bounds are hopeful, not strict, so they only ever decide the order: a beam that never fills
+makes the search exhaustive.
 """
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from _fastsmt.decoding.coverage cimport (
-    NO_SWAP, Gap, Move, Position, gap_from, hash_position, plan_move
-)
+from _fastsmt.decoding.coverage cimport NO_SWAP, Gap, Move, gap_from, hash_position, plan_move
 from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
 from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
-    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Extension, Feature, Option, Scoring, start_states
+    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Extension, Feature, Option, Position, Scoring,
+    start_states
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
@@ -90,7 +92,11 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
     return 0
 
 
-# The two queues.
+# The queues.
+
+cdef inline void set_band_width(Search* search, double width) noexcept nogil:
+    search.band_width, search.bands_a_point = width, 1 / width
+
 
 cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
     """Never a band that is already done. Written so that NaN, too, has its turn."""
@@ -106,34 +112,47 @@ cdef inline void queue_row(Search* search, int32_t row) noexcept nogil:
     head[0] = row
 
 
-cdef inline void queue_cell(Search* search, int32_t cell) noexcept nogil:
-    cdef int32_t* head = &search.waiting_cells[band_of(search, search.cells[cell].priority)]
+cdef inline void queue_cell(Search* search, int32_t* queue, int32_t cell) noexcept nogil:
+    cdef int32_t* head = &queue[band_of(search, search.cells[cell].priority)]
     search.cells[cell].next = head[0]
     head[0] = cell
 
 
+cdef inline void raise_top(Search* search, int32_t cell) noexcept nogil:
+    while cell != NONE:
+        search.top = max(search.top, search.cells[cell].priority)
+        cell = search.cells[cell].next
+
+
+cdef inline void spread_cells(Search* search, int32_t* queue) noexcept nogil:
+    cdef int32_t rest = queue[BANDS], cell
+    queue[BANDS] = NONE
+    while rest != NONE:
+        cell, rest = rest, search.cells[rest].next
+        queue_cell(search, queue, cell)
+
+
 cdef bint spread_lowest_band(Search* search) noexcept nogil:
     """Deal what is below the bands out over new ones; return whether there was anything."""
-    cdef int32_t rows = search.waiting_rows[BANDS], cells = search.waiting_cells[BANDS], item
+    cdef int32_t rows = search.waiting_rows[BANDS], row = rows
+    if max(rows, search.waiting_halves[BANDS], search.waiting_cells[BANDS]) == NONE:
+        return False
     search.top = -INFINITY
-    item = rows
-    while item != NONE:
-        search.top = max(search.top, search.rows[item].bound)
-        item = search.rows[item].next
-    item = cells
-    while item != NONE:
-        search.top = max(search.top, search.cells[item].priority)
-        item = search.cells[item].next
-    cdef bint any_left = rows != NONE or cells != NONE
+    while row != NONE:
+        search.top = max(search.top, search.rows[row].bound)
+        row = search.rows[row].next
+    raise_top(search, search.waiting_halves[BANDS])
+    raise_top(search, search.waiting_cells[BANDS])
+    # Wider each time, or scores that lie far apart would be dealt out over and over.
+    set_band_width(search, min(2 * search.band_width, 1e30))
     search.band = 0
-    search.waiting_rows[BANDS] = search.waiting_cells[BANDS] = NONE
+    search.waiting_rows[BANDS] = NONE
     while rows != NONE:
-        item, rows = rows, search.rows[rows].next
-        queue_row(search, item)
-    while cells != NONE:
-        item, cells = cells, search.cells[cells].next
-        queue_cell(search, item)
-    return any_left
+        row, rows = rows, search.rows[rows].next
+        queue_row(search, row)
+    spread_cells(search, search.waiting_halves)
+    spread_cells(search, search.waiting_cells)
+    return True
 
 
 # Trying extensions.
@@ -142,8 +161,8 @@ cdef inline int32_t open_grid(Search* search, const Opening* opening) except -1 
     cdef Grid grid
     cdef double bound = 0
     cdef const Span* span = opening.span
-    cdef const Position* at = &opening.group.position
-    plan_move(at, opening.gap, span, &search.future, search.scoring, &grid.move)
+    grid.at = &opening.group.position
+    plan_move(grid.at, opening.gap, span, &search.future, search.scoring, &grid.move)
     cdef int exit = likeliest_exit(&grid.move, span, &bound)
     grid.members = opening.group.members[grid.move.orientation]
     grid.member_count = opening.group.count
@@ -170,6 +189,8 @@ cdef inline void add_cell(
     cell.previous = member.node
     extension.option = option
     extension.before = member.state
+    extension.at = search.grids[grid].at
+    extension.start = search.grids[grid].start
     extension.signature = 0
     extension.score = 0
 
@@ -200,23 +221,27 @@ cdef inline int take_row(Search* search, int32_t index, double floor) except -1 
             return 0
 
 
-cdef inline void finish_cell(Search* search, int32_t index) noexcept nogil:
+cdef inline void price_cell(Search* search, int32_t index, bint whole) noexcept nogil:
+    """Queue a cell that all the features have scored, or only the first."""
     cdef Cell* cell = &search.cells[index]
     cdef const Option* option = search.extensions[index].option
     cdef const Move* move = &search.grids[cell.grid].move
-    cell.score += option.entry[move.orientation] + search.extensions[index].score
-    cell.priority = cell.score
+    cell.priority = cell.score + option.entry[move.orientation] + search.extensions[index].score
+    if whole:
+        cell.score = cell.priority
+    else:
+        cell.priority += option.later
     if not search.last:
         cell.priority += max(
             option.exit[MONOTONE] + move.outlook[MONOTONE],
             option.exit[SWAP] + move.outlook[SWAP],
             option.exit[DISCONTINUOUS] + move.outlook[DISCONTINUOUS],
         )
-    queue_cell(search, index)
+    queue_cell(search, &search.waiting_cells[0] if whole else &search.waiting_halves[0], index)
 
 
 cdef int try_band(Search* search) except -1 nogil:
-    """Score in full every extension whose bound is in the current band."""
+    """Give the first feature in context every extension whose bound is in the current band."""
     cdef double floor = search.top - (search.band + 1) * search.band_width
     cdef int32_t* head = &search.waiting_rows[search.band]
     cdef size_t first = search.cell_count, state_size = search.scoring.state_size, index
@@ -230,12 +255,34 @@ cdef int try_band(Search* search) except -1 nogil:
         search.states.resize(2 * count * state_size)
     for index in range(first, count):
         search.extensions[index].after = search.states.data() + index * state_size
-    for index in range(search.scoring.in_context.size()):
-        (<Feature>search.scoring.in_context[index]).extend(
+    if not search.scoring.in_context.empty():
+        (<Feature>search.scoring.in_context[0]).extend(
             search.extensions.data() + first, count - first, search.last
         )
     for index in range(first, count):
-        finish_cell(search, index)
+        price_cell(search, index, search.scoring.in_context.size() <= 1)
+    return 0
+
+
+cdef int finish_band(Search* search) except -1 nogil:
+    """Give the other features the half-scored cells that have come up."""
+    cdef int32_t cell = search.waiting_halves[search.band]
+    cdef size_t state_size = search.scoring.state_size, index
+    search.waiting_halves[search.band] = NONE
+    search.order.clear()
+    search.batch.clear()
+    while cell != NONE:
+        search.extensions[cell].after = search.states.data() + cell * state_size
+        search.batch.push_back(search.extensions[cell])
+        search.order.push_back(cell)
+        cell = search.cells[cell].next
+    for index in range(1, search.scoring.in_context.size()):
+        (<Feature>search.scoring.in_context[index]).extend(
+            search.batch.data(), search.batch.size(), search.last
+        )
+    for index in range(search.batch.size()):
+        search.extensions[search.order[index]] = search.batch[index]
+        price_cell(search, search.order[index], True)
     return 0
 
 
@@ -317,6 +364,7 @@ cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
     if search.last:
         search.room = max(search.room, search.settings.nbest)
     search.best = search.top = -INFINITY
+    set_band_width(search, BAND_WIDTH * search.scoring.context_weight)
     search.band = 0
     search.grids.clear()
     search.rows.clear()
@@ -325,6 +373,7 @@ cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
     search.groups.clear()
     reset_table(&search.index, 2 * min(search.room, 512))
     memset(search.waiting_rows, 0xFF, sizeof(search.waiting_rows))
+    memset(search.waiting_halves, 0xFF, sizeof(search.waiting_halves))
     memset(search.waiting_cells, 0xFF, sizeof(search.waiting_cells))
     for index in range(stack.openings.size()):
         search.top = max(search.top, stack.openings[index].bound)
@@ -336,6 +385,8 @@ cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
             break
         if search.waiting_rows[search.band] != NONE:
             try_band(search)
+        if search.waiting_halves[search.band] != NONE:
+            finish_band(search)
         if search.waiting_cells[search.band] != NONE:
             accept_band(search)
         search.band += 1
@@ -447,8 +498,6 @@ cdef int run_search(
     search.lattice = lattice
     search.scoring = scoring
     search.settings = settings
-    search.band_width = BAND_WIDTH * scoring.context_weight
-    search.bands_a_point = 1 / search.band_width
     estimate_future_costs(&search.future, lattice, length, settings.distortion_limit)
     start_search(search, length)
     for covered in range(1, length + 1):

@@ -1,5 +1,13 @@
 from _fastsmt.decoding.scoring import OptionSource
 from _fastsmt.phrases.table import FrozenTable
+from _fastsmt.text.vocabulary import Vocabulary
 
 class TableSource(OptionSource):
-    def __init__(self, table: FrozenTable, limit: int, file: int = -1, offset: int = 0) -> None: ...
+    def __init__(
+        self,
+        table: FrozenTable,
+        vocabulary: Vocabulary,
+        limit: int,
+        file: int = -1,
+        offset: int = 0,
+    ) -> None: ...

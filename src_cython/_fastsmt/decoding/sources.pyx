@@ -9,7 +9,8 @@ from _fastsmt.phrases.table cimport (
     child_distance, find_child, first_pair, has_valid_words, read_node, read_pair
 )
 from _fastsmt.support.arena cimport allocate
-from _fastsmt.text.vocabulary cimport find_word
+from _fastsmt.support.arrays cimport array_data
+from _fastsmt.text.vocabulary cimport Vocabulary, find_word
 
 from _fastsmt.support.errors import ModelError
 
@@ -34,11 +35,19 @@ cdef class TableSource(OptionSource):
     cdef FrozenTable table
     cdef int file
     cdef int64_t offset
+    cdef object target_ids
+    cdef const int32_t* targets    # from the table's target words to the scorer's; NULL if the same
 
     def __init__(
-        self, FrozenTable table not None, Py_ssize_t limit, int file=IN_MEMORY, int64_t offset=0
+        self, FrozenTable table not None, Vocabulary vocabulary not None, Py_ssize_t limit,
+        int file=IN_MEMORY, int64_t offset=0,
     ):
         self.table = table
+        if vocabulary is not table.target_vocabulary:
+            self.target_ids = vocabulary.find_all(table.target_vocabulary)
+            self.targets = <const int32_t*>array_data(self.target_ids, "int32")
+            if (self.target_ids < 0).any():
+                raise ValueError("the vocabulary lacks some of the table's words")
         self.score_count = table.view.score_count
         self.limit = limit
         self.file = file
@@ -98,6 +107,20 @@ cdef class TableSource(OptionSource):
     cdef int list_pairs(
         self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
     ) except -1 nogil:
+        cdef int32_t* words
+        cdef int32_t position
+        cdef size_t index
+        self.read_phrase(sentence, phrase, pairs)
+        for index in range(pairs.size() if self.targets != NULL else 0):
+            words = <int32_t*>allocate(&sentence.arena, 4 * pairs[0][index].target_length)
+            for position in range(pairs[0][index].target_length):
+                words[position] = self.targets[pairs[0][index].target[position]]
+            pairs[0][index].target = words
+        return 0
+
+    cdef int read_phrase(
+        self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
+    ) except -1 nogil:
         cdef TableView part
         cdef Node node
         if not self.fetch_node(sentence, phrase.key, phrase.length, &part, &node):
@@ -124,6 +147,7 @@ cdef inline int read_pairs(
     cdef Pair pair
     cdef uint32_t _
     pairs.clear()
+    pair.source_count = node.source_count
     for _ in range(node.pair_count):
         if not read_pair(part, node.length, &cell, &pair):
             return cell <= part.cell_count - PAIR_HEADER   # damage, not the end of the view

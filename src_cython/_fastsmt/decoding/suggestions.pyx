@@ -151,7 +151,7 @@ cdef class Suggestions(Guide):
             next_token(&rest, &token)
             target[index] = add_word(&sentence.vocabulary, token)
         memset(links, 0, link_bytes)
-        pair[0] = Pair(target, scores, &NO_REORDERING[0], links, length, 0, 0)
+        pair[0] = Pair(target, scores, &NO_REORDERING[0], links, length, 0, 0, 0)
         return 0
 
 

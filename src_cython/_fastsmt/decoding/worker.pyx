@@ -5,11 +5,12 @@ from libc.string cimport memset
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from _fastsmt.decoding.coverage cimport NO_SWAP, Gap, advance
 from _fastsmt.decoding.graph cimport Arc
-from _fastsmt.decoding.options cimport Lattice, OptionCache, build_lattice
+from _fastsmt.decoding.options cimport Lattice, OptionCache, Span, build_lattice
 from _fastsmt.decoding.paths cimport NO_STEP, Paths, next_path, start_paths
 from _fastsmt.decoding.scoring cimport (
-    ORIENTATIONS, Candidate, Extension, Feature, Guide, Input, Scorer, Scoring,
+    ORIENTATIONS, Candidate, Extension, Feature, Guide, Input, Position, Scorer, Scoring,
     SparseFeature, add_values_alone, start_states
 )
 from _fastsmt.decoding.search cimport Search, run_search
@@ -48,7 +49,8 @@ cdef struct Output:                # see Translations
 
 
 cdef struct Worked:                # what is worked out once for an arc, however many paths use it
-    const char* state              # after it
+    const char* state              # after it, as is the position
+    Position position
     float* values
     Text text                      # each target word and a space
     Text events
@@ -65,7 +67,7 @@ cdef class Worker:
     cdef Paths paths
     cdef Output output
     cdef vector[Worked*] worked    # by arc; NULL until needed
-    cdef char* first_state
+    cdef Worked beginning
     cdef string text
 
     def translate(
@@ -123,8 +125,9 @@ cdef class Worker:
             &self.paths, &self.search.graph, self.settings.nbest == 1, self.settings.distinct
         )
         self.worked.assign(self.search.graph.arcs.size(), NULL)
-        self.first_state = <char*>allocate(&self.sentence.arena, self.scoring.state_size)
-        start_states(self.scoring, self.first_state)
+        self.beginning.state = <char*>allocate(&self.sentence.arena, self.scoring.state_size)
+        self.beginning.position = Position(0, 0, 0, NO_SWAP, 0, 0)
+        start_states(self.scoring, <char*>self.beginning.state)
         while count < self.settings.nbest and next_path(&self.paths, &score):
             self.write_path(self.paths.steps.size() - 1, score)
             count += 1
@@ -134,17 +137,16 @@ cdef class Worker:
         cdef Output* output = &self.output
         cdef size_t columns = self.scoring.weights.size() if self.settings.with_features else 0
         cdef size_t column, text_start = output.tokens.data.size()
-        cdef const char* state = self.first_state
         cdef const Arc* previous = NULL
         cdef const Arc* arc
-        cdef Worked* worked
+        cdef Worked* worked = &self.beginning
         cdef int32_t target_start = 0
         cdef bint sparse = self.settings.with_features and self.scoring.sparse != NULL
         output.features.resize(output.features.size() + columns)
         cdef float* values = output.features.data() + output.features.size() - columns
         while step != NO_STEP:
             arc, step = self.paths.steps[step].arc, self.paths.steps[step].next
-            worked = self.work_out(arc, state, step == NO_STEP)
+            worked = self.work_out(arc, worked, step == NO_STEP)
             output.tokens.data.append(worked.text.data, worked.text.size)
             if sparse:
                 output.events.data.append(worked.events.data, worked.events.size)
@@ -156,7 +158,7 @@ cdef class Worker:
                 write_segment(output, arc, target_start)
             if self.settings.with_links:
                 write_links(output, arc, target_start)
-            state, previous = worked.state, arc
+            previous = arc
             target_start += arc.option.candidate.pair.target_length
         if output.tokens.data.size() > text_start:
             output.tokens.data.pop_back()
@@ -168,7 +170,7 @@ cdef class Worker:
         return end_line(&output.tokens)
 
     cdef inline Worked* work_out(
-        self, const Arc* arc, const char* before, bint last
+        self, const Arc* arc, const Worked* before, bint last
     ) except NULL nogil:
         cdef Worked** worked = &self.worked[arc - self.search.graph.arcs.data()]
         if worked[0] == NULL:
@@ -194,13 +196,17 @@ cdef class Worker:
         return 0
 
     cdef int evaluate(
-        self, const Arc* arc, const char* before, bint last, Worked* worked
+        self, const Arc* arc, const Worked* before, bint last, Worked* worked
     ) except -1 nogil:
         """The search kept only weighted scores: ask the features for their values."""
         cdef Scoring* scoring = self.scoring
         cdef size_t size = scoring.weights.size() * sizeof(float), index
         cdef char* after = <char*>allocate(&self.sentence.arena, scoring.state_size)
-        cdef Extension extension = Extension(arc.option, before, after, 0, 0)
+        cdef Extension extension = Extension(
+            arc.option, before.state, after, 0, &before.position, arc.start, 0
+        )
+        cdef Span span = Span(arc.start, arc.start + arc.option.candidate.source_length, NULL)
+        advance(&before.position, Gap(span.start, span.end), &span, False, &worked.position)
         worked.state = after
         worked.values = <float*>allocate(&self.sentence.arena, size)
         memset(worked.values, 0, size)

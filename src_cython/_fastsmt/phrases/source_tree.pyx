@@ -298,5 +298,6 @@ cdef inline int write_pair(Walk* walk, const Tally* tally, uint32_t source_count
         target_length=length_of(tally.target),
         count=tally.count,
         target_count=target_count,
+        source_count=source_count,
     )
     return append_pair(&walk.cells, &pair, length_of(tally.source), TRANSLATION_SCORES, row)

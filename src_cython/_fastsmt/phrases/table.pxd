@@ -57,6 +57,7 @@ cdef struct Pair:
     int32_t target_length
     float count
     float target_count
+    float source_count             # that of its node; `read_pair` leaves it to the caller
 
 
 cdef class FrozenTable:

@@ -5,6 +5,8 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.text.vocabulary cimport Vocabulary
 
+import numpy as np
+
 from _fastsmt.support.errors import ModelError
 
 DAMAGED = "a phrase table is damaged"
@@ -81,6 +83,18 @@ cdef class FrozenTable:
     @property
     def max_source_length(self):
         return self.view.max_source_length
+
+    def word_counts(self):
+        """For each source word, its count as a phrase of its own: at least 1, or 0 if none."""
+        counts = np.zeros(self.view.source_size, np.float32)
+        cdef float* found = <float*>array_data(counts, "float32")
+        cdef int32_t word
+        cdef Node node
+        with nogil:
+            for word in range(self.view.source_size):
+                if find_root(&self.view, word, &node) and node.pair_count:
+                    found[word] = max(node.source_count, 1)
+        return counts
 
     def find_pairs(self, list words not None):
         """(target words, log scores, six log reordering scores, links, counts) for each pair."""

@@ -1,0 +1,30 @@
+"""The operation sequence model: an n-gram model of how pairs are put together."""
+
+import warnings
+
+from _fastsmt.alignment.links import Links
+from _fastsmt.phrases.operation_corpus import OperationWriter
+from _fastsmt.support.errors import InputWarning
+from _fastsmt.support.threads import run_chunks
+from _fastsmt.text.corpus import Corpus
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._estimate import train_language_model
+
+ORDER = 5
+_PAIRS_A_CHUNK = 8192
+
+
+def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
+    """Each pair's operations. `_fastsmt/phrases/operations.pxd` says how they are spelled."""
+    writer = OperationWriter()
+    run_chunks(lambda *run: writer.add(source, target, links, *run), len(source), _PAIRS_A_CHUNK, 1)
+    return writer.finish()
+
+
+def train_operation_model(
+    source: Corpus, target: Corpus, links: Links, threads: int
+) -> LanguageModel:
+    with warnings.catch_warnings():
+        # Fixed discounts do well enough here, and are nothing that a user could mend.
+        warnings.simplefilter("ignore", InputWarning)
+        return train_language_model(operations_of(source, target, links), ORDER, threads)

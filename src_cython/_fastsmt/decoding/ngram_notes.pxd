@@ -1,0 +1,168 @@
+# Scoring runs of words with an n-gram model, first alone and then in context.
+#
+# A run is scored once, with no context. In context, only its first words are looked up again, and
+# only for as long as n-grams that reach back over the run's edge are found (Heafield et al. 2011).
+# Most extensions thus cost one failed bigram look-up.
+
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from _fastsmt.lm.table cimport (
+    EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Entry, Match, NgramView, State, extend_left,
+    home_entry, score_word
+)
+from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.hashing cimport extend_hash
+
+
+cdef struct Prefix:            # the phrase's first words, as an n-gram that may extend to the left
+    uint64_t hash
+    uint32_t slot
+    float probability
+
+
+cdef struct Notes:             # then order - 1 prefixes, then the state after the phrase alone
+    uint64_t signature         # of that state
+    float inside               # log10 probability of the phrase alone
+    short length               # words
+    short prefix_count         # words whose score may depend on what comes before
+
+
+cdef inline Prefix* prefixes_of(const Notes* notes) noexcept nogil:
+    return <Prefix*>(notes + 1)
+
+
+cdef inline State* state_of(const NgramView* model, const Notes* notes) noexcept nogil:
+    return <State*>(prefixes_of(notes) + model.order - 1)
+
+
+cdef inline size_t state_size(int32_t length) noexcept nogil:
+    return sizeof(int32_t) + length * sizeof(Context)
+
+
+cdef inline void copy_history(
+    const NgramView* model, const Context* history, Context* copy
+) noexcept nogil:
+    if model.order == 5:       # the usual order gets a copy of known size, with no call
+        memcpy(copy, history, 4 * sizeof(Context))
+    else:
+        memcpy(copy, history, (model.order - 1) * sizeof(Context))
+
+
+cdef inline void copy_state(const NgramView* model, const State* state, State* copy) noexcept nogil:
+    copy.length = state.length
+    copy_history(model, state.history, copy.history)
+
+
+cdef inline uint64_t hash_state(const State* state) noexcept nogil:
+    cdef uint64_t hash = 0
+    cdef int32_t index
+    for index in range(state.length):
+        hash = extend_hash(hash, state.history[index].word)
+    return hash
+
+
+cdef inline float rescore_word(
+    const NgramView* model, const Prefix* prefix, int32_t length, Context* history, int32_t* usable
+) noexcept nogil:
+    """What the words before the phrase add to the score of its `length`th word.
+
+    `history` has `usable` words that may still matter, each with the back-off weight of the n-gram
+    from it up to the word in question. Both are brought up to date for the next word.
+    """
+    cdef Entry extendable = Entry(0, EXTENDS_LEFT, 0, 0)
+    cdef Match match = Match(&extendable, prefix.hash, prefix.slot, length)
+    cdef int32_t count = usable[0], matched = 0, index
+    cdef float gain = 0
+    usable[0] = 0
+    while matched < count and extend_left(model, &match, history[matched].word):
+        gain = match.entry.probability - prefix.probability
+        history[matched].backoff = match.entry.backoff
+        matched += 1
+        if match.length < model.order and match.entry.word & EXTENDS_RIGHT:
+            usable[0] = matched
+    for index in range(matched, count):
+        gain += history[index].backoff
+    return gain
+
+
+cdef inline float score_phrase(
+    const NgramView* model, const Notes* notes, const State* before, State* after, uint64_t* hash
+) noexcept nogil:
+    """The log10 probability of a phrase in context, the state after it, and that state's hash."""
+    cdef Context[MAX_ORDER - 1] history
+    cdef int32_t usable = before.length, index = 0
+    cdef float score = notes.inside
+    copy_history(model, before.history, history)
+    while usable > 0 and index < notes.prefix_count:
+        score += rescore_word(model, &prefixes_of(notes)[index], index + 1, history, &usable)
+        index += 1
+    copy_state(model, state_of(model, notes), after)
+    hash[0] = notes.signature
+    if notes.prefix_count < notes.length:
+        for index in range(usable):
+            score += history[index].backoff
+    elif usable > 0:
+        for index in range(usable):
+            after.history[notes.length + index] = history[index]
+        after.length = notes.length + usable
+        hash[0] = hash_state(after)
+    return score
+
+
+cdef inline float score_end(const NgramView* model, const State* state) noexcept nogil:
+    cdef State after
+    cdef Match match
+    return score_word(model, state, model.end, &after, &match)
+
+
+cdef inline size_t notes_size(const NgramView* model) noexcept nogil:
+    return sizeof(Notes) + (model.order - 1) * sizeof(Prefix) + state_size(model.order - 1)
+
+
+cdef inline float advance_state(const NgramView* model, State* state, int32_t word) noexcept nogil:
+    """Score one more word, in place."""
+    cdef State before
+    cdef Match match
+    copy_state(model, state, &before)
+    return score_word(model, &before, word, state, &match)
+
+
+cdef inline void start_notes(const NgramView* model, Notes* notes) noexcept nogil:
+    notes[0] = Notes(0, 0, 0, 0)
+    state_of(model, notes).length = 0
+
+
+cdef inline void note_word(const NgramView* model, Notes* notes, int32_t word) noexcept nogil:
+    cdef State before
+    cdef Match match
+    copy_state(model, state_of(model, notes), &before)
+    notes.inside += score_word(model, &before, word, state_of(model, notes), &match)
+    if (
+        notes.prefix_count == notes.length and match.length == notes.length + 1 < model.order
+        and match.entry.word & EXTENDS_LEFT
+    ):
+        prefixes_of(notes)[notes.length] = Prefix(match.hash, match.slot, match.entry.probability)
+        notes.prefix_count += 1
+    notes.length += 1
+
+
+cdef inline float finish_notes(const NgramView* model, Notes* notes) noexcept nogil:
+    """Return what a fitting context may add, in log10: more for a rarer first word."""
+    notes.signature = hash_state(state_of(model, notes))
+    return 1.3 - 0.1 * prefixes_of(notes).probability if notes.prefix_count else 0
+
+
+cdef inline void prefetch_edge(
+    const NgramView* model, const Notes* notes, const State* before
+) noexcept nogil:
+    """Fetch the likeliest n-grams that reach over the run's left edge."""
+    cdef const Prefix* prefixes = prefixes_of(notes)
+    if notes.prefix_count == 0 or before.length == 0:
+        return
+    cdef uint64_t hash = extend_hash(prefixes[0].hash, before.history[0].word)
+    prefetch(home_entry(model, hash, 2))
+    if before.length > 1:
+        prefetch(home_entry(model, extend_hash(hash, before.history[1].word), 3))
+    if notes.prefix_count > 1:
+        prefetch(home_entry(model, extend_hash(prefixes[1].hash, before.history[0].word), 3))

@@ -1,0 +1,6 @@
+from _fastsmt.alignment.links import Links
+from _fastsmt.text.corpus import Corpus
+
+class OperationWriter:
+    def add(self, source: Corpus, target: Corpus, links: Links, start: int, stop: int) -> None: ...
+    def finish(self) -> Corpus: ...
