@@ -57,7 +57,7 @@ def _overview(model: Model, folder: str) -> Iterator[str]:
     }
     sections = {
         "Parts": [(each.name, _describe_part(each)) for each in features if each.part is not None],
-        "Weights": [(each.name, _show(each.weights)) for each in features],
+        "Weights": [(each.name, _show(each.weights)) for each in features if each.weights],
         "Settings": list(_facts(settings)),
         "Notes": list(_facts(model._notes)),
         "Files": [(file.name, f"{file.size:,} bytes") for file in list_files(folder)],

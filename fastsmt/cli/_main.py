@@ -26,6 +26,7 @@ COMMANDS = {
     "train": "learn a translator from parallel text",
     "translate": "translate text with a model",
     "tune": "tune a model's weights again",
+    "learn": "add corrected sentence pairs to a model at once",
     "score": "score translations against references",
     "inspect": "show what is in a model",
     "tokenize": "split text into tokens as training does",

@@ -32,6 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: hold some training pairs out)",
     )
     parser.add_argument("--no-tune", action="store_true", help="keep the default weights")
+    parser.add_argument(
+        "--no-corpus",
+        action="store_true",
+        help="leave the training sentences, which `explain` quotes, out of the model",
+    )
     parser.add_argument("--alignment", metavar="FILE", help="your own i-j word links")
     parser.add_argument(
         "--tokenizer",
@@ -116,6 +121,7 @@ def run(arguments: argparse.Namespace) -> None:
         prune=arguments.prune,
         lm_order=arguments.lm_order,
         distortion_limit=arguments.distortion_limit,
+        keep_corpus=not arguments.no_corpus,
         tune=not arguments.no_tune,
         seed=arguments.seed,
         threads=arguments.threads,

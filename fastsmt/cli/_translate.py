@@ -9,10 +9,8 @@ import argparse
 import dataclasses
 import json
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from _fastsmt.decoding.formatting import format_nbest
-from _fastsmt.decoding.results import Translations
 from _fastsmt.text.escaping import escape_lines
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer, check_threads
@@ -20,48 +18,41 @@ from fastsmt._support.files import open_output
 from fastsmt._support.progress import progress
 from fastsmt.cli._options import add_common_options, whole_number
 from fastsmt.decoding import Hypothesis
+from fastsmt.decoding._decoder import Chunk, Job
 from fastsmt.decoding._features import nbest_labels
-from fastsmt.decoding._settings import MAX_NBEST, Request, SearchSettings
+from fastsmt.decoding._settings import MAX_NBEST, Request
 from fastsmt.model import Model, load
 from fastsmt.text._reader import stream_lines
-
-
-class _Job(NamedTuple):
-    model: Model
-    search: SearchSettings
-    request: Request
-    threads: int
-
 
 # Output for a block of lines that starts at a given line: (sentences, bytes), chunk by chunk.
 _Chunks = Iterator[tuple[int, bytes]]
 
 
-def _as_text(job: _Job, lines: Lines, first_line: int) -> _Chunks:
-    def finish(translations: Translations, first: int) -> tuple[int, bytes]:
-        return len(translations.offsets) - 1, job.model._finish(translations.text).data
-
-    return job.model._decode(lines, job.search, job.request, finish, job.threads)
-
-
-def _as_moses(job: _Job, lines: Lines, first_line: int) -> _Chunks:
-    labels = nbest_labels(job.model._features)
-
-    def finish(translations: Translations, first: int) -> tuple[int, bytes]:
-        finished = translations._replace(text=escape_lines(job.model._finish(translations.text)))
-        return len(finished.offsets) - 1, format_nbest(finished, first_line + first, labels)
-
-    request = job.request._replace(with_features=True)
-    return job.model._decode(lines, job.search, request, finish, job.threads)
+def _as_text(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
+    return model._decode(
+        job, lines, lambda each: (len(each.translations.offsets) - 1, each.finished.data)
+    )
 
 
-def _as_jsonl(job: _Job, lines: Lines, first_line: int) -> _Chunks:
+def _as_moses(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
+    labels = nbest_labels(model._features)
+
+    def write(chunk: Chunk) -> tuple[int, bytes]:
+        finished = chunk.translations._replace(text=escape_lines(chunk.finished))
+        return len(finished.offsets) - 1, format_nbest(finished, first_line + chunk.first, labels)
+
+    return model._decode(
+        job._replace(request=job.request._replace(with_features=True)), lines, write
+    )
+
+
+def _as_jsonl(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
     def record(line: int, hypothesis: Hypothesis) -> str:
         segments = [segment._asdict() for segment in hypothesis.segments]
         fields = {"id": line, **dataclasses.asdict(hypothesis), "segments": segments}
         return json.dumps(fields, ensure_ascii=False) + "\n"
 
-    for chunk in job.model._hypotheses(lines, job.search, job.request, job.threads):
+    for chunk in model._hypotheses(job, lines):
         records = (
             record(line, each) for line, best in enumerate(chunk, first_line) for each in best
         )
@@ -69,7 +60,8 @@ def _as_jsonl(job: _Job, lines: Lines, first_line: int) -> _Chunks:
         first_line += len(chunk)
 
 
-_FORMATS: dict[str, Callable[[_Job, Lines, int], _Chunks]] = {
+_SEARCH_OPTIONS = ("beam", "threshold", "distortion_limit", "max_phrase_length")
+_FORMATS: dict[str, Callable[[Model, Job, Lines, int], _Chunks]] = {
     "text": _as_text,
     "moses": _as_moses,
     "jsonl": _as_jsonl,
@@ -91,6 +83,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="moses is `id ||| text ||| features ||| total`, and jsonl adds phrases and word links "
         "(default: text, or moses with --nbest)",
     )
+    parser.add_argument(
+        "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"
+    )
     search = parser.add_argument_group("search (default: as stored in the model)")
     search.add_argument("--beam", type=whole_number(1), metavar="N", help="hypotheses kept a stack")
     search.add_argument(
@@ -110,14 +105,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     model = load(arguments.model)
-    search = model._search.changed(
-        beam=arguments.beam,
-        threshold=arguments.threshold,
-        distortion_limit=arguments.distortion_limit,
-        max_phrase_length=arguments.max_phrase_length,
+    search = {name: getattr(arguments, name) for name in _SEARCH_OPTIONS}
+    request = Request(
+        check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST), arguments.distinct
     )
-    nbest = check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST)
-    job = _Job(model, search, Request(nbest, arguments.distinct), check_threads(arguments.threads))
+    threads = check_threads(arguments.threads)
+    job = model._job(search, arguments.glossary, request, threads, arguments.encoding)
     write_as = _FORMATS[arguments.format or ("moses" if arguments.nbest else "text")]
     blocks = stream_lines(arguments.input, encoding=arguments.encoding)
     done = 0
@@ -126,7 +119,7 @@ def run(arguments: argparse.Namespace) -> None:
         progress("translating", None, "lines", wanted=not output.isatty()) as advance,
     ):
         for lines in blocks:
-            for count, data in write_as(job, lines, done):
+            for count, data in write_as(model, job, lines, done):
                 output.write(data)
                 advance(count)
             output.flush()

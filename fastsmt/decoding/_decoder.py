@@ -1,7 +1,8 @@
 """The public decoder."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from _fastsmt.decoding.results import Translations
 from _fastsmt.support.errors import ArgumentTypeError
@@ -10,16 +11,42 @@ from fastsmt._support.checks import check_threads
 from fastsmt.decoding._engine import Engine, Result
 from fastsmt.decoding._features import (
     DEFAULT_TABLE_LIMIT,
+    KINDS,
     Feature,
     Weights,
     columns_by_name,
+    phrase_tables_of,
     standard_features,
     with_weights,
 )
-from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of
+from fastsmt.decoding._finishing import continued, with_corrections, with_terms
+from fastsmt.decoding._glossary import Glossary, GlossarySource
+from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of, split_tokens
 from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
+
+# What a word that departs from a typed prefix costs, as a multiple of all the weights together.
+_EDIT_COST = 2.0
+
+
+class Job(NamedTuple):
+    """The checked arguments of one call or command."""
+
+    engine: Engine
+    search: SearchSettings
+    request: Request
+    glossary: Glossary | None
+    threads: int
+
+
+class Chunk(NamedTuple):
+    """The results for a run of lines."""
+
+    first: int  # line
+    tokens: Lines  # of all the lines, not only these
+    translations: Translations
+    finished: Lines  # for each hypothesis
 
 
 class Decoder:
@@ -63,72 +90,151 @@ class Decoder:
     def weights(self, weights: Weights) -> None:
         self._engine = Engine(with_weights(self._features, weights))
 
-    def translate(self, text: str, **search: Any) -> str:
-        """The best translation of one sentence."""
-        return self.translate_batch([_check_sentence(text)], threads=1, **search)[0]
+    def translate(
+        self,
+        text: str,
+        *,
+        glossary: GlossarySource | None = None,
+        prefix: str = "",
+        **search: Any,
+    ) -> str:
+        """The best translation of one sentence.
+
+        `glossary` maps source terms to the translations that they must get, or names a file of
+        them with a tab between. `prefix` is what the translation must start with.
+        """
+        if not isinstance(prefix, str):
+            raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
+        if prefix.strip():
+            return self._complete(self._job(search, glossary), _check_sentence(text), prefix)
+        return self.translate_batch(
+            [_check_sentence(text)], glossary=glossary, threads=1, **search
+        )[0]
 
     def translate_batch(
-        self, lines: Iterable[str], *, threads: int | None = None, **search: Any
+        self,
+        lines: Iterable[str],
+        *,
+        glossary: GlossarySource | None = None,
+        threads: int | None = None,
+        **search: Any,
     ) -> list[str]:
         """The best translation of each sentence. By default it uses every core."""
         if isinstance(lines, str | bytes) or not isinstance(lines, Iterable):
             raise ArgumentTypeError("expected a list of sentences; `translate` takes a single one")
-        chunks = self._decode(
-            Lines.from_strings(lines),
-            self._search.changed(**search),
-            Request(),
-            lambda translations, _: self._finish(translations.text),
-            check_threads(threads),
-        )
+        job = self._job(search, glossary, threads=check_threads(threads))
+        chunks = self._decode(job, Lines.from_strings(lines), lambda chunk: chunk.finished)
         return [line for chunk in chunks for line in chunk]
 
     def nbest(
-        self, text: str, n: int = 10, *, distinct: bool = False, **search: Any
+        self,
+        text: str,
+        n: int = 10,
+        *,
+        distinct: bool = False,
+        glossary: GlossarySource | None = None,
+        **search: Any,
     ) -> list[Hypothesis]:
         """Up to `n` hypotheses, best first. With `distinct`, no two have the same words."""
-        lines = Lines.from_strings([_check_sentence(text)])
-        request = Request(n, bool(distinct))
-        [[hypotheses]] = self._hypotheses(lines, self._search.changed(**search), request, 1)
+        job = self._job(search, glossary, Request(n, bool(distinct)))
+        [[hypotheses]] = self._hypotheses(job, Lines.from_strings([_check_sentence(text)]))
         return hypotheses
 
     @property
     def _features(self) -> tuple[Feature, ...]:
         return self._engine.features
 
-    def _tokenize(self, lines: Lines, threads: int) -> Lines:
+    def _tokenize(self, lines: Lines, threads: int = 1) -> Lines:
+        return lines
+
+    def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
         return lines
 
     def _finish(self, tokens: Lines) -> Lines:
         return tokens
 
-    def _decode(
+    def _job(
         self,
-        lines: Lines,
-        search: SearchSettings,
-        request: Request,
-        finish: Callable[[Translations, int], Result],
-        threads: int,
-    ) -> Iterator[Result]:
-        """`Engine.decode`, for lines as a user gives them."""
-        return self._engine.decode(self._tokenize(lines, threads), search, request, finish, threads)
+        search: Mapping[str, Any],
+        glossary: GlossarySource | None = None,
+        request: Request | None = None,
+        threads: int = 1,
+        encoding: str | None = None,
+    ) -> Job:
+        terms = None
+        if glossary is not None:
+            terms = Glossary(glossary, self._tokenize, self._tokenize_target, encoding)
+        return Job(
+            self._engine, self._search.changed(**search), request or Request(), terms, threads
+        )
 
-    def _hypotheses(
-        self, lines: Lines, search: SearchSettings, request: Request, threads: int
-    ) -> Iterator[list[list[Hypothesis]]]:
+    def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
+        """Yield `use(chunk)` for each chunk of the lines, which are as a user gives them."""
+        tokens = self._tokenize(lines, job.threads)
+        terms = job.glossary.find(tokens) if job.glossary else []
+        by_line = {line: list(group) for line, group in groupby(terms, lambda term: term.line)}
+        learned = (each.part.corrections for each in job.engine.features if each.kind == "learned")
+        corrections = next(learned, {})
+
+        def finish(translations: Translations, first: int) -> Result:
+            if terms:
+                finished = with_terms(translations, first, by_line, self._finish)
+            else:
+                finished = self._finish(translations.text)
+            # A learned sentence comes out as corrected, unless a glossary says otherwise.
+            corrected = {
+                line - first: correction
+                for line in range(
+                    first, first + len(translations.offsets) - 1 if corrections else 0
+                )
+                if (correction := corrections.get(tokens[line]))
+                and all(term.text in correction for term in by_line.get(line, ()))
+            }
+            if corrected:
+                finished = with_corrections(translations, corrected, finished)
+            return use(Chunk(first, tokens, translations, finished))
+
+        request = job.request._replace(with_segments=True) if terms else job.request
+        return job.engine.decode(tokens, job.search, request, finish, job.threads, terms=terms)
+
+    def _hypotheses(self, job: Job, lines: Lines) -> Iterator[list[list[Hypothesis]]]:
         """Each sentence's hypotheses in full, chunk by chunk."""
-        tokens = self._tokenize(lines, threads)
-        engine = self._engine
-        columns = columns_by_name(engine.features)
+        columns = columns_by_name(job.engine.features)
 
-        def describe(translations: Translations, first: int) -> list[list[Hypothesis]]:
-            finished = self._finish(translations.text)
+        def describe(chunk: Chunk) -> list[list[Hypothesis]]:
+            first, tokens, translations, finished = chunk
             return [
                 hypotheses_of(translations, index, tokens[first + index], finished, columns)
                 for index in range(len(translations.offsets) - 1)
             ]
 
-        request = request._replace(with_features=True, with_segments=True, with_links=True)
-        return engine.decode(tokens, search, request, describe, threads)
+        request = job.request._replace(with_features=True, with_segments=True, with_links=True)
+        return self._decode(job._replace(request=request), lines, describe)
+
+    def _complete(self, job: Job, text: str, prefix: str) -> str:
+        from _fastsmt.decoding.prefix_feature import PrefixFeature
+
+        lines = Lines.from_strings([text])
+        [[unguided]] = self._decode(job, lines, lambda chunk: chunk.finished)
+        if unguided.startswith(prefix):
+            return unguided
+        typed = split_tokens(self._tokenize_target(Lines.from_strings([prefix]))[0])
+        known = phrase_tables_of(self._features)[0]._table.target_vocabulary
+        unfinished = (
+            bool(typed) and prefix[-1].isalpha() and (len(typed[-1]) == 1 or typed[-1] not in known)
+        )
+        scale = sum(
+            abs(w) for each in self._features if KINDS[each.kind].tuned for w in each.weights
+        )
+        options = {"words": typed, "unfinished": unfinished}
+        steering = Feature("Prefix0", "prefix", (_EDIT_COST * scale or 1.0,), None, options)
+        job = job._replace(engine=Engine([*self._features, steering]))
+        [chunk] = self._decode(job, lines, lambda chunk: chunk)
+        words = split_tokens(chunk.translations.text[0])
+        cut = PrefixFeature(typed, unfinished).covering(words)
+        completed = unfinished and cut > 0 and words[cut - 1].startswith(typed[-1])
+        whole = [*typed[:-1], words[cut - 1]] if completed else typed
+        return continued(prefix, typed, whole + words[cut:], self._finish)
 
 
 def _check_sentence(text: object) -> str:

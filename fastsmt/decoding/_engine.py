@@ -1,5 +1,6 @@
 """Runs the compiled decoder on threads."""
 
+import bisect
 import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
@@ -12,7 +13,9 @@ from _fastsmt.decoding.scoring import Guide
 from _fastsmt.decoding.worker import Worker
 from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.lines import Lines
+from fastsmt.decoding._fallback import Fallback
 from fastsmt.decoding._features import Feature, build_scorer, phrase_tables_of
+from fastsmt.decoding._glossary import Term
 from fastsmt.decoding._settings import Request, SearchSettings, core_settings
 
 Result = TypeVar("Result")
@@ -26,9 +29,10 @@ _REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown,
 class Engine:
     """Features with fixed weights, and the caches that depend on them. Safe on any thread."""
 
-    def __init__(self, features: Sequence[Feature]) -> None:
+    def __init__(self, features: Sequence[Feature], *, checked: bool = False) -> None:
+        """Features that are known to be sound are compiled only when first used."""
         self.features = tuple(features)
-        self._scorer = build_scorer(self.features)
+        self._scorer = None if checked else build_scorer(self.features)
         self._cache = OptionCache()
         self._process = os.getpid()
         self._idle: list[Worker] = []
@@ -44,15 +48,17 @@ class Engine:
         finish: Callable[[Translations, int], Result],
         threads: int,
         guide: Guide | None = None,
+        terms: Sequence[Term] = (),
     ) -> Iterator[Result]:
         """Yield `finish(translations, first line)` for each chunk of lines, in order."""
         if self._process != os.getpid():  # a fork may have copied the cache while it was locked
             self._cache, self._process = OptionCache(), os.getpid()
         settings = core_settings(search, request)
         origins: dict[int, list[int]] = {}
-        for feature in self.features:
-            if feature.kind == "fallback" and guide is None:  # a guide counts the given tokens
-                tokens, origins = feature.part.rewrite(tokens, phrase_tables_of(self.features)[1:])
+        scorer = self._scorer = self._scorer or build_scorer(self.features)
+        if guide is None:  # a guide counts the given tokens, which must then stay
+            tokens, origins = self._rewrite(tokens, terms)
+            guide = self._demand(tokens, terms, origins) if terms else Guide()
         size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
 
         def work(start: int, stop: int) -> Result:
@@ -63,7 +69,7 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                self._scorer, self._cache, tokens, guide or Guide(), start, stop, settings
+                scorer, self._cache, tokens, guide, start, stop, settings
             )
             if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)
@@ -72,6 +78,36 @@ class Engine:
             return finish(translations, start)
 
         return map_chunks(work, len(tokens), size, threads)
+
+    def _rewrite(self, tokens: Lines, terms: Sequence[Term]) -> tuple[Lines, dict[int, list[int]]]:
+        parts = {feature.kind: feature.part for feature in self.features}
+        if "fallback" not in parts:
+            return tokens, {}
+        others = phrase_tables_of(self.features)[1:]
+        if "learned" in parts:
+            others.append(parts["learned"].models.table)
+        protected = {(term.line, at) for term in terms for at in range(term.start, term.end)}
+        fallback: Fallback = parts["fallback"]
+        return fallback.rewrite(tokens, others, protected)
+
+    def _demand(self, tokens: Lines, terms: Sequence[Term], origins: dict[int, list[int]]) -> Guide:
+        from _fastsmt.decoding.suggestions import Suggestions
+
+        spans = []
+        for line, start, end, *_ in terms:
+            shift = bisect.bisect_left(origins[line], start) - start if line in origins else 0
+            spans.append((line, start + shift, end + shift))
+        targets = Lines.from_strings(term.tokens for term in terms)
+        scores = np.zeros((len(terms), phrase_tables_of(self.features)[0].score_count))
+        return Suggestions(
+            tokens,
+            spans,
+            targets,
+            scores,
+            [],
+            exclusive=True,
+            place=lambda line: f"line {line + 1}",
+        )
 
 
 def _restore_positions(

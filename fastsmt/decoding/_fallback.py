@@ -7,7 +7,8 @@ whether words compound, and whether a capital marks a name.
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.phrases import PhraseTable
 
 _LONGEST_WORD = 48
@@ -33,7 +35,7 @@ _COMPOUND_SHARE = 0.2  # words compound if more than this share of rare long wor
 _SAMPLE = 500
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Fallback:
     """Rewrites tokenised lines."""
 
@@ -60,9 +62,15 @@ class Fallback:
         return dataclasses.replace(fallback, compounds=splittable > _COMPOUND_SHARE * len(long))
 
     def rewrite(
-        self, lines: Lines, other_tables: Sequence[PhraseTable] = ()
+        self,
+        lines: Lines,
+        other_tables: Sequence[PhraseTable] = (),
+        protected: Container[tuple[int, int]] = (),
     ) -> tuple[Lines, dict[int, list[int]]]:
-        """The new lines; and for each that has grown, the old position of each of its tokens."""
+        """The new lines; and for each that has grown, the old position of each of its tokens.
+
+        Words of the `other_tables` are known too, and each `protected` (line, position) stays.
+        """
         corpus = Corpus.encode(lines)
         ids = self.words.find_all(corpus.vocabulary)
         unknown = (ids < 0) | (self.counts[ids] == 0)
@@ -84,6 +92,7 @@ class Fallback:
             new = [
                 [tokens[at]]
                 if word not in stand_ins
+                or (line, at) in protected
                 or self._is_name(tokens, at, unknown[words[at + 1 : at + 2]])
                 else stand_ins[word]
                 for at, word in enumerate(words)
@@ -170,6 +179,14 @@ class Fallback:
             key=lambda parts: (len(parts), -math.prod(map(self._count, parts))),
             default=None,
         )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Fallback: {len(self.endings)} endings, {'' if self.compounds else 'no '}compounds>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         settings = {name: getattr(self, name) for name in _SETTINGS}

@@ -15,6 +15,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import place_in_file
 from fastsmt._support.checks import check_choice, check_integer, check_number
 from fastsmt.decoding._fallback import Fallback
+from fastsmt.decoding._memory import LearnedModels, LearnedText, LinkedText, StoredAligner
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._classes import ClassModel
 from fastsmt.phrases import PhraseTable
@@ -42,17 +43,19 @@ class Common(NamedTuple):
 
     vocabulary: Vocabulary  # the target words of all its tables
     reordering_type: str | None
+    main_table: PhraseTable
+    learned: LearnedModels | None
 
     @classmethod
-    def of(cls, tables: Sequence[PhraseTable]) -> "Common":
+    def of(cls, tables: Sequence[PhraseTable], learned: LearnedModels | None = None) -> "Common":
         vocabulary = tables[0]._table.target_vocabulary
-        for table in tables[1:]:
+        for table in [*tables[1:], *([learned.table] if learned else [])]:
             words = Lines.from_strings(table._table.target_vocabulary)
             vocabulary = Corpus.encode(words, vocabulary).vocabulary
         types = {table.reordering_type for table in tables} - {None}
         if len(types) > 1:
             raise InputError("the phrase tables have different kinds of reordering scores")
-        return cls(vocabulary, types.pop() if types else None)
+        return cls(vocabulary, types.pop() if types else None, tables[0], learned)
 
 
 class Kind(NamedTuple):
@@ -63,13 +66,21 @@ class Kind(NamedTuple):
     build: Callable[[Feature, Common], scoring.Feature]
     part_type: type | None = None
     tuned: bool = True  # if not, it is also left out of n-best lists
+    translates: bool = True  # if not, translations are the same without it
 
 
 def _table_scores(feature: Feature, common: Common) -> scoring.Feature:
     limit = check_integer("table_limit", feature.options.get("limit", DEFAULT_TABLE_LIMIT), 0)
     table = feature.part._table
     place = place_in_file(table.to_arrays()["cells"]) or ()
-    return scoring.TableScores(TableSource(table, common.vocabulary, limit, *place))
+    source: scoring.OptionSource = TableSource(table, common.vocabulary, limit, *place)
+    if common.learned and feature.part is common.main_table:
+        from _fastsmt.decoding.merging import MergedSource
+
+        source = MergedSource(
+            source, TableSource(common.learned.table._table, common.vocabulary, 0)
+        )
+    return scoring.TableScores(source)
 
 
 def _reordering(feature: Feature, common: Common) -> scoring.Feature:
@@ -111,6 +122,16 @@ def _sparse(feature: Feature, common: Common) -> scoring.Feature:
     )
 
 
+def _prefix(feature: Feature, common: Common) -> scoring.Feature:
+    from _fastsmt.decoding.prefix_feature import PrefixFeature
+
+    return PrefixFeature(feature.options["words"], feature.options["unfinished"])
+
+
+def _unscored(feature: Feature, common: Common) -> scoring.Feature:
+    return scoring.Unscored()
+
+
 KINDS = {
     "reordering": Kind("LexicalReordering", 0.06, _reordering),
     "distortion": Kind("Distortion", 0.05, _distortion),
@@ -123,7 +144,11 @@ KINDS = {
     "word-count": Kind("WordPenalty", -0.15, lambda *_: scoring.WordCount()),
     "phrase-count": Kind("PhrasePenalty", 0.05, lambda *_: scoring.PhraseCount()),
     "phrase-table": Kind("TranslationModel", 0.05, _table_scores, PhraseTable),
-    "fallback": Kind("Fallback", (), lambda *_: scoring.Unscored(), Fallback, tuned=False),
+    "fallback": Kind("Fallback", (), _unscored, Fallback, tuned=False),
+    "learned": Kind("Learned", (), _unscored, LearnedText, tuned=False),
+    "aligner": Kind("Aligner", (), _unscored, StoredAligner, tuned=False, translates=False),
+    "corpus": Kind("Corpus", (), _unscored, LinkedText, tuned=False, translates=False),
+    "prefix": Kind("Prefix", 1.0, _prefix, tuned=False),  # only ever added for one call
     "sparse": Kind("Sparse", 0.0, _sparse, tuned=False),  # its weights are among its options
     "unknown-words": Kind(
         "UnknownWordPenalty", 1.0, lambda *_: scoring.UnknownWords(), tuned=False
@@ -168,7 +193,9 @@ def phrase_tables_of(features: Sequence[Feature]) -> list[PhraseTable]:
 
 def build_scorer(features: Sequence[Feature]) -> scoring.Scorer:
     """Check the features, and compile them with their weights."""
-    common = Common.of(phrase_tables_of(features))
+    learned = next((each.part.models for each in features if each.kind == "learned"), None)
+    common = Common.of(phrase_tables_of(features), learned)
+    twins = dict(learned.ngrams) if learned else {}
     built = []
     weights: list[float] = []
     for feature in features:
@@ -178,6 +205,9 @@ def build_scorer(features: Sequence[Feature]) -> scoring.Scorer:
         if kind.part_type is None and [other.kind for other in features].count(feature.kind) > 1:
             raise InputError(f"a model can have only one {kind.moses_name} feature")
         built.append(kind.build(feature, common))
+        if learned and feature.kind in twins:  # the first of its kind, which is the main corpus's
+            twin = dataclasses.replace(feature, part=twins.pop(feature.kind))
+            built[-1].mix_with(kind.build(twin, common), learned.share)
         if len(feature.weights) != built[-1].size:
             raise InputError(
                 f"{feature.name} takes {built[-1].size} weights, not {len(feature.weights)}"

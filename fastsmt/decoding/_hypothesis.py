@@ -9,7 +9,7 @@ from typing import NamedTuple
 from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
 
-_TOKEN = re.compile(r"[^ \t\n]+")
+split_tokens = re.compile(r"[^ \t\n]+").findall
 
 
 class Segment(NamedTuple):
@@ -45,16 +45,16 @@ def hypotheses_of(
     columns: Mapping[str, slice],
 ) -> list[Hypothesis]:
     """The hypotheses for one sentence, given its tokenised `source` and everyone's final text."""
-    source_tokens = _TOKEN.findall(source)
+    source_tokens = split_tokens(source)
     hypotheses = []
     for index in range(*translations.offsets[sentence : sentence + 2]):
-        target_tokens = _TOKEN.findall(translations.text[index])
+        target_tokens = split_tokens(translations.text[index])
         values = translations.features[index].tolist()
         spans = translations.segments[slice(*translations.segment_offsets[index : index + 2])]
         links = translations.links[slice(*translations.link_offsets[index : index + 2])]
         features = {name: tuple(values[place]) for name, place in columns.items()}
         if len(translations.events):
-            events = Counter(_TOKEN.findall(translations.events[index]))
+            events = Counter(split_tokens(translations.events[index]))
             features |= {name: (float(count),) for name, count in events.items()}
         segments = tuple(
             Segment(

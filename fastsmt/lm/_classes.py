@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored
+from fastsmt._support.pickling import reduce_stored
 from fastsmt.lm._model import LanguageModel
 
 ORDER = 7
@@ -40,6 +42,12 @@ class ClassModel:
         seen_once = classes[np.bincount(corpus.words, minlength=len(classes)) == 1]
         unknown = np.bincount(seen_once, minlength=1).argmax()
         return cls(model, corpus.vocabulary, np.append(classes, unknown).astype(np.int32))
+
+    def __repr__(self) -> str:
+        return f"<ClassModel: {self.classes.max() + 1} classes, {sum(self.model.counts):,} n-grams>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         _, settings, arrays = self.model._to_stored()

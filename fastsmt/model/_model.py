@@ -1,12 +1,18 @@
 """A whole translator."""
 
+import threading
+from collections.abc import Iterable
+
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import PathLike
+from fastsmt._support.checks import PathLike, check_threads
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._engine import Engine
 from fastsmt.model._folder import Contents, read_folder, write_folder
 from fastsmt.text import Tokenizer
+from fastsmt.text._reader import read_parallel
+
+_learning = threading.Lock()  # two threads that learn at once must not lose each other's pairs
 
 
 class Model(Decoder):
@@ -39,14 +45,45 @@ class Model(Decoder):
         """Write the model to a folder. A model that is there stays whole until this one is."""
         write_folder(path, self._contents)
 
+    def learn(
+        self,
+        source: str | Iterable[str],
+        target: str | Iterable[str],
+        *,
+        threads: int | None = None,
+    ) -> None:
+        """Add a sentence and its translation, or two lists of them, without training again.
+
+        The sentence then comes out as given, and its words and phrases count everywhere. Nothing
+        is written until you call `save`.
+        """
+        if isinstance(source, str) != isinstance(target, str):
+            raise ArgumentTypeError("learn takes two sentences, or two lists of sentences")
+        sides = ([side] if isinstance(side, str) else side for side in (source, target))
+        self._learn(*read_parallel(*sides), "the text to learn", check_threads(threads))  # type: ignore[arg-type]
+
+    def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
+        """Return how many of the pairs could be used."""
+        from fastsmt.model._learning import with_learned
+
+        tokens = self._tokenize(source, threads), self._tokenize_target(target, threads)
+        with _learning:
+            before = sum(len(each.part) for each in self._features if each.kind == "learned")
+            features = with_learned(self._features, *tokens, target, name, threads)
+            self._engine = Engine(features, checked=True)
+        return len(features[-1].part) - before
+
     @property
     def _contents(self) -> Contents:
         return Contents(
             self._features, self._search, self.source_tokenizer, self.target_tokenizer, self._notes
         )
 
-    def _tokenize(self, lines: Lines, threads: int) -> Lines:
+    def _tokenize(self, lines: Lines, threads: int = 1) -> Lines:
         return self._source_tokenizer._tokenize_lines(lines, threads)
+
+    def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
+        return self._target_tokenizer._tokenize_lines(lines, threads)
 
     def _finish(self, tokens: Lines) -> Lines:
         return self._target_tokenizer._detokenize_lines(tokens)

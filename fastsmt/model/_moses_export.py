@@ -11,7 +11,7 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from fastsmt._support.checks import PathLike, check_threads
 from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, Feature, phrase_tables_of
+from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, KINDS, Feature, phrase_tables_of
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.model._moses_features import TYPES
 from fastsmt.phrases import PhraseTable
@@ -35,6 +35,7 @@ def export_moses(
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     folder, threads, features = folder_name(folder), check_threads(threads), model._features
+    features = tuple(feature for feature in features if KINDS[feature.kind].translates)
     if foreign := [feature.name for feature in features if feature.kind not in _TYPE_OF_KIND]:
         problem = f"Moses cannot load {', '.join(foreign)}"
         if not skip_unsupported:

@@ -37,6 +37,7 @@ class Recipe:
     phrase_smoothing: str = "good-turing"
     prune: str = "none"
     lm_order: int = 5
+    keep_corpus: bool = True
 
 
 RECIPES = {

@@ -3,7 +3,7 @@
 import contextlib
 import time
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt.alignment._aligner import METHODS_FOR_PHRASES, Aligner
 from fastsmt.alignment._symmetrize import choose_links
 from fastsmt.decoding._features import Feature, new_feature, standard_features
+from fastsmt.decoding._memory import LinkedText, StoredAligner
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._estimate import train_language_model
 from fastsmt.phrases import PhraseTable
@@ -67,10 +68,13 @@ def learn_features(
     bitexts = [bitext, *extras.corpora]
     with watch.stage("text"):
         corpora = [_encode([each], threads) for each in bitexts]
+    memory = []
     if bitext.links is None or extras.corpora:
         with watch.stage("word links"):
             together = _encode(bitexts, threads) if extras.corpora else corpora[0]
-            bitexts = _link(bitexts, *together, recipe.aligner, seed, threads)
+            aligner = Aligner._train(*together, recipe.aligner, seed, threads, METHODS_FOR_PHRASES)
+            bitexts = _link(bitexts, aligner, *together, threads)
+            memory.append(_aligner_feature(aligner, recipe, len(bitext.source)))
     links = [each.links for each in bitexts if each.links is not None]
     models = list(extras.language_models)
     if "lm" in recipe.features:
@@ -91,7 +95,26 @@ def learn_features(
         if kind in recipe.features:
             with watch.stage(stage):
                 features.append(learn(material))
-    return features
+    if recipe.keep_corpus:
+        text = LinkedText.of(links[0], {}, source=bitext.source, target=bitext.target)
+        memory.append(Feature("Corpus0", "corpus", (), text))
+    return features + memory
+
+
+def _aligner_feature(aligner: Aligner, recipe: Recipe, pairs: int) -> Feature:
+    """The aligner, with the settings by which to treat the pairs that it will link later."""
+    settings = {
+        "extraction": _extraction(recipe),
+        "smoothed": recipe.phrase_smoothing == "good-turing",
+        "lm_order": recipe.lm_order,
+        "training_pairs": pairs,
+    }
+    return Feature("Aligner0", "aligner", (), StoredAligner(aligner._to_stored()), settings)
+
+
+def _extraction(recipe: Recipe) -> dict[str, Any]:
+    names = "max_phrase_length", "tight", "reordering_smoothing"
+    return {name: getattr(recipe, name) for name in names}
 
 
 def _encode(bitexts: list[Bitext], threads: int) -> tuple[Corpus, Corpus]:
@@ -103,10 +126,9 @@ def _encode(bitexts: list[Bitext], threads: int) -> tuple[Corpus, Corpus]:
 
 
 def _link(
-    bitexts: list[Bitext], source: Corpus, target: Corpus, method: str, seed: int, threads: int
+    bitexts: list[Bitext], aligner: Aligner, source: Corpus, target: Corpus, threads: int
 ) -> list[Bitext]:
-    """Link those that have no links, with one aligner trained on all of them together."""
-    aligner = Aligner._train(source, target, method, seed, threads, METHODS_FOR_PHRASES)
+    """Link those that have no links, given all of them together as `source` and `target`."""
     links = choose_links(aligner._link(source, target, threads), None, threads)
     ends = np.cumsum([len(each.source) for each in bitexts])
     return [
@@ -121,15 +143,7 @@ def _phrase_table(
     source: Corpus, target: Corpus, links: Links, recipe: Recipe, threads: int
 ) -> tuple[PhraseTable, float]:
     """The table, and if the recipe needs it, its number of pair occurrences before pruning."""
-    table = extract_table(
-        source,
-        target,
-        links,
-        max_phrase_length=recipe.max_phrase_length,
-        tight=recipe.tight,
-        reordering_smoothing=recipe.reordering_smoothing,
-        threads=threads,
-    )
+    table = extract_table(source, target, links, **_extraction(recipe), threads=threads)
     occurrences = count_pairs(table, threads)[1] if "significance" in recipe.features else 0
     if recipe.phrase_smoothing == "good-turing":
         smooth_by_good_turing(table, threads)

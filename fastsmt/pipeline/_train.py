@@ -53,6 +53,7 @@ def train(
     prune: str | None = None,
     lm_order: int | None = None,
     distortion_limit: int | None = None,
+    keep_corpus: bool = True,
     tune: bool = True,
     seed: int = 0,
     threads: int | None = None,
@@ -75,6 +76,7 @@ def train(
       `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
       `lm_order` change parts of it.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
+    - `keep_corpus`: store the training text in the model, for `explain` to quote.
     - `progress`: show progress bars, on a terminal.
     """
     chosen = choose_recipe(
@@ -86,6 +88,7 @@ def train(
         phrase_smoothing=phrase_smoothing,
         prune=prune,
         lm_order=lm_order,
+        keep_corpus=bool(keep_corpus),
     )
     if tokenizer is None:
         tokenizer = "default" if alignment is None else "none"

@@ -53,7 +53,7 @@ cdef class NgramFeature(Feature):
 
     cdef int join(self, Scoring* scoring) except -1:
         cdef const NgramView* model = &self.table.view
-        self.weight = scoring.weights[self.column] * LN10
+        self.weight = scoring.weights[self.column] * self.share * LN10
         return self.join_in_context(scoring, state_size(model.order - 1), notes_size(model))
 
     cdef inline int32_t model_id(self, Input* sentence, int32_t word) noexcept nogil:
@@ -121,4 +121,4 @@ cdef class NgramFeature(Feature):
         self, Extension* extension, bint last, float* values
     ) noexcept nogil:
         cdef uint64_t hash = 0
-        values[self.column] += LN10 * self.score(extension, last, &hash)
+        values[self.column] += self.share * LN10 * self.score(extension, last, &hash)

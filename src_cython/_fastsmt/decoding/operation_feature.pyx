@@ -126,7 +126,7 @@ cdef class OperationFeature(Feature):
     cdef int join(self, Scoring* scoring) except -1:
         cdef size_t notes = max(notes_size(&self.table.view), self.most_steps * sizeof(Step))
         for column in range(self.size):
-            self.weights[column] = scoring.weights[self.column + column]
+            self.weights[column] = self.share * scoring.weights[self.column + column]
         self.weights[PROBABILITY] *= LN10
         state = sizeof(int32_t) + state_size(self.table.view.order - 1)
         return self.join_in_context(scoring, state, sizeof(Plan) + notes)
@@ -237,7 +237,7 @@ cdef class OperationFeature(Feature):
         cdef uint64_t hash = 0
         cdef Cursor cursor
         values += self.column
-        values[PROBABILITY] += LN10 * self.score(extension, last, &cursor, &hash)
-        values[GAPS] -= cursor.gaps
-        values[SOURCE_ONLY] -= self.plan(extension).source_only
-        values[TARGET_ONLY] -= self.plan(extension).target_only
+        values[PROBABILITY] += self.share * LN10 * self.score(extension, last, &cursor, &hash)
+        values[GAPS] -= self.share * cursor.gaps
+        values[SOURCE_ONLY] -= self.share * self.plan(extension).source_only
+        values[TARGET_ONLY] -= self.share * self.plan(extension).target_only

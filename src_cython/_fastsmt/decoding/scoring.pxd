@@ -8,6 +8,7 @@ from libcpp.vector cimport vector
 from _fastsmt.phrases.operations cimport Units
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
 from _fastsmt.support.arena cimport Arena
+from _fastsmt.support.hash_table cimport HashTable
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyBuilder
 
@@ -33,6 +34,7 @@ cdef struct Input:                 # the sentence being translated
     Py_ssize_t line                # its place in the batch
     VocabularyBuilder vocabulary   # the model's target words, and any that this sentence adds
     Arena arena                    # lasts until the next sentence
+    HashTable hidden_keys          # by span, for a source that wraps another
     vector[uint32_t] scratch       # lasts until an option source is next called
 
 
@@ -119,6 +121,8 @@ cdef class Guide(OptionSource):
 cdef class Feature:
     cdef readonly int32_t size     # columns
     cdef int32_t column            # the first of them
+    cdef float share               # of its columns' values; below 1 only with a twin
+    cdef Feature twin              # a like feature that gives the rest, or None
     cdef int32_t state_offset
     cdef int32_t notes_offset      # from the start of an Option
 

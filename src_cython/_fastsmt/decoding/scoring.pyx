@@ -52,6 +52,11 @@ cdef class Feature:
 
     def __cinit__(self):
         self.size = 1
+        self.share = 1
+
+    def mix_with(self, Feature twin not None, float share):
+        """Let a like feature in context give `share` of this one's values."""
+        self.twin, twin.share, self.share = twin, share, 1 - share
 
     cdef int join(self, Scoring* scoring) except -1:
         """Enter the model, whose weights are already in place."""
@@ -65,7 +70,7 @@ cdef class Feature:
         self.notes_offset = scoring.option_size
         scoring.state_size += (state + 7) // 8 * 8
         scoring.option_size += (notes + 7) // 8 * 8
-        scoring.context_weight += fabs(scoring.weights[self.column])
+        scoring.context_weight += self.share * fabs(scoring.weights[self.column])
         if scoring.weights[self.column] < 0:
             scoring.context_only_costs = False
         return 0
@@ -216,6 +221,9 @@ cdef class Scorer:
             feature.column = column
             column += feature.size
             feature.join(scoring)
+            if feature.twin is not None:
+                feature.twin.column = feature.column
+                feature.twin.join(scoring)
         # The search needs a unit even where context counts for little or nothing.
         least = sum([abs(weight) for weight in scoring.weights]) / 200
         scoring.context_weight = max(scoring.context_weight, least, 1e-20)

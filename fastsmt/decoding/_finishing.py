@@ -1,0 +1,60 @@
+"""Puts text that the user gave (terms, corrections, a typed prefix) into finished translations."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+from _fastsmt.decoding.results import Translations
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._glossary import Term
+from fastsmt.decoding._hypothesis import split_tokens
+
+Finisher = Callable[[Lines], Lines]
+
+# Stands in for a term while casing and spacing are restored: a word in a script with no case.
+_STAND_IN = "\ua4d0\ua4f7\ua4d0\ua4f6"
+
+
+def with_terms(
+    translations: Translations, first: int, terms: Mapping[int, Sequence[Term]], finish: Finisher
+) -> Lines:
+    """The finished text, with each term of its sentence exactly as the glossary has it."""
+    texts, given = list(translations.text), {}
+    for sentence in range(len(translations.offsets) - 1):
+        by_span = {(term.start, term.end): term.text for term in terms.get(first + sentence, ())}
+        for index in range(*translations.offsets[sentence : sentence + 2]) if by_span else ():
+            tokens, pieces = split_tokens(texts[index]), []
+            given[index] = []
+            spans = translations.segments[slice(*translations.segment_offsets[index : index + 2])]
+            for start, end, target_start, target_end, _ in spans.tolist():
+                if (start, end) in by_span:
+                    pieces.append(_STAND_IN)
+                    given[index].append(by_span[start, end])
+                else:
+                    pieces += tokens[target_start:target_end]
+            texts[index] = " ".join(pieces)
+    texts = list(finish(Lines.from_strings(texts)))
+    for index, wanted in given.items():
+        between = texts[index].split(_STAND_IN, len(wanted))
+        texts[index] = between[0] + "".join(map(str.__add__, wanted, between[1:]))
+    return Lines.from_strings(texts)
+
+
+def with_corrections(
+    translations: Translations, sources: Mapping[int, str], finished: Lines
+) -> Lines:
+    """The finished text, with the best hypothesis of these sentences replaced."""
+    texts = list(finished)
+    for sentence, correction in sources.items():
+        texts[translations.offsets[sentence]] = correction
+    return Lines.from_strings(texts)
+
+
+def continued(prefix: str, typed: list[str], whole: list[str], finish: Finisher) -> str:
+    """`prefix` as it was typed, and the rest. `typed` are its tokens, and `whole` starts alike."""
+    start, text = finish(Lines.from_strings([" ".join(typed), " ".join(whole)]))
+    if not text.startswith(start):  # a later word has changed how the start is spaced or cased
+        start = finish(Lines.from_strings([" ".join(whole[: len(typed)])]))[0]
+        pattern = r"\s*".join(map(re.escape, "".join(start.split())))
+        start = found[0] if (found := re.match(pattern, text, re.IGNORECASE)) else start
+    rest = text[len(start) :]
+    return prefix + (rest.lstrip() if prefix[-1].isspace() else rest)
