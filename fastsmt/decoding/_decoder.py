@@ -19,7 +19,7 @@ from fastsmt.decoding._features import (
     standard_features,
     with_weights,
 )
-from fastsmt.decoding._finishing import continued, with_corrections, with_terms
+from fastsmt.decoding._finishing import continued, end_of_unit, with_corrections, with_terms
 from fastsmt.decoding._glossary import Glossary, GlossarySource
 from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of, split_tokens
 from fastsmt.decoding._settings import Request, SearchSettings
@@ -174,7 +174,7 @@ class Decoder:
         terms = job.glossary.find(tokens) if job.glossary else []
         by_line = {line: list(group) for line, group in groupby(terms, lambda term: term.line)}
         learned = (each.part.corrections for each in job.engine.features if each.kind == "learned")
-        corrections = next(learned, {})
+        corrections: Mapping[str, str] = next(learned, {})
 
         def finish(translations: Translations, first: int) -> Result:
             if terms:
@@ -228,11 +228,15 @@ class Decoder:
         )
         options = {"words": typed, "unfinished": unfinished}
         steering = Feature("Prefix0", "prefix", (_EDIT_COST * scale or 1.0,), None, options)
-        job = job._replace(engine=Engine([*self._features, steering]))
+        job = job._replace(
+            engine=Engine([*self._features, steering]), request=Request(with_links=True)
+        )
         [chunk] = self._decode(job, lines, lambda chunk: chunk)
         words = split_tokens(chunk.translations.text[0])
         cut = PrefixFeature(typed, unfinished).covering(words)
         completed = unfinished and cut > 0 and words[cut - 1].startswith(typed[-1])
+        if cut and not completed and words[cut - 1 : cut] != typed[-1:]:
+            cut = end_of_unit(chunk.translations.links.tolist(), cut)
         whole = [*typed[:-1], words[cut - 1]] if completed else typed
         return continued(prefix, typed, whole + words[cut:], self._finish)
 

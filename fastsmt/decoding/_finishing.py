@@ -18,7 +18,8 @@ def with_terms(
     translations: Translations, first: int, terms: Mapping[int, Sequence[Term]], finish: Finisher
 ) -> Lines:
     """The finished text, with each term of its sentence exactly as the glossary has it."""
-    texts, given = list(translations.text), {}
+    texts = list(translations.text)
+    given: dict[int, list[str]] = {}
     for sentence in range(len(translations.offsets) - 1):
         by_span = {(term.start, term.end): term.text for term in terms.get(first + sentence, ())}
         for index in range(*translations.offsets[sentence : sentence + 2]) if by_span else ():
@@ -47,6 +48,17 @@ def with_corrections(
     for sentence, correction in sources.items():
         texts[translations.offsets[sentence]] = correction
     return Lines.from_strings(texts)
+
+
+def end_of_unit(links: list[list[int]], end: int) -> int:
+    """Move `end` past the words that translate the same source word as the one before it.
+
+    A typed "want" that replaces the "would" of "would like" replaces the "like" too.
+    """
+    sources = {source for source, target in links if target == end - 1}
+    while any([source, end] in links for source in sources):
+        end += 1
+    return end
 
 
 def continued(prefix: str, typed: list[str], whole: list[str], finish: Finisher) -> str:

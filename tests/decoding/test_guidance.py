@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 import fastsmt
+from fastsmt.decoding._finishing import end_of_unit
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +60,8 @@ def test_a_glossary_file(cli, demo_model, tmp_path):
     ("prefix", "rest"),
     [
         ("I would", " like a bottle of red wine."),
-        ("I want", " a bottle of red wine."),
-        ("I want ", "a bottle of red wine."),
+        ("We would", " like a bottle of red wine."),
+        ("We would ", "like a bottle of red wine."),
         ("I want a bot", "tle of red wine."),
         ("I would like a flagon", " of red wine."),
         ("Waiter, I would like a", " bottle of red wine."),
@@ -71,6 +72,11 @@ def test_a_prefix_is_continued(model, prefix, rest):
     assert (
         model.translate("Je voudrais une bouteille de vin rouge.", prefix=prefix) == prefix + rest
     )
+
+
+def test_a_replaced_word_takes_the_rest_of_its_unit_along():
+    assert end_of_unit([[0, 0], [1, 1], [1, 2], [2, 3]], 2) == 3
+    assert end_of_unit([[0, 0], [1, 1], [2, 3]], 2) == 2
 
 
 def test_any_prefix_is_kept(model):
