@@ -11,23 +11,18 @@ from fastsmt._support.checks import check_threads
 from fastsmt.decoding._engine import Engine, Result
 from fastsmt.decoding._features import (
     DEFAULT_TABLE_LIMIT,
-    KINDS,
     Feature,
     Weights,
     columns_by_name,
-    phrase_tables_of,
     standard_features,
     with_weights,
 )
-from fastsmt.decoding._finishing import continued, end_of_unit, with_corrections, with_terms
+from fastsmt.decoding._finishing import with_corrections, with_terms
 from fastsmt.decoding._glossary import Glossary, GlossarySource
-from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of, split_tokens
+from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of
 from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
-
-# What a word that departs from a typed prefix costs, as a multiple of all the weights together.
-_EDIT_COST = 2.0
 
 
 class Job(NamedTuple):
@@ -212,33 +207,17 @@ class Decoder:
         return self._decode(job._replace(request=request), lines, describe)
 
     def _complete(self, job: Job, text: str, prefix: str) -> str:
-        from _fastsmt.decoding.prefix_feature import PrefixFeature
+        from fastsmt.decoding._prefix import Prefix
 
         lines = Lines.from_strings([text])
         [[unguided]] = self._decode(job, lines, lambda chunk: chunk.finished)
         if unguided.startswith(prefix):
             return unguided
-        typed = split_tokens(self._tokenize_target(Lines.from_strings([prefix]))[0])
-        known = phrase_tables_of(self._features)[0]._table.target_vocabulary
-        unfinished = (
-            bool(typed) and prefix[-1].isalpha() and (len(typed[-1]) == 1 or typed[-1] not in known)
-        )
-        scale = sum(
-            abs(w) for each in self._features if KINDS[each.kind].tuned for w in each.weights
-        )
-        options = {"words": typed, "unfinished": unfinished}
-        steering = Feature("Prefix0", "prefix", (_EDIT_COST * scale or 1.0,), None, options)
-        job = job._replace(
-            engine=Engine([*self._features, steering]), request=Request(with_links=True)
-        )
+        typed = Prefix(prefix, self._tokenize_target, self._features)
+        engine = Engine([*self._features, typed.steering])
+        job = job._replace(engine=engine, request=Request(with_links=True))
         [chunk] = self._decode(job, lines, lambda chunk: chunk)
-        words = split_tokens(chunk.translations.text[0])
-        cut = PrefixFeature(typed, unfinished).covering(words)
-        completed = unfinished and cut > 0 and words[cut - 1].startswith(typed[-1])
-        if cut and not completed and words[cut - 1 : cut] != typed[-1:]:
-            cut = end_of_unit(chunk.translations.links.tolist(), cut)
-        whole = [*typed[:-1], words[cut - 1]] if completed else typed
-        return continued(prefix, typed, whole + words[cut:], self._finish)
+        return typed.continued(chunk.translations, self._finish)
 
 
 def _check_sentence(text: object) -> str:

@@ -1,6 +1,5 @@
-"""Puts text that the user gave (terms, corrections, a typed prefix) into finished translations."""
+"""Puts text that the user gave (terms and corrections) into finished translations."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 
 from _fastsmt.decoding.results import Translations
@@ -48,25 +47,3 @@ def with_corrections(
     for sentence, correction in sources.items():
         texts[translations.offsets[sentence]] = correction
     return Lines.from_strings(texts)
-
-
-def end_of_unit(links: list[list[int]], end: int) -> int:
-    """Move `end` past the words that translate the same source word as the one before it.
-
-    A typed "want" that replaces the "would" of "would like" replaces the "like" too.
-    """
-    sources = {source for source, target in links if target == end - 1}
-    while any([source, end] in links for source in sources):
-        end += 1
-    return end
-
-
-def continued(prefix: str, typed: list[str], whole: list[str], finish: Finisher) -> str:
-    """`prefix` as it was typed, and the rest. `typed` are its tokens, and `whole` starts alike."""
-    start, text = finish(Lines.from_strings([" ".join(typed), " ".join(whole)]))
-    if not text.startswith(start):  # a later word has changed how the start is spaced or cased
-        start = finish(Lines.from_strings([" ".join(whole[: len(typed)])]))[0]
-        pattern = r"\s*".join(map(re.escape, "".join(start.split())))
-        start = found[0] if (found := re.match(pattern, text, re.IGNORECASE)) else start
-    rest = text[len(start) :]
-    return prefix + (rest.lstrip() if prefix[-1].isspace() else rest)

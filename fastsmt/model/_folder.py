@@ -24,7 +24,7 @@ from fastsmt._support.files import (
     folder_name,
     replacing,
 )
-from fastsmt.decoding._features import KINDS, Feature, build_scorer
+from fastsmt.decoding._features import KINDS, Feature
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.model._data_files import DataFile, is_data_file_name, load_part, save_part, verify_file
 from fastsmt.text import Tokenizer
@@ -150,7 +150,6 @@ def _load_parts(folder: str, manifest: dict[str, Any]) -> Contents:
         return Feature(entry["name"], entry["kind"], weights, part, options)
 
     features = [load_feature(entry) for entry in manifest["features"]]
-    build_scorer(features)  # here, so that what is wrong with them is laid at model.json's door
     search = manifest["search"].items()
     return Contents(
         features,

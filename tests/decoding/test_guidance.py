@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import fastsmt
-from fastsmt.decoding._finishing import end_of_unit
+from fastsmt.decoding._prefix import end_of_unit
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,9 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from _fastsmt.decoding.bands cimport (
+    NONE, queue_cell, queue_row, set_band_width, spread_lowest_band
+)
 from _fastsmt.decoding.coverage cimport NO_SWAP, Gap, Move, gap_from, hash_position, plan_move
 from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
 from _fastsmt.decoding.graph cimport Arc
@@ -29,9 +32,6 @@ from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash
-
-cdef enum:
-    NONE = -1
 
 cdef double BAND_WIDTH = 1.0       # nats of context
 
@@ -90,69 +90,6 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
             break
         gap = gap_from(at, gap.end, length)
     return 0
-
-
-# The queues.
-
-cdef inline void set_band_width(Search* search, double width) noexcept nogil:
-    search.band_width, search.bands_a_point = width, 1 / width
-
-
-cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
-    """Never a band that is already done. Written so that NaN, too, has its turn."""
-    cdef double depth = (search.top - priority) * search.bands_a_point
-    if depth >= BANDS:
-        return BANDS
-    return <int32_t>depth if depth > search.band else search.band
-
-
-cdef inline void queue_row(Search* search, int32_t row) noexcept nogil:
-    cdef int32_t* head = &search.waiting_rows[band_of(search, search.rows[row].bound)]
-    search.rows[row].next = head[0]
-    head[0] = row
-
-
-cdef inline void queue_cell(Search* search, int32_t* queue, int32_t cell) noexcept nogil:
-    cdef int32_t* head = &queue[band_of(search, search.cells[cell].priority)]
-    search.cells[cell].next = head[0]
-    head[0] = cell
-
-
-cdef inline void raise_top(Search* search, int32_t cell) noexcept nogil:
-    while cell != NONE:
-        search.top = max(search.top, search.cells[cell].priority)
-        cell = search.cells[cell].next
-
-
-cdef inline void spread_cells(Search* search, int32_t* queue) noexcept nogil:
-    cdef int32_t rest = queue[BANDS], cell
-    queue[BANDS] = NONE
-    while rest != NONE:
-        cell, rest = rest, search.cells[rest].next
-        queue_cell(search, queue, cell)
-
-
-cdef bint spread_lowest_band(Search* search) noexcept nogil:
-    """Deal what is below the bands out over new ones; return whether there was anything."""
-    cdef int32_t rows = search.waiting_rows[BANDS], row = rows
-    if max(rows, search.waiting_halves[BANDS], search.waiting_cells[BANDS]) == NONE:
-        return False
-    search.top = -INFINITY
-    while row != NONE:
-        search.top = max(search.top, search.rows[row].bound)
-        row = search.rows[row].next
-    raise_top(search, search.waiting_halves[BANDS])
-    raise_top(search, search.waiting_cells[BANDS])
-    # Wider each time, or scores that lie far apart would be dealt out over and over.
-    set_band_width(search, min(2 * search.band_width, 1e30))
-    search.band = 0
-    search.waiting_rows[BANDS] = NONE
-    while rows != NONE:
-        row, rows = rows, search.rows[rows].next
-        queue_row(search, row)
-    spread_cells(search, search.waiting_halves)
-    spread_cells(search, search.waiting_cells)
-    return True
 
 
 # Trying extensions.
