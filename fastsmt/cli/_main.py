@@ -8,12 +8,14 @@ A drop-in for another tool is listed in `DROP_INS`, and has that tool's grammar:
 """
 
 import argparse
+import gc
 import importlib
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 
 from _fastsmt.support.errors import Error
 from fastsmt._support.progress import showing_progress
@@ -27,6 +29,7 @@ COMMANDS = {
     "translate": "translate text with a model",
     "tune": "tune a model's weights again",
     "learn": "add corrected sentence pairs to a model at once",
+    "explain": "show the phrases, scores and training sentences behind a translation",
     "score": "score translations against references",
     "inspect": "show what is in a model",
     "tokenize": "split text into tokens as training does",
@@ -70,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> None:
     name = _overview().parse_args(words[:1]).command
-    command = importlib.import_module(f"fastsmt.cli._{name}")
+    command = _import_command(name)
     parser = Parser(prog=f"fastsmt {name}", description=command.__doc__)
     arguments: argparse.Namespace | list[str] = words[1:]
     if name not in DROP_INS:
@@ -87,6 +90,18 @@ def _run(words: list[str]) -> None:
             command.run(arguments)
         except UsageError as error:
             parser.error(str(error))
+
+
+def _import_command(name: str) -> ModuleType:
+    """Imports make many objects and no garbage, so the collector need not look at them."""
+    if "numpy" in sys.modules or not gc.isenabled():  # inside a program that is not ours
+        return importlib.import_module(f"fastsmt.cli._{name}")
+    gc.disable()
+    try:
+        return importlib.import_module(f"fastsmt.cli._{name}")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -6,13 +6,18 @@ from typing import TYPE_CHECKING
 from fastsmt.model._model import Model, load
 
 if TYPE_CHECKING:
+    from fastsmt.model._explanation import Explanation
     from fastsmt.model._moses_export import export_moses
     from fastsmt.model._moses_import import import_moses
 
-__all__ = ["Model", "export_moses", "import_moses", "load"]
+__all__ = ["Explanation", "Model", "export_moses", "import_moses", "load"]
 
-# Imported on first use, since translating needs neither.
-_HOMES = {"export_moses": "_moses_export", "import_moses": "_moses_import"}
+# Imported on first use, since translating needs none of them.
+_HOMES = {
+    "Explanation": "_explanation",
+    "export_moses": "_moses_export",
+    "import_moses": "_moses_import",
+}
 
 if not TYPE_CHECKING:
 

@@ -1,16 +1,22 @@
 """A whole translator."""
 
+import os
 import threading
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
+from fastsmt._support.array_file import reading_saved
 from fastsmt._support.checks import PathLike, check_threads
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._engine import Engine
-from fastsmt.model._folder import Contents, read_folder, write_folder
+from fastsmt.model._folder import MANIFEST, Contents, read_folder, write_folder
 from fastsmt.text import Tokenizer
 from fastsmt.text._reader import read_parallel
+
+if TYPE_CHECKING:
+    from fastsmt.model._explanation import Explanation
 
 _learning = threading.Lock()  # two threads that learn at once must not lose each other's pairs
 
@@ -60,7 +66,16 @@ class Model(Decoder):
         if isinstance(source, str) != isinstance(target, str):
             raise ArgumentTypeError("learn takes two sentences, or two lists of sentences")
         sides = ([side] if isinstance(side, str) else side for side in (source, target))
-        self._learn(*read_parallel(*sides), "the text to learn", check_threads(threads))  # type: ignore[arg-type]
+        self._learn(*read_parallel(*sides), "the text to learn", check_threads(threads))
+
+    def explain(self, text: str, *, runners_up: int = 4, examples: int = 2) -> "Explanation":
+        """The phrases, scores and runners-up behind a sentence's translation.
+
+        For each phrase pair it quotes up to `examples` training sentences.
+        """
+        from fastsmt.model._explanation import explain
+
+        return explain(self, text, runners_up, examples)
 
     def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
         """Return how many of the pairs could be used."""
@@ -91,4 +106,6 @@ class Model(Decoder):
 
 def load(path: PathLike) -> Model:
     """Open a saved model. Its files are mapped, not read, so this is quick at any size."""
-    return Model(read_folder(path))
+    contents = read_folder(path)
+    with reading_saved(os.path.join(path, MANIFEST)):  # whatever is wrong with its features
+        return Model(contents)

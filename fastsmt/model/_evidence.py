@@ -1,0 +1,94 @@
+"""Finding a phrase pair in the sentences that a model has kept."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import NamedTuple
+
+import numpy as np
+
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._features import Feature
+from fastsmt.decoding._hypothesis import split_tokens
+from fastsmt.decoding._memory import LinkedText
+
+_CANDIDATES = 20  # found for each example that is shown, since short sentences read best
+
+
+class Marked(NamedTuple):
+    """A tokenised sentence, cut round a phrase."""
+
+    before: str
+    phrase: str
+    after: str
+
+
+class Example(NamedTuple):
+    """A sentence pair in which two phrases are linked to each other, and to nothing else."""
+
+    source: Marked
+    target: Marked
+    learned: bool  # since training
+
+
+def find_examples(
+    features: Sequence[Feature], source: list[str], target: list[str], count: int
+) -> tuple[Example, ...]:
+    """Up to `count` different examples of the pair: learned ones first, and then short ones."""
+    if not source or not target:
+        return ()
+    found: list[Example] = []
+    for feature in features:
+        if feature.kind in ("corpus", "learned"):
+            examples = _examples(feature.part, source, target, feature.kind == "learned")
+            found += islice(examples, count * _CANDIDATES)
+    found.sort(key=lambda each: (not each.learned, sum(map(len, each.source + each.target))))
+    return tuple(dict.fromkeys(found))[:count]
+
+
+def _examples(
+    text: LinkedText, source: list[str], target: list[str], learned: bool
+) -> Iterator[Example]:
+    for line in _lines_with_both(text, _pattern(source), _pattern(target)):
+        sources, targets = split_tokens(text.source[line]), split_tokens(text.target[line])
+        [links] = text.links.take([line]).to_lists()
+        for here, there in product(_spans(sources, source), _spans(targets, target)):
+            inside = [(one in here, other in there) for one, other in links]
+            if (True, True) in inside and all(one == other for one, other in inside):
+                yield Example(_marked(sources, here), _marked(targets, there), learned)
+                break
+
+
+def _pattern(tokens: list[str]) -> re.Pattern[bytes]:
+    """Matches whole tokens. It starts with a literal, which `re` can skip ahead to."""
+    first, *rest = (re.escape(token.encode()) for token in tokens)
+    start = rb"%s(?<![^ \t\n]%s)" % (first, first)
+    return re.compile(rb"[ \t]+".join([start, *rest]) + rb"(?![^ \t\n])")
+
+
+def _lines_with_both(
+    text: LinkedText, source: re.Pattern[bytes], target: re.Pattern[bytes]
+) -> Iterator[int]:
+    """The two sides leapfrog, so the number of steps follows the rarer phrase."""
+    line = 0
+    while (candidate := _next_line(text.source, source, line)) < len(text):
+        line = _next_line(text.target, target, candidate)
+        if line == candidate:
+            yield line
+            line += 1
+
+
+def _next_line(lines: Lines, pattern: re.Pattern[bytes], first: int) -> int:
+    """The first line from `first` on that matches, or else the number of lines."""
+    match = pattern.search(lines.data, int(lines.offsets[first]))
+    return int(np.searchsorted(lines.offsets, match.start(), "right")) - 1 if match else len(lines)
+
+
+def _spans(tokens: list[str], phrase: list[str]) -> list[range]:
+    size = len(phrase)
+    return [range(at, at + size) for at in range(len(tokens)) if tokens[at : at + size] == phrase]
+
+
+def _marked(tokens: list[str], span: range) -> Marked:
+    pieces = tokens[: span.start], tokens[span.start : span.stop], tokens[span.stop :]
+    return Marked(*map(" ".join, pieces))

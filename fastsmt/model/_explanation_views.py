@@ -1,0 +1,206 @@
+"""An explanation as plain text and as HTML."""
+
+import html
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fastsmt.model._evidence import Marked
+    from fastsmt.model._explanation import Explanation, Phrase, RunnerUp
+
+_REASONS = 3  # features named for each runner-up
+_CONTROLS = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
+_STRONG = ("L", "R", "AL")  # the classes of letters that have a direction
+_HUES = (212, 28, 145, 330, 265, 52, 182)
+
+# Every selector starts with `&`, the root's class, so that a notebook's own page is left alone.
+_STYLE = """
+& {box-sizing:border-box; max-width:62em; margin:0 auto; padding:1.6em 2em; border-radius:12px;
+  background:#fff; color:#1d2530; font:15px/1.5 system-ui,sans-serif; overflow-wrap:anywhere}
+& .fs-heading {margin:2em 0 .7em; padding-bottom:.3em; border-bottom:1px solid #dde2e9;
+  color:#566273; font-size:.8em; font-weight:600; letter-spacing:.07em; text-transform:uppercase}
+& [dir] {text-align:start}
+& .fs-source {color:#566273; font-size:1.2em}
+& .fs-target {font-size:1.6em; font-weight:600}
+& .fs-note {margin:.6em 0; padding:.4em .8em; border-radius:6px; background:#fff5d9; color:#5c4400}
+& .fs-chips {display:flex; flex-wrap:wrap; gap:.35em; margin:.5em 0}
+& .fs-chips + .fs-chips {margin-top:.8em; padding-top:.8em; border-top:1px dashed #c5ccd6}
+& .fs-chip {padding:.2em .6em; border-radius:6px; background:hsl(var(--hue),75%,90%)}
+& .fs-number {display:inline-block;
+  margin-inline-end:.5em; color:hsl(var(--hue),60%,26%); font-size:.75em}
+& .fs-phrase {margin:1em 0; padding:0 1em; border-left:4px solid hsl(var(--hue),60%,62%)}
+& .fs-sides {display:grid; grid-template-columns:1fr 1fr; gap:0 1.6em; padding:.25em 0}
+& .fs-pair {font-weight:600}
+& .fs-example {border-top:1px solid #eef1f5; font-size:.9em}
+& mark {padding:0 .15em; border-radius:3px; background:hsl(var(--hue),85%,86%); color:inherit}
+& .fs-small {color:#566273; font-size:.85em}
+& .fs-row {display:grid; grid-template-columns:minmax(6em,13em) 5em 3.5em 1fr; gap:.8em;
+  align-items:center; padding:.1em 0}
+& .fs-amount {text-align:right; font-variant-numeric:tabular-nums}
+& .fs-bar {height:.7em; border-radius:3px; background:#dd8a6c}
+& .fs-gain {background:#4fa783}
+& .fs-total {font-weight:600}
+& .fs-other {display:grid; grid-template-columns:4.5em 1fr; gap:0 1.2em; margin:.6em 0}
+& .fs-other .fs-small {grid-column:2}
+""".replace("&", ".fastsmt-explanation")
+
+
+def as_text(explanation: "Explanation") -> str:
+    return "\n".join(_printable(line).rstrip() for line in _text_lines(explanation))
+
+
+def _text_lines(explanation: "Explanation") -> Iterator[str]:
+    yield from (explanation.source, explanation.text)
+    for note in explanation.notes:
+        yield from ("", note)
+    yield from ("", "Phrases, in the order of the translation")
+    for number, (segment, note, examples) in enumerate(explanation.phrases, 1):
+        start, end = segment.source_span
+        place = f"word {end}" if end == start + 1 else f"words {start + 1}-{end}"
+        yield f"{number:3}. {segment.source} -> {segment.target}  ({place})"
+        if note:
+            yield f"     {note}"
+        for source, target, learned in examples:
+            yield f"     {'learned' if learned else 'trained'}: {_bracketed(source)}"
+            yield f"              {_bracketed(target)}"
+    yield from ("", f"Score {explanation.score:.3f}, by feature")
+    shares = _shares(explanation)
+    for name, amount in explanation.contributions.items():
+        yield f"  {name:22}{amount:+10.3f}" + (f"{shares[name]:6.0%}" if name in shares else "")
+    if explanation.runners_up:
+        yield from ("", "Runners-up, and what sets them apart")
+    for other in explanation.runners_up:
+        yield f"{other.score - explanation.score:+9.3f}  {other.text}"
+        yield f"{'':11}{_reasons(other)}"
+
+
+def _bracketed(marked: "Marked") -> str:
+    return f"{marked.before} [{marked.phrase}] {marked.after}".strip()
+
+
+def _printable(text: str) -> str:
+    return _CONTROLS.sub(" ", text)
+
+
+def _shares(explanation: "Explanation") -> dict[str, float]:
+    """Contributions have either sign, so a share is of the sum of their sizes."""
+    amounts = explanation.contributions
+    sizes = {name: abs(amounts[name]) for name in amounts if name not in explanation._unshared}
+    return {name: size / sum(sizes.values()) for name, size in sizes.items()}
+
+
+def _reasons(other: "RunnerUp") -> str:
+    largest = islice(other.differences.items(), _REASONS)
+    return ", ".join(f"{name} {amount:+.3f}" for name, amount in largest)
+
+
+def as_page(explanation: "Explanation") -> str:
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{_escape(explanation.source) or 'Explanation'}</title>\n</head>\n"
+        '<body style="margin:0; padding:2vw; background:#eef1f5">\n'
+        f"{as_fragment(explanation)}\n</body>\n</html>\n"
+    )
+
+
+def as_fragment(explanation: "Explanation") -> str:
+    # The last two classes keep a notebook from reading text between dollar signs as a formula.
+    root = '<div class="fastsmt-explanation tex2jax_ignore mathjax_ignore" dir="ltr">'
+    return "\n".join([root, f"<style>{_STYLE}</style>", *_sections(explanation), "</div>"])
+
+
+def _sections(explanation: "Explanation") -> Iterator[str]:
+    directions = _direction(explanation.source), _direction(explanation.text)
+    yield _div("source", _escape(explanation.source), directions[0])
+    yield _div("target", _escape(explanation.text), directions[1])
+    yield from (_div("note", _escape(note)) for note in explanation.notes)
+
+    yield _heading("Phrases and their order")
+    numbered = list(enumerate((phrase.segment for phrase in explanation.phrases), 1))
+    as_given = sorted(numbered, key=lambda each: each[1].source_span)
+    yield _div("chips", "".join(_chip(at, each.source) for at, each in as_given), directions[0])
+    yield _div("chips", "".join(_chip(at, each.target) for at, each in numbered), directions[1])
+
+    yield _heading("Each feature's share of the score")
+    yield from _score_rows(explanation)
+
+    if explanation.runners_up:
+        yield _heading("Runners-up, and what sets them apart")
+    for other in explanation.runners_up:
+        gap = _div("amount", f"{other.score - explanation.score:+.3f}")
+        text = _div("text", _escape(other.text), directions[1])
+        yield _div("other", gap + text + _div("small", _escape(_reasons(other))))
+
+    yield _heading("Where each pair was seen")
+    for number, phrase in enumerate(explanation.phrases, 1):
+        rows = "".join(_evidence_rows(number, phrase, directions))
+        yield f'<div class="fs-phrase" {_hue(number)}>{rows}</div>'
+
+
+def _score_rows(explanation: "Explanation") -> Iterator[str]:
+    shares = _shares(explanation)
+    for name, amount in explanation.contributions.items():
+        cells = _div("text", _escape(name)) + _div("amount", f"{amount:+.3f}")
+        if name in shares:
+            width, gain = shares[name] / max(shares.values()), " fs-gain" * (amount > 0)
+            cells += _div("amount small", f"{shares[name]:.0%}")
+            cells += f'<div class="fs-bar{gain}" style="width:{width:.1%}"></div>'
+        yield _div("row", cells)
+    yield _div("row total", _div("text", "Score") + _div("amount", f"{explanation.score:+.3f}"))
+
+
+def _evidence_rows(number: int, phrase: "Phrase", directions: tuple[str, str]) -> Iterator[str]:
+    def sides(*texts: str) -> str:
+        return "".join(_div("text", *side) for side in zip(texts, directions, strict=True))
+
+    source, target = _escape(phrase.segment.source), _escape(phrase.segment.target)
+    yield _div("sides pair", sides(_number(number) + source, target))
+    if phrase.note:
+        yield _div("note", _escape(phrase.note))
+    for example in phrase.examples:
+        label = _div("small", "Learned since training") if example.learned else ""
+        yield _div("sides example", sides(_mark(example.source), _mark(example.target)) + label)
+
+
+def _div(classes: str, markup: str, direction: str = "") -> str:
+    names = " ".join(f"fs-{name}" for name in classes.split())
+    attribute = f' dir="{direction}"' if direction else ""
+    return f'<div class="{names}"{attribute}>{markup}</div>'
+
+
+def _heading(title: str) -> str:
+    return f'<div class="fs-heading" role="heading" aria-level="2">{title}</div>'
+
+
+def _chip(number: int, text: str) -> str:
+    return f'<span class="fs-chip" {_hue(number)}>{_number(number)}{_escape(text)}</span>'
+
+
+def _number(number: int) -> str:
+    return f'<span class="fs-number">{number}</span>'
+
+
+def _hue(number: int) -> str:
+    return f'style="--hue:{_HUES[(number - 1) % len(_HUES)]}"'
+
+
+def _mark(marked: "Marked") -> str:
+    return "{} <mark>{}</mark> {}".format(*map(_escape, marked))
+
+
+def _escape(text: str) -> str:
+    return html.escape(_printable(text))
+
+
+def _direction(text: str) -> str:
+    """That of most words. Browsers go by the first letter, which may be of a foreign name."""
+    counts = Counter(
+        next((kind for kind in map(unicodedata.bidirectional, word) if kind in _STRONG), "")
+        for word in text.split()
+    )
+    return "rtl" if counts["R"] + counts["AL"] >= max(counts["L"], 1) else "ltr"

@@ -1,0 +1,132 @@
+import random
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+import fastsmt
+from _fastsmt.alignment.links import Links
+from _fastsmt.decoding.sparse_feature import TEMPLATES
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._engine import Engine
+from fastsmt.decoding._features import Feature, with_sparse_weights
+from fastsmt.decoding._memory import LinkedText
+from fastsmt.model import Explanation
+from fastsmt.model._evidence import find_examples
+
+pytestmark = pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")
+
+STATION = "Où est la gare ?"
+
+
+class Page(HTMLParser):
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), set(), []
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def tiny(pairs, **options):
+    return fastsmt.train(pairs, recipe="moses", tokenizer="none", tune=False, **options)
+
+
+def test_the_parts_add_up(demo_model):
+    model = fastsmt.load(demo_model)
+    found = model.explain(STATION, runners_up=3)
+    assert isinstance(found, Explanation)
+    assert found.text == model.translate(STATION)
+    assert sum(found.contributions.values()) == pytest.approx(found.score, abs=1e-3)
+    assert len({found.text, *(other.text for other in found.runners_up)}) == 4
+    for _, score, differences in found.runners_up:
+        assert sum(differences.values()) == pytest.approx(score - found.score, abs=1e-3)
+    for segment, note, examples in found.phrases:
+        assert not note
+        assert {(each.source.phrase, each.target.phrase) for each in examples} == {segment[:2]}
+
+
+def test_sparse_features_count_as_one():
+    model = tiny([("a", "x"), ("b", "y")])
+    model._engine = Engine(with_sparse_weights(model._features, list(TEMPLATES), {}))
+    events = model.nbest("a b")[0].features.keys() - model.weights.keys()
+    weights = dict.fromkeys(events, 0.5)
+    model._engine = Engine(with_sparse_weights(model._features, list(TEMPLATES), weights))
+    found = model.explain("a b")
+    assert found.contributions["Sparse0"] >= 0.5
+    assert sum(found.contributions.values()) == pytest.approx(found.score, abs=1e-3)
+
+
+def test_examples_are_those_that_a_slow_search_finds():
+    generator = random.Random(0)
+    words = ["a", "aa", "é", "a.", "("]
+    pairs = [[generator.choices(words, k=4) for _ in "st"] for _ in range(3000)]
+    links = [{(generator.randrange(4), generator.randrange(4)) for _ in "123"} for _ in pairs]
+    written = Lines.from_strings(" ".join(f"{s}-{t}" for s, t in sorted(each)) for each in links)
+    source, target = (Lines.from_strings(map(" ".join, side)) for side in zip(*pairs, strict=True))
+    text = LinkedText.of(Links.parse(written, "links"), {}, source=source, target=target)
+    for one, other in [(["a"], ["a"]), (["a", "é"], ["("]), (["a."], ["aa", "a"])]:
+        expected = {
+            (" ".join(sources), " ".join(targets))
+            for (sources, targets), linked in zip(pairs, links, strict=True)
+            for i in range(4)
+            for j in range(4)
+            if sources[i : i + len(one)] == one and targets[j : j + len(other)] == other
+            if (leaving := {link for link in linked if i <= link[0] < i + len(one)})
+            if leaving == {link for link in linked if j <= link[1] < j + len(other)}
+        }
+        found = find_examples([Feature("Corpus0", "corpus", (), text)], one, other, 1000)
+        assert expected
+        assert {tuple(" ".join(side).strip() for side in each[:2]) for each in found} == expected
+
+
+def test_copies_stand_ins_and_corrections_are_pointed_out(demo_model):
+    model = fastsmt.load(demo_model)
+    found = model.explain("Où est la gARE xyzzy ?")
+    assert [each.segment.source for each in found.phrases if "Copied" in each.note] == ["xyzzy"]
+    [replaced] = (each for each in found.phrases if "stood in" in each.note)
+    assert "gare" in replaced.examples[0].source.phrase
+    assert not found.notes
+    assert re.search(r"UnknownWordPenalty0 +-100.000\n", str(found))
+    model.learn("Je voudrais un zèbre.", "I would like a zebra.")
+    assert "learned correction" in str(model.explain("Je voudrais un zèbre."))
+    assert re.search(r"learned: .*\[.*zèbre.*\]", str(model.explain("Où est le zèbre ?")))
+
+
+def test_without_a_corpus_a_word_that_translates_as_itself_is_no_copy():
+    found = tiny([("a", "x"), ("taxi", "taxi")], keep_corpus=False).explain("a taxi new")
+    assert "no training sentences" in str(found)
+    assert [each.segment.source for each in found.phrases if each.note] == ["new"]
+
+
+def test_text_stays_text_and_styles_stay_inside():
+    markup = "</title><script>x</script><img/src=\"x\"onerror='y'>&amp;"
+    found = tiny([(markup, markup), ("a", "b")]).explain(f"{markup} a")
+    page, plain = Page(found.to_html()), Page(tiny([("a", "b")]).explain("a").to_html())
+    assert (page.tags, page.attributes) == (plain.tags, plain.attributes)
+    assert page.texts.count(markup) >= 6
+    assert not {"script", "link", "img"} & page.tags
+    fragment = found._repr_html_()
+    assert not {"html", "body"} & Page(fragment).tags
+    rules = re.search("<style>(.*)</style>", fragment, re.DOTALL)[1].split("}")[:-1]
+    assert all(re.match(r"\s*\.fastsmt-explanation [^,{]*{", rule) for rule in rules)
+
+
+def test_direction_follows_most_words():
+    page = tiny([("שלום", "hello"), ("עולם", "world")]).explain("Linux שלום עולם").to_html()
+    assert '"fs-source" dir="rtl"' in page
+    assert '"fs-target" dir="ltr"' in page
+
+
+def test_the_command(cli, demo_model, tmp_path):
+    status, out, _ = cli("explain", demo_model, STATION, "--html", tmp_path / "why.html")
+    expected = fastsmt.load(demo_model).explain(STATION)
+    assert (status, out) == (0, f"{expected}\n")
+    assert (tmp_path / "why.html").read_text("utf-8") == expected.to_html()
+    assert cli("explain", demo_model, "", "--html", tmp_path / "empty.html").status == 0
+    assert cli("explain", demo_model, "a", "--html", tmp_path).status == 1
