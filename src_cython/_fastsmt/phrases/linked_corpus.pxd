@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.phrases.occurrences cimport LinkedText, Token
+from _fastsmt.phrases.occurrences cimport LinkedText, Span, Token, span_of
 from _fastsmt.support.hash_table cimport HashTable
 
 
@@ -25,3 +25,10 @@ cdef class LinkedCorpus:
     cdef const int32_t* links              # source and target position of each, in its sentence
     cdef const int64_t* link_offsets
     cdef list _arrays                      # keeps alive what the pointers lead to
+
+
+cdef inline Span sentence_span(const LinkedSide* side, int32_t sentence) noexcept nogil:
+    return span_of(
+        <int32_t>side.offsets[sentence] + sentence + 1,
+        <int32_t>side.offsets[sentence + 1] + sentence + 1,
+    )

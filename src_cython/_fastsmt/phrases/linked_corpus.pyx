@@ -105,13 +105,6 @@ cdef object lay_out(LinkedSide* side, Corpus corpus, list arrays):
     return words
 
 
-cdef inline Span sentence_span(const LinkedSide* side, int32_t sentence) noexcept nogil:
-    return span_of(
-        <int32_t>side.offsets[sentence] + sentence + 1,
-        <int32_t>side.offsets[sentence + 1] + sentence + 1,
-    )
-
-
 cdef void link_boundaries(LinkedCorpus corpus, int32_t source, int32_t target) noexcept nogil:
     corpus.source.tokens[source] = Token(target, target, 1, 0)
     corpus.target.tokens[target] = Token(source, source, 1, 0)
