@@ -83,7 +83,9 @@ def _add_optimize(parser: argparse.ArgumentParser) -> None:
         "-r", "--references", nargs="+", action="extend", required=True, metavar="REF"
     )
     parser.add_argument(
-        "--optimizer", choices=OPTIMIZERS, default=DEFAULT_OPTIMIZER, help="default: %(default)s"
+        "--optimizer",
+        choices=OPTIMIZERS,
+        help=f"default: {DEFAULT_OPTIMIZER}, or mert with --restarts or --runs",
     )
     parser.add_argument("--metric", choices=METRICS, default="bleu", help="default: %(default)s")
     parser.add_argument("--tokenizer", choices=TOKENIZERS, help="default for BLEU: 13a")
@@ -154,6 +156,9 @@ def _read_inputs(
 
 
 def _optimize(arguments: argparse.Namespace, threads: int) -> None:
+    if arguments.optimizer is None:
+        for_mert = any(getattr(arguments, name) is not None for name in _SETTINGS)
+        arguments.optimizer = "mert" if for_mert else DEFAULT_OPTIMIZER
     options = _settings(arguments)
     nbest, given = _read_inputs(arguments, threads)
     pool = _make_pool(nbest, arguments, threads)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from _fastsmt.metrics.formula import Formula
 from _fastsmt.tuning.pool import Pool
 from fastsmt._support.checks import check_number
+from fastsmt.tuning._mert import Mert
 from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestPool, Weights
 
@@ -43,6 +44,11 @@ class Learner(Optimizer):
         low, high = self.limits(weights)
         weights = weights.clip(low, high)
         problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
+        if not problem.gain_spread and not pool.sparse_names:
+            # Where nothing matches yet the metric has no slope, but a line search needs none.
+            search = Mert(restarts=0, frozen=self.frozen, bounds=self.bounds)
+            weights = search.optimize(pool, weights, seed=seed, threads=threads)
+            problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
         if not problem.gain_spread or not problem.units.any():
             return weights
         found = self.learn(problem) / problem.scale

@@ -37,6 +37,7 @@ def nbest(cli, tmp_path, monkeypatch):
     [
         "nbest",
         "nbest --weights ini",
+        "nbest --restarts 2",
         "nbest --optimizer mert --runs 2",
         "sparse --optimizer mira --metric chrf",
     ],

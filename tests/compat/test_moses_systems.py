@@ -83,13 +83,14 @@ def test_default_names_and_a_table_limit(cli):
     assert_same_lists(cli, ini.replace("0 T 0", "T 0"))
 
 
-def test_moses_gives_an_exported_model_the_same_scores(cli, demo_model, phrasebook):
+def test_moses_gives_an_exported_model_the_same_scores(cli, phrasebook):
+    assert cli("train", phrasebook / "train.tsv", "--recipe", "moses", "-o", "model").status == 0
     sources = [line.split("\t")[0] for line in (phrasebook / "test.tsv").open(encoding="utf-8")]
     Path("raw").write_text("\n".join([*sources, "Où est a|b [x] <s> ?\n"]), encoding="utf-8")
-    assert cli("export", demo_model, "out", "--skip-unsupported").status == 0
-    assert cli("tokenize", "--model", demo_model, "raw", "-o", "tokens").status == 0
+    assert cli("export", "model", "out").status == 0
+    assert cli("tokenize", "--model", "model", "raw", "-o", "tokens").status == 0
     theirs = real_moses("-f", "out/moses.ini", "-i", "tokens", "-n-best-list", "-", "1", "-s", 300)
-    ours = cli("translate", demo_model, "raw", "--nbest", 1, "--beam", 300).out
+    ours = cli("translate", "model", "raw", "--nbest", 1, "--beam", 300).out
     totals = [[float(row.split("|||")[3]) for row in it.splitlines()] for it in (ours, theirs)]
     assert len(totals[0]) == len(sources) + 1
     assert totals[0] == pytest.approx(totals[1], abs=2e-3)

@@ -121,9 +121,9 @@ def test_bad_input_is_refused(options, message):
         fastsmt.train(**{"source": ["a"], "target": ["x"], **options})
 
 
-def test_multi30k_translates_as_well_as_moses(data):
+def test_multi30k_translates_clearly_better_than_moses(data):
     folder = data / "multi30k"
     dev = folder / "dev.de", folder / "dev.en"
     model = fastsmt.train(folder / "train.de", folder / "train.en", dev=dev)
     lines = (folder / "test.de").read_text(encoding="utf-8").splitlines()
-    assert fastsmt.score(model.translate_batch(lines), folder / "test.en").score > 39.58 - 0.5
+    assert fastsmt.score(model.translate_batch(lines), folder / "test.en").score > 39.58 + 2
