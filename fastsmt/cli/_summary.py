@@ -2,6 +2,7 @@
 
 from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.model import Model
+from fastsmt.phrases._suffix_array import SuffixArrayTable
 
 
 def summarize(model: Model) -> str:
@@ -15,7 +16,9 @@ def summarize(model: Model) -> str:
         "language model": ", ".join(
             f"{sum(each):,} n-grams to order {len(each)}" for each in ngrams
         ),
-        "phrase table": f"{len(table):,} phrase pairs",
+        "phrase table": f"about {len(table):,} phrase pairs, extracted on demand"
+        if isinstance(table, SuffixArrayTable)
+        else f"{len(table):,} phrase pairs",
         "tuning": describe_tuning(model),
     }
     seconds = {**model._stage_seconds, "total": sum(model._stage_seconds.values())}

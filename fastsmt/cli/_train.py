@@ -13,10 +13,11 @@ from pathlib import Path
 from fastsmt.cli._options import UsageError, add_common_options, report, whole_number
 from fastsmt.cli._summary import summarize
 from fastsmt.model._folder import check_destination
+from fastsmt.phrases._em import ESTIMATORS
 from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
-from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES
+from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES, TABLES
 from fastsmt.text._tokenizer import TOKENIZERS
 
 
@@ -72,6 +73,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"add or take away: {', '.join(OPTIONAL_FEATURES)}",
     )
     recipe.add_argument(
+        "--table",
+        choices=TABLES,
+        help="suffix-array is far smaller, and extracts pairs while translating (default: tree)",
+    )
+    recipe.add_argument(
         "--max-phrase-length",
         type=whole_number(1),
         metavar="N",
@@ -85,6 +91,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     recipe.add_argument(
         "--reordering-smoothing", choices=SMOOTHINGS, help="as for `fastsmt extract`"
+    )
+    recipe.add_argument(
+        "--estimator",
+        choices=ESTIMATORS,
+        help="of phrase probabilities; em leaves one out (default: relative-frequency)",
     )
     recipe.add_argument(
         "--phrase-smoothing", choices=PHRASE_SMOOTHINGS, help="of rare pairs' counts"
@@ -114,9 +125,11 @@ def run(arguments: argparse.Namespace) -> None:
         languages=arguments.languages,
         recipe=arguments.recipe,
         features=arguments.features,
+        table=arguments.table,
         max_phrase_length=arguments.max_phrase_length,
         tight=arguments.tight,
         reordering_smoothing=arguments.reordering_smoothing,
+        estimator=arguments.estimator,
         phrase_smoothing=arguments.phrase_smoothing,
         prune=arguments.prune,
         lm_order=arguments.lm_order,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from _fastsmt.decoding import pair_features, scoring
 from _fastsmt.decoding.ngram_feature import NgramFeature
-from _fastsmt.decoding.sources import TableSource
+from _fastsmt.decoding.sources import SampledSource, TableSource
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
@@ -20,6 +20,7 @@ from fastsmt.lm import LanguageModel
 from fastsmt.lm._classes import ClassModel
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._reordering import reordering_columns
+from fastsmt.phrases._suffix_array import SuffixArrayTable
 
 Weights: TypeAlias = Mapping[str, float | Iterable[float]]
 
@@ -69,11 +70,16 @@ class Kind(NamedTuple):
     translates: bool = True  # if not, translations are the same without it
 
 
+def _option_source(table: PhraseTable, vocabulary: Vocabulary, limit: int) -> scoring.OptionSource:
+    if isinstance(table, SuffixArrayTable):
+        return SampledSource(table._table, vocabulary, limit)
+    place = place_in_file(table._table.to_arrays()["cells"]) or ()
+    return TableSource(table._table, vocabulary, limit, *place)
+
+
 def _table_scores(feature: Feature, common: Common) -> scoring.Feature:
     limit = check_integer("table_limit", feature.options.get("limit", DEFAULT_TABLE_LIMIT), 0)
-    table = feature.part._table
-    place = place_in_file(table.to_arrays()["cells"]) or ()
-    source: scoring.OptionSource = TableSource(table, common.vocabulary, limit, *place)
+    source = _option_source(feature.part, common.vocabulary, limit)
     if common.learned and feature.part is common.main_table:
         from _fastsmt.decoding.merging import MergedSource
 

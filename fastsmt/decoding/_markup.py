@@ -87,7 +87,7 @@ def parse_markup(
         batch.walls,
         exclusive=mode != "inclusive",
         place=place,
-        table=table,
+        table=table if isinstance(table, FrozenTable) else None,  # only a tree is looked in
     )
 
 

@@ -15,6 +15,7 @@ from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, KINDS, Feature, phra
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.model._moses_features import TYPES
 from fastsmt.phrases import PhraseTable
+from fastsmt.phrases._suffix_array import NO_LIST_OF_PAIRS, SuffixArrayTable
 
 _TYPE_OF_KIND = {feature_type.kind: name for name, feature_type in reversed(TYPES.items())}
 _FILES = {
@@ -35,6 +36,8 @@ def export_moses(
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     folder, threads, features = folder_name(folder), check_threads(threads), model._features
+    if any(isinstance(table, SuffixArrayTable) for table in phrase_tables_of(features)):
+        raise InputError(NO_LIST_OF_PAIRS)
     features = tuple(feature for feature in features if KINDS[feature.kind].translates)
     if foreign := [feature.name for feature in features if feature.kind not in _TYPE_OF_KIND]:
         problem = f"Moses cannot load {', '.join(foreign)}"

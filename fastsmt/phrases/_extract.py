@@ -20,6 +20,8 @@ from fastsmt._support.progress import progress
 from fastsmt.phrases._shards import Shard, shard_by_prefix, shard_by_word
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH, PhraseTable
 
+DEFAULT_SIGMA = 0.5
+
 _SENTENCES_A_CHUNK = 4096
 _PHRASES_A_SHARD = 1 << 16  # few enough that their part of the corpus stays in the cache
 _LARGEST_SIGMA = 1e9
@@ -48,7 +50,7 @@ def extract_table(
     max_phrase_length: int = 7,
     tight: bool = False,
     reordering_smoothing: str = "constant",
-    sigma: float = 0.5,
+    sigma: float = DEFAULT_SIGMA,
     threads: int | None = None,
 ) -> PhraseTable:
     """Count and score every phrase pair that is consistent with the links."""
@@ -58,6 +60,25 @@ def extract_table(
     threads = check_threads(threads)
     shard_size = max(_PHRASES_A_SHARD // max_length, 1)
 
+    corpus, source_index, target_index = index_corpus(source, target, links, max_length, threads)
+    totals = TargetTotals(corpus, max_length=max_length, tight=tight)
+    pair_occurrences = _count_targets(totals, target_index, shard_size, threads)
+    del target_index
+
+    prior = smoothing(lambda: count_orientations(corpus, len(source), max_length, tight, threads))
+    tree = SourceTree(source_index, totals, sigma * prior)
+    table = _GrowingTable(tree, pair_occurrences, source, target)
+    with progress("extracting phrases", len(source.words), "words") as advance:
+        for shard, block in _write_blocks(tree, source_index, shard_size, threads):
+            table.add(shard, block)
+            advance(shard.stop - shard.start)
+    return table.freeze()
+
+
+def index_corpus(
+    source: Corpus, target: Corpus, links: Links, max_length: int, threads: int
+) -> tuple[LinkedCorpus, PhraseIndex, PhraseIndex]:
+    """The corpus with its words weighed, and the index of its source and of its target."""
     corpus = LinkedCorpus(source, target, links)
     source_index = PhraseIndex(corpus.source_words, len(source.vocabulary))
     target_index = PhraseIndex(corpus.target_words, len(target.vocabulary))
@@ -68,23 +89,15 @@ def extract_table(
         for _ in range(max_length):
             list(map_in_order(PhraseIndex.deepen, [source_index, target_index], threads))
             advance(1)
+    return corpus, source_index, target_index
 
-    totals = TargetTotals(corpus, max_length=max_length, tight=tight)
-    pair_occurrences = _count_targets(totals, target_index, shard_size, threads)
-    del target_index
 
-    def count_orientations() -> NDArray[np.int64]:
-        count = functools.partial(corpus.count_orientations, max_length=max_length, tight=tight)
-        chunks = map_chunks(count, len(source), _SENTENCES_A_CHUNK, threads)
-        return sum(chunks, np.zeros(6, np.int64))
-
-    tree = SourceTree(source_index, totals, sigma * smoothing(count_orientations))
-    table = _GrowingTable(tree, pair_occurrences, source, target)
-    with progress("extracting phrases", len(source.words), "words") as advance:
-        for shard, block in _write_blocks(tree, source_index, shard_size, threads):
-            table.add(shard, block)
-            advance(shard.stop - shard.start)
-    return table.freeze()
+def count_orientations(
+    corpus: LinkedCorpus, sentences: int, max_length: int, tight: bool, threads: int
+) -> NDArray[np.int64]:
+    """How many of the corpus's pair occurrences have each of the six orientations."""
+    count = functools.partial(corpus.count_orientations, max_length=max_length, tight=tight)
+    return sum(map_chunks(count, sentences, _SENTENCES_A_CHUNK, threads), np.zeros(6, np.int64))
 
 
 def _count_targets(totals: TargetTotals, index: PhraseIndex, shard_size: int, threads: int) -> int:

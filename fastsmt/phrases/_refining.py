@@ -14,6 +14,7 @@ PRUNINGS = ("none", "significance")
 PHRASE_SMOOTHINGS = ("none", "good-turing")
 
 _DISCOUNTED = 10  # higher counts are trusted as they are
+COUNTED = _DISCOUNTED + 2  # the length of a list of counts of counts
 _WORDS_A_CHUNK = 64  # the first words are very frequent
 _EPSILON = 0.01
 
@@ -23,9 +24,7 @@ def count_pairs(
 ) -> tuple[NDArray[np.float64], float]:
     """The number of pairs with each small count, and the occurrences of all pairs."""
     chunks = run_chunks(
-        lambda start, stop: refining.count_pairs(
-            table._table, start, stop, _DISCOUNTED + 2, shifts
-        ),
+        lambda start, stop: refining.count_pairs(table._table, start, stop, COUNTED, shifts),
         len(table._table.source_vocabulary),
         _WORDS_A_CHUNK,
         threads,
@@ -34,16 +33,20 @@ def count_pairs(
 
 
 def smooth_by_good_turing(table: PhraseTable, threads: int) -> None:
-    """Replace each small count c in the relative frequencies by (c + 1) n(c + 1) / n(c).
+    """Discount the small counts in the relative frequencies."""
+    count_pairs(table, threads, good_turing_shifts(count_pairs(table, threads)[0]))
+
+
+def good_turing_shifts(pairs: NDArray[np.float64]) -> NDArray[np.float32]:
+    """For each small count c, the log of the factor that makes it (c + 1) n(c + 1) / n(c).
 
     A rarer pair is never discounted less than a more frequent one, and none is raised.
     """
-    pairs, _ = count_pairs(table, threads)
     kept = np.ones(len(pairs))
     for count in range(_DISCOUNTED, 0, -1):
         share = (count + 1) * (pairs[count + 1] + 0.1) / (count * (pairs[count] + 0.1))
         kept[count] = min(share, kept[count + 1])
-    count_pairs(table, threads, np.log(kept).astype(np.float32))
+    return np.log(kept).astype(np.float32)
 
 
 def prune_by_significance(table: PhraseTable, threads: int) -> PhraseTable:

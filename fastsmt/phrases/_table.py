@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from fastsmt.alignment._links import LinksSource
 
 MAX_PHRASE_LENGTH = 32
+KIND = "phrase table"
 
-_KIND = "phrase table"
 _HIGHEST_SCORE = math.log(sys.float_info.max)
 
 
@@ -135,7 +135,7 @@ class PhraseTable:
     @classmethod
     def load(cls, path: PathLike) -> "PhraseTable":
         """Map a file that `save` wrote. This takes no time, whatever its size."""
-        with open_array_file(path, _KIND) as stored:
+        with open_array_file(path, KIND) as stored:
             return cls._from_stored(stored)
 
     def save(self, path: PathLike) -> None:
@@ -211,11 +211,15 @@ class PhraseTable:
             "max_source_length": self._table.max_source_length,
             "reordering_type": self.reordering_type,
         }
-        return Stored(_KIND, settings, self._table.to_arrays())
+        return Stored(KIND, settings, self._table.to_arrays())
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "PhraseTable":
         settings, arrays = stored.settings, stored.arrays
+        if "sampling" in settings:
+            from fastsmt.phrases._suffix_array import SuffixArrayTable  # which imports this module
+
+            return SuffixArrayTable(stored)
         table = FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"])
         pair_count = check_integer("pairs", settings["pairs"], 0, arrays["cells"].size)
         return cls(table, pair_count, settings["reordering_type"])

@@ -8,6 +8,7 @@ from _fastsmt.lm.table import HIGHEST_ORDER
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from fastsmt._support.checks import check_choice, check_integer
 from fastsmt.alignment._aligner import DEFAULT_METHOD
+from fastsmt.phrases._em import DEFAULT_ESTIMATOR, ESTIMATORS
 from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
@@ -23,6 +24,7 @@ OPTIONAL_FEATURES = (
     "significance",
     "fallback",
 )
+TABLES = ("tree", "suffix-array")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,9 +33,11 @@ class Recipe:
 
     aligner: str = DEFAULT_METHOD
     features: frozenset[str] = frozenset(OPTIONAL_FEATURES)
+    table: str = "tree"
     max_phrase_length: int = 7
     tight: bool = False
     reordering_smoothing: str = "constant"
+    estimator: str = DEFAULT_ESTIMATOR
     phrase_smoothing: str = "good-turing"
     prune: str = "none"
     lm_order: int = 5
@@ -56,9 +60,25 @@ def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> R
     check_integer("max_phrase_length", recipe.max_phrase_length, 1, MAX_PHRASE_LENGTH)
     check_integer("lm_order", recipe.lm_order, 1, HIGHEST_ORDER)
     check_choice("reordering_smoothing", recipe.reordering_smoothing, SMOOTHINGS)
+    check_choice("estimator", recipe.estimator, ESTIMATORS)
     check_choice("phrase_smoothing", recipe.phrase_smoothing, PHRASE_SMOOTHINGS)
     check_choice("prune", recipe.prune, PRUNINGS)
+    if check_choice("table", recipe.table, TABLES) == "suffix-array":
+        _check_on_demand(recipe)
     return recipe
+
+
+def _check_on_demand(recipe: Recipe) -> None:
+    conflicts = {
+        f"--prune {recipe.prune}": recipe.prune != "none",
+        f"--estimator {recipe.estimator}": recipe.estimator != DEFAULT_ESTIMATOR,
+        "--no-corpus": not recipe.keep_corpus,
+    }
+    if options := [option for option, given in conflicts.items() if given]:
+        raise InputError(
+            f"`{options[0]}` needs `--table tree`: "
+            "`--table suffix-array` stores the training text instead of a list of phrase pairs"
+        )
 
 
 def _edit(features: frozenset[str], edits: str | Iterable[str]) -> frozenset[str]:

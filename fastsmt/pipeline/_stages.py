@@ -19,7 +19,9 @@ from fastsmt.decoding._memory import LinkedText, StoredAligner
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._estimate import train_language_model
 from fastsmt.phrases import PhraseTable
+from fastsmt.phrases._em import LEAVES_ONE_OUT, estimate_by_em
 from fastsmt.phrases._extract import extract_table
+from fastsmt.phrases._indexing import index_table
 from fastsmt.phrases._refining import count_pairs, prune_by_significance, smooth_by_good_turing
 from fastsmt.pipeline._further_features import FURTHER_FEATURES, Material
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, Recipe
@@ -143,8 +145,24 @@ def _phrase_table(
     source: Corpus, target: Corpus, links: Links, recipe: Recipe, threads: int
 ) -> tuple[PhraseTable, float]:
     """The table, and if the recipe needs it, its number of pair occurrences before pruning."""
+    if recipe.table == "suffix-array":
+        smoothed = recipe.phrase_smoothing == "good-turing"
+        return index_table(
+            source, target, links, **_extraction(recipe), good_turing=smoothed, threads=threads
+        )
     table = extract_table(source, target, links, **_extraction(recipe), threads=threads)
     occurrences = count_pairs(table, threads)[1] if "significance" in recipe.features else 0
+    if recipe.estimator in LEAVES_ONE_OUT:
+        estimate_by_em(
+            table,
+            source,
+            target,
+            links,
+            leave_one_out=LEAVES_ONE_OUT[recipe.estimator],
+            max_phrase_length=recipe.max_phrase_length,
+            tight=recipe.tight,
+            threads=threads,
+        )
     if recipe.phrase_smoothing == "good-turing":
         smooth_by_good_turing(table, threads)
     if recipe.prune == "significance":

@@ -46,9 +46,11 @@ def train(
     languages: tuple[str, str] | None = None,
     recipe: str = "default",
     features: str | Iterable[str] = (),
+    table: str | None = None,
     max_phrase_length: int | None = None,
     tight: bool | None = None,
     reordering_smoothing: str | None = None,
+    estimator: str | None = None,
     phrase_smoothing: str | None = None,
     prune: str | None = None,
     lm_order: int | None = None,
@@ -75,6 +77,8 @@ def train(
     - `recipe`: "default", or "moses" for the classic system. `features` (such as "-reordering"),
       `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
       `lm_order` change parts of it.
+    - `estimator`: of phrase probabilities: "relative-frequency" (the default), "em" or "em-plain".
+    - `table`: "tree" (the default), or "suffix-array" to extract phrase pairs while translating.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
     - `keep_corpus`: store the training text in the model, for `explain` to quote.
     - `progress`: show progress bars, on a terminal.
@@ -82,9 +86,11 @@ def train(
     chosen = choose_recipe(
         recipe,
         features,
+        table=table,
         max_phrase_length=max_phrase_length,
         tight=tight,
         reordering_smoothing=reordering_smoothing,
+        estimator=estimator,
         phrase_smoothing=phrase_smoothing,
         prune=prune,
         lm_order=lm_order,

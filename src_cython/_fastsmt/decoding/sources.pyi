@@ -1,4 +1,5 @@
 from _fastsmt.decoding.scoring import OptionSource
+from _fastsmt.phrases.suffix_array import SampledTable
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.text.vocabulary import Vocabulary
 
@@ -11,3 +12,6 @@ class TableSource(OptionSource):
         file: int = -1,
         offset: int = 0,
     ) -> None: ...
+
+class SampledSource(OptionSource):
+    def __init__(self, table: SampledTable, vocabulary: Vocabulary, limit: int) -> None: ...

@@ -1,9 +1,12 @@
-"""The prefix tree as an option source."""
+"""The prefix tree and the suffix array as option sources."""
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.scoring cimport Input, OptionSource, Phrase
+from _fastsmt.phrases.occurrences cimport Span, length_of
+from _fastsmt.phrases.packed_text cimport narrow
+from _fastsmt.phrases.suffix_array cimport SampledTable
 from _fastsmt.phrases.table cimport (
     MAX_PHRASE_LENGTH, NODE_HEADER, PAIR_HEADER, FrozenTable, Node, Pair, TableView,
     child_distance, find_child, first_pair, has_valid_words, read_node, read_pair
@@ -23,9 +26,46 @@ cdef enum:
     IN_MEMORY = -1
     SMALL_NODE = 128               # cells: enough for most nodes, their children's words included
     USUAL_PAIR = 16
+    SHORTLIST = 3                  # sampled pairs that are scored in full, for each that is kept
 
 
-cdef class TableSource(OptionSource):
+cdef class StoredSource(OptionSource):
+    """A source whose pairs come in a target vocabulary of its own."""
+
+    cdef object target_ids
+    cdef const int32_t* targets    # from the table's target words to the scorer's; NULL if the same
+
+    cdef int match_words(self, Vocabulary own, Vocabulary vocabulary) except -1:
+        if vocabulary is not own:
+            self.target_ids = vocabulary.find_all(own)
+            self.targets = <const int32_t*>array_data(self.target_ids, "int32")
+            if (self.target_ids < 0).any():
+                raise ValueError("the vocabulary lacks some of the table's words")
+        return 0
+
+    cdef int renumber(self, Input* sentence, vector[Pair]* pairs) except -1 nogil:
+        cdef int32_t* words
+        cdef int32_t position
+        cdef size_t index
+        for index in range(pairs.size() if self.targets != NULL else 0):
+            words = <int32_t*>allocate(&sentence.arena, 4 * pairs[0][index].target_length)
+            for position in range(pairs[0][index].target_length):
+                words[position] = self.targets[pairs[0][index].target[position]]
+            pairs[0][index].target = words
+        return 0
+
+
+cdef int32_t* find_words(
+    Input* sentence, Vocabulary vocabulary, int32_t start, int32_t count
+) except NULL nogil:
+    cdef int32_t* words = <int32_t*>allocate(&sentence.arena, count * sizeof(int32_t))
+    cdef int32_t index
+    for index in range(count):
+        words[index] = find_word(&vocabulary.view, sentence.tokens[start + index])
+    return words
+
+
+cdef class TableSource(StoredSource):
     """The pairs of a frozen prefix tree, the best `limit` for each phrase (0 for all).
 
     If the tree's cells lie at `offset` in the open `file`, each node is read from there. Touching
@@ -35,19 +75,13 @@ cdef class TableSource(OptionSource):
     cdef FrozenTable table
     cdef int file
     cdef int64_t offset
-    cdef object target_ids
-    cdef const int32_t* targets    # from the table's target words to the scorer's; NULL if the same
 
     def __init__(
         self, FrozenTable table not None, Vocabulary vocabulary not None, Py_ssize_t limit,
         int file=IN_MEMORY, int64_t offset=0,
     ):
         self.table = table
-        if vocabulary is not table.target_vocabulary:
-            self.target_ids = vocabulary.find_all(table.target_vocabulary)
-            self.targets = <const int32_t*>array_data(self.target_ids, "int32")
-            if (self.target_ids < 0).any():
-                raise ValueError("the vocabulary lacks some of the table's words")
+        self.match_words(table.target_vocabulary, vocabulary)
         self.score_count = table.view.score_count
         self.limit = limit
         self.file = file
@@ -86,12 +120,10 @@ cdef class TableSource(OptionSource):
         self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
     ) except -1 nogil:
         cdef int32_t count = sentence.tokens.size(), start, length
-        cdef int32_t* words = <int32_t*>allocate(&sentence.arena, count * sizeof(int32_t))
+        cdef int32_t* words = find_words(sentence, self.table.source_vocabulary, 0, count)
         cdef int64_t cell, child
         cdef TableView part
         cdef Node node
-        for start in range(count):
-            words[start] = find_word(&self.table.source_vocabulary.view, sentence.tokens[start])
         for start in range(count):
             cell = self.table.view.roots[words[start]] if words[start] >= 0 else -1
             for length in range(1, min(max_length, count - start, MAX_PHRASE_LENGTH) + 1):
@@ -107,16 +139,8 @@ cdef class TableSource(OptionSource):
     cdef int list_pairs(
         self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
     ) except -1 nogil:
-        cdef int32_t* words
-        cdef int32_t position
-        cdef size_t index
         self.read_phrase(sentence, phrase, pairs)
-        for index in range(pairs.size() if self.targets != NULL else 0):
-            words = <int32_t*>allocate(&sentence.arena, 4 * pairs[0][index].target_length)
-            for position in range(pairs[0][index].target_length):
-                words[position] = self.targets[pairs[0][index].target[position]]
-            pairs[0][index].target = words
-        return 0
+        return self.renumber(sentence, pairs)
 
     cdef int read_phrase(
         self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
@@ -154,3 +178,44 @@ cdef inline int read_pairs(
         if has_valid_words(part, &pair):
             pairs.push_back(pair)
     return True
+
+
+cdef class SampledSource(StoredSource):
+    """Pairs extracted on demand. A phrase's key is its first rank together with its length."""
+
+    cdef SampledTable table
+
+    def __init__(
+        self, SampledTable table not None, Vocabulary vocabulary not None, Py_ssize_t limit
+    ):
+        self.table = table
+        self.match_words(table.target_vocabulary, vocabulary)
+        self.score_count = table.score_count
+        self.limit = limit
+
+    cdef int find_phrases(
+        self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
+    ) except -1 nogil:
+        cdef int32_t count = sentence.tokens.size(), start, depth
+        cdef int32_t* words = find_words(sentence, self.table.source_vocabulary, 0, count)
+        cdef Span run = Span(0, 0)
+        for start in range(count):
+            for depth in range(min(max_length, count - start, self.table.limits.max_length)):
+                run = narrow(&self.table.source, run, depth, words[start + depth])
+                if length_of(run) == 0:
+                    break
+                phrases.push_back(
+                    Phrase(start, depth + 1, <int64_t>run.start * MAX_PHRASE_LENGTH + depth)
+                )
+        return 0
+
+    cdef int list_pairs(
+        self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
+    ) except -1 nogil:
+        cdef int32_t* words = find_words(
+            sentence, self.table.source_vocabulary, phrase.start, phrase.length
+        )
+        self.table.extract(
+            words, phrase.length, <size_t>self.limit * SHORTLIST, &sentence.arena, pairs
+        )
+        return self.renumber(sentence, pairs)

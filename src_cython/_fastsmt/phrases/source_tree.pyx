@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
     BOUNDARY, Limits, LinkedText, Projection, Reach, Span, empty_reach, find_reach, grow_reach,
-    inner_links, last_stop, length_of, lexical_weight, project, span_of
+    inner_links, length_of, lexical_weight, project, span_of
 )
 from _fastsmt.phrases.phrase_index cimport AHEAD, PhraseIndex, prefetch_words
 from _fastsmt.phrases.scoring cimport (
@@ -22,7 +22,7 @@ from _fastsmt.phrases.table cimport (
 )
 from _fastsmt.phrases.target_totals cimport TargetTotals, totals_at
 from _fastsmt.phrases.target_tree cimport (
-    ROOT, WORD_EDGE, Tally, TargetTree, add_to_tally, clear_tree, count_pair, follow, new_tally
+    Tally, TargetTree, add_to_tally, clear_tree, count_targets, new_tally
 )
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS, Child, append_node, append_pair
 from _fastsmt.support.arrays cimport array_data, copy_to_array
@@ -234,7 +234,7 @@ cdef int count_occurrences(Walk* walk, Span run, int32_t length) except -1 nogil
             find_reach(&reach, text.source.tokens, text.target.tokens, source, limits)
             and project(&reach, text.target.tokens, limits, &projection)
         ):
-            count_targets(walk, source, &projection)
+            count_targets(&walk.targets, text, source, &projection, limits)
     return 0
 
 
@@ -249,26 +249,14 @@ cdef inline int count_only_occurrence(Walk* walk, const Reach* reach) except -1 
     cdef Span linked = projection.linked, widest = projection.widest
     if widest.start < linked.start and widest.stop > linked.stop:
         clear_tree(&walk.targets, 4 * length_of(widest))
-        return count_targets(walk, source, &projection)
+        return count_targets(
+            &walk.targets, &walk.inputs.text, source, &projection, walk.inputs.limits
+        )
     for start in range(widest.start, linked.start + 1):
         for stop in range(linked.stop, widest.stop + 1):
             target = span_of(start, stop)
             tally = new_tally(&walk.targets, source, target)
             add_to_tally(tally, &walk.inputs.text, source, target)
-    return 0
-
-
-cdef int count_targets(Walk* walk, Span source, const Projection* projection) except -1 nogil:
-    """Count each target phrase of one occurrence in the target tree."""
-    cdef const LinkedText* text = &walk.inputs.text
-    cdef int32_t start, stop
-    cdef int64_t node
-    for start in range(projection.widest.start, projection.linked.start + 1):
-        node = ROOT
-        for stop in range(start + 1, last_stop(projection, start, walk.inputs.limits) + 1):
-            node = follow(&walk.targets, node, WORD_EDGE, text.target.words[stop - 1])
-            if stop >= projection.linked.stop:
-                count_pair(&walk.targets, node, text, source, span_of(start, stop))
     return 0
 
 

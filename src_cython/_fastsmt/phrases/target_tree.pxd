@@ -7,7 +7,8 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    ORIENTATIONS, LinkedText, Span, inner_links, orientation_after, orientation_before
+    ORIENTATIONS, Limits, LinkedText, Projection, Span, inner_links, last_stop, orientation_after,
+    orientation_before, span_of
 )
 from _fastsmt.phrases.table cimport REORDERING_SCORES
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS
@@ -87,4 +88,20 @@ cdef inline int count_pair(
         tally.link_count = tree.values[node]
         tally.source = source
         tally.target = target
+    return 0
+
+
+cdef inline int count_targets(
+    TargetTree* tree, const LinkedText* text, Span source, const Projection* projection,
+    Limits limits,
+) except -1 nogil:
+    """Count each target phrase of one occurrence."""
+    cdef int32_t start, stop
+    cdef int64_t node
+    for start in range(projection.widest.start, projection.linked.start + 1):
+        node = ROOT
+        for stop in range(start + 1, last_stop(projection, start, limits) + 1):
+            node = follow(tree, node, WORD_EDGE, text.target.words[stop - 1])
+            if stop >= projection.linked.stop:
+                count_pair(tree, node, text, source, span_of(start, stop))
     return 0

@@ -1,0 +1,62 @@
+"""From a linked corpus to a table that extracts its pairs on demand."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.alignment.links import Links
+from _fastsmt.phrases.suffix_array import SampledTable, pack_links
+from _fastsmt.support.threads import run_chunks
+from _fastsmt.text.corpus import Corpus
+from fastsmt._support.array_file import Stored
+from fastsmt.phrases._extract import DEFAULT_SIGMA, SMOOTHINGS, count_orientations, index_corpus
+from fastsmt.phrases._refining import COUNTED, good_turing_shifts
+from fastsmt.phrases._suffix_array import SuffixArrayTable
+from fastsmt.phrases._table import KIND
+
+SAMPLE_SIZE = 300  # beyond which Lopez (2008) found no gain
+
+_SURVEYED_RANKS = 200_000
+_RANKS_A_CHUNK = 4096
+
+
+def index_table(
+    source: Corpus,
+    target: Corpus,
+    links: Links,
+    *,
+    max_phrase_length: int = 7,
+    tight: bool = False,
+    reordering_smoothing: str = "constant",
+    good_turing: bool = False,
+    sample_size: int = SAMPLE_SIZE,
+    threads: int = 1,
+) -> tuple[SuffixArrayTable, float]:
+    """The table, and the corpus's number of pair occurrences. A `sample_size` of 0 reads all."""
+    corpus, *indexes = index_corpus(source, target, links, max_phrase_length, threads)
+    orientations = count_orientations(corpus, len(source), max_phrase_length, tight, threads)
+    arrays = pack_links(corpus)
+    for name, side, index in zip(("source", "target"), (source, target), indexes, strict=True):
+        arrays |= side.vocabulary.to_arrays(f"{name}_")
+        arrays |= {f"{name}.{part}": getattr(index, part) for part in ("words", "order", "starts")}
+    arrays["prior"] = DEFAULT_SIGMA * SMOOTHINGS[reordering_smoothing](lambda: orientations)
+    arrays["shifts"] = np.zeros(0, np.float32)
+
+    table = SampledTable(arrays, max_phrase_length, tight, sample_size)
+    pairs = _survey(table, len(corpus.source_words), threads)
+    if good_turing:
+        arrays["shifts"] = good_turing_shifts(pairs)
+    sampling = {"max_length": max_phrase_length, "tight": bool(tight), "sample_size": sample_size}
+    stored = Stored(KIND, {"pairs": int(pairs.sum()), "sampling": sampling}, arrays)
+    return SuffixArrayTable(stored), float(orientations[:3].sum())
+
+
+def _survey(table: SampledTable, ranks: int, threads: int) -> NDArray[np.float64]:
+    """Estimate the number of pairs with each small count, from an even share of the phrases."""
+    step = max(ranks // _SURVEYED_RANKS, 1)
+    chunks = run_chunks(
+        lambda start, stop: table.count_pairs(start, stop, step, COUNTED),
+        ranks // step,
+        _RANKS_A_CHUNK,
+        threads,
+    )
+    return step * sum(chunks, np.zeros(COUNTED))
