@@ -121,7 +121,8 @@ def reading_saved(path: PathLike) -> Iterator[None]:
         try:
             yield
         except ModelError as error:
-            named = str(error).startswith(os.path.dirname(path) or os.fspath(path))
+            folder = os.path.dirname(path) or os.fspath(path)
+            named = str(error).startswith((folder, os.path.realpath(folder)))
             raise ModelError(str(error) if named else f"{os.fspath(path)}: {error}") from None
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
             raise ModelError(f"{os.fspath(path)}: damaged or cut short ({error})") from None

@@ -1,5 +1,6 @@
 """What a model keeps in order to learn and to show its evidence."""
 
+import contextlib
 import functools
 import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -7,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import InputWarning, ModelError
+from _fastsmt.support.errors import InputWarning
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import Stored
+from fastsmt._support.array_file import Stored, find_mapping, reading_saved
 from fastsmt._support.pickling import reduce_stored
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
@@ -36,12 +37,17 @@ class _Unopened:
     def __reduce__(self) -> tuple[Any, ...]:
         return reduce_stored(self)
 
+    def _reading(self) -> contextlib.AbstractContextManager[None]:
+        """Damage that shows only now still names its file."""
+        for array in self._stored.arrays.values():
+            if found := find_mapping(array):
+                return reading_saved(found[0].path)
+        return reading_saved(f"the model's {self._stored.kind}")
+
     def _lines(self, name: str) -> Lines:
-        try:
+        with self._reading():
             arrays = self._stored.arrays
             return Lines(arrays[f"{name}.text"].tobytes(), arrays[f"{name}.offsets"])
-        except (LookupError, ValueError, TypeError):
-            raise ModelError("the model's stored text is damaged") from None
 
 
 class StoredAligner(_Unopened):
@@ -51,10 +57,12 @@ class StoredAligner(_Unopened):
     def aligner(self) -> "Aligner":
         from fastsmt.alignment import Aligner
 
-        return Aligner._from_stored(self._stored)
+        with self._reading():
+            return Aligner._from_stored(self._stored)
 
     def __repr__(self) -> str:
-        return f"<Aligner: {self._stored.settings['method']}>"
+        with self._reading():
+            return f"<Aligner: {self._stored.settings['method']}>"
 
 
 class LinkedText(_Unopened):
@@ -81,10 +89,12 @@ class LinkedText(_Unopened):
     def links(self) -> "Links":
         from _fastsmt.alignment.links import Links
 
-        return Links(self._stored.arrays["links"], self._stored.arrays["link_offsets"])
+        with self._reading():
+            return Links(self._stored.arrays["links"], self._stored.arrays["link_offsets"])
 
     def __len__(self) -> int:
-        return len(self._stored.arrays["link_offsets"]) - 1
+        with self._reading():
+            return len(self._stored.arrays["link_offsets"]) - 1
 
     def __repr__(self) -> str:
         return f"<{len(self):,} sentence pairs>"
@@ -108,10 +118,15 @@ class LearnedText(LinkedText):
     @functools.cached_property
     def corrections(self) -> dict[str, str]:
         """The latest translation of each tokenised sentence."""
-        return dict(zip(self.source, self.typed, strict=True))
+        with self._reading():
+            return dict(zip(self.source, self.typed, strict=True))
 
     @functools.cached_property
     def models(self) -> LearnedModels:
+        with self._reading():
+            return self._train()
+
+    def _train(self) -> LearnedModels:
         from fastsmt.lm._estimate import train_language_model
         from fastsmt.phrases._extract import extract_table
         from fastsmt.phrases._operations import train_operation_model

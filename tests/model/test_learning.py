@@ -86,3 +86,22 @@ def test_the_corpus_can_be_left_out(cli, phrasebook, demo_model, tmp_path):
     assert cli("train", phrasebook / "train.tsv", *options).status == 0
     assert holds_text(demo_model)
     assert not holds_text(tmp_path / "model")
+
+
+@pytest.mark.parametrize(
+    ("kind", "key"),
+    [
+        ("aligner", b'"method"'),
+        ("corpus", b'"links"'),
+        ("corpus", b'"link_offsets"'),
+        ("corpus", b'"source.text"'),
+    ],
+)
+def test_damage_to_a_part_that_is_opened_late_names_its_file(demo_model, tmp_path, kind, key):
+    shutil.copytree(demo_model, tmp_path / "model")
+    [file] = (tmp_path / "model").glob(f"{kind}.*")
+    file.write_bytes(file.read_bytes().replace(key, key.upper(), 1))
+    with pytest.raises(fastsmt.ModelError, match=file.name):
+        model = fastsmt.load(tmp_path / "model")
+        model.explain("Où est la gare ?")
+        model.learn(*ZEBRA)
