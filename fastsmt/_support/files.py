@@ -26,6 +26,10 @@ def file_errors(path: PathLike) -> Iterator[None]:
     except OSError as error:
         kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
         raise kind(f"{os.fspath(path)}: {error.strerror or error}") from None
+    except UnicodeEncodeError as error:
+        if not error.object.endswith(os.path.basename(path)):  # some other text than the name
+            raise
+        raise FileError(f"{os.fspath(path)!a} cannot be a file's name on this system") from None
 
 
 @contextlib.contextmanager

@@ -1,9 +1,15 @@
 """What all pictures share. They need matplotlib, which the `plot` extra installs."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from _fastsmt.support.errors import InputError, MissingExtraError, MissingFileError
+from _fastsmt.support.errors import (
+    ArgumentTypeError,
+    InputError,
+    MissingExtraError,
+    MissingFileError,
+)
 from fastsmt._support.checks import PathLike
 from fastsmt._support.files import open_output
 
@@ -17,6 +23,8 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 
 def check_plotting(path: PathLike) -> None:
     """Fail now, and not after the work, if no picture could be drawn into `path`."""
+    if not isinstance(path, str | os.PathLike):
+        raise ArgumentTypeError(f"expected the name of a plot, not a {type(path).__name__}")
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: the name of a plot must end in one of {', '.join(_SUFFIXES)}")
     if not Path(path).parent.is_dir():

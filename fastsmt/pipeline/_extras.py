@@ -35,7 +35,7 @@ class ExtraSources(NamedTuple):
         threads: int,
     ) -> Extras:
         def corpus(given: Any) -> Bitext:
-            sides = given if isinstance(given, tuple) else (given,)
+            sides = _sides(given)
             raw = read_parallel(*sides, encoding=encoding, languages=languages)
             tokens = (
                 source._tokenize_lines(raw[0], threads),
@@ -74,12 +74,17 @@ def _several(name: str, given: Any) -> list[Any]:
     if isinstance(given, str | os.PathLike | LanguageModel | PhraseTable):
         return [given]
     if name == "extra_corpus" and isinstance(given, tuple) and given:
-        if len(given) != 2:
-            raise ArgumentTypeError("an extra corpus is (source, target), or one file of pairs")
         return [given]
     if not isinstance(given, Iterable):
         raise ArgumentTypeError(f"{name} must be a path, or a list of them")
     return list(given)
+
+
+def _sides(corpus: Any) -> tuple[Any, ...]:
+    sides = corpus if isinstance(corpus, tuple) else (corpus,)
+    if len(sides) not in (1, 2):
+        raise ArgumentTypeError("an extra corpus is (source, target), or one file of pairs")
+    return sides
 
 
 def _texts(given: Any) -> list[Any]:

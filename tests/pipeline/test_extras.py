@@ -68,6 +68,7 @@ def test_lists_of_sentences_will_do():
         ({"mono": "nowhere.txt"}, "nowhere.txt"),
         ({"mono": [" "]}, "no words"),
         ({"lm": 3}, "lm must"),
+        ({"extra_corpus": [("a", "b", "c")]}, "an extra corpus is"),
     ],
 )
 def test_bad_extras_are_refused(options, message):

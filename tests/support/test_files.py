@@ -1,4 +1,5 @@
 import gzip
+import sys
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import fastsmt
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
 from fastsmt._support.files import open_output
+from fastsmt._support.plots import check_plotting
 
 ARRAYS = {"odd": np.arange(7, dtype=np.uint8), "rows": np.eye(3), "none": np.zeros(0, np.int32)}
 
@@ -51,3 +53,11 @@ def test_damage_is_reported_with_the_name(tmp_path, damage, message):
         open_array_file(path, "thing"),
     ):
         pass
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows such names")
+@pytest.mark.parametrize("use", [fastsmt.align, check_plotting])
+@pytest.mark.parametrize("path", [5, "\ud800"], ids=["number", "surrogate"])
+def test_what_cannot_name_a_file_is_our_error(use, path):
+    with pytest.raises(fastsmt.Error):
+        use(path)
