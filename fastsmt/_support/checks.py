@@ -52,3 +52,13 @@ def check_threads(threads: object) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def check_languages(languages: object) -> tuple[str, str] | None:
+    """The codes of a source and a target language, if any are given."""
+    match languages:
+        case [str(source), str(target)]:
+            return source, target
+        case None:
+            return None
+    raise ArgumentTypeError(f'languages must be two codes such as ("de", "en"), not {languages!r}')

@@ -7,7 +7,7 @@ example:
 import argparse
 
 from fastsmt._support.checks import check_threads
-from fastsmt.cli._options import add_common_options, report
+from fastsmt.cli._options import add_common_options, add_languages_option, report
 from fastsmt.model import load
 from fastsmt.model._folder import check_destination
 from fastsmt.text._reader import read_parallel, source_name
@@ -18,13 +18,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
     parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
     parser.add_argument("-o", "--output", metavar="MODEL", help="save here, not over the model")
+    add_languages_option(parser)
     add_common_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     model, destination = load(arguments.model), arguments.output or arguments.model
     check_destination(destination)
-    sides = read_parallel(arguments.source, arguments.target, encoding=arguments.encoding)
+    sides = read_parallel(
+        arguments.source,
+        arguments.target,
+        encoding=arguments.encoding,
+        languages=arguments.languages or model._languages,
+    )
     count = model._learn(*sides, source_name(arguments.source), check_threads(arguments.threads))
     model.save(destination)
     skipped = f", and skipped {len(sides[0]) - count:,} with an empty side" * (

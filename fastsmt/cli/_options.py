@@ -79,6 +79,16 @@ def add_common_options(
     )
 
 
+def add_languages_option(parser: argparse.ArgumentParser) -> None:
+    """Add --languages to a command that reads pairs for a trained model."""
+    parser.add_argument(
+        "--languages",
+        nargs=2,
+        metavar=("SRC", "TGT"),
+        help="codes that choose the sides of a TMX file (default: as in training)",
+    )
+
+
 def report(arguments: argparse.Namespace, text: str) -> None:
     """Tell the user something on standard error, unless -q was given."""
     if not arguments.quiet:

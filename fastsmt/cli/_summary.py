@@ -10,8 +10,9 @@ def summarize(model: Model) -> str:
     table = phrase_tables_of(model._features)[0]
     words = len(table._table.source_vocabulary), len(table._table.target_vocabulary)
     ngrams = [feature.part.counts for feature in model._features if feature.kind == "lm"]
+    pairs = model._notes["training"]["pairs"]
     learned = {
-        "text": f"{model._notes['training']['pairs']:,} pairs, "
+        "text": f"{pairs:,} pair{'s' * (pairs != 1)}, "
         f"{words[0]:,} source and {words[1]:,} target words",
         "language model": ", ".join(
             f"{sum(each):,} n-grams to order {len(each)}" for each in ngrams

@@ -16,7 +16,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer, check_threads
 from fastsmt._support.files import open_output
 from fastsmt._support.progress import progress
-from fastsmt.cli._options import add_common_options, whole_number
+from fastsmt.cli._options import UsageError, add_common_options, whole_number
 from fastsmt.decoding import Hypothesis
 from fastsmt.decoding._decoder import Chunk, Job
 from fastsmt.decoding._features import nbest_labels
@@ -104,6 +104,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.glossary == arguments.input == "-":
+        raise UsageError("the glossary and the text cannot both come from standard input")
     model = load(arguments.model)
     search = {name: getattr(arguments, name) for name in _SEARCH_OPTIONS}
     request = Request(

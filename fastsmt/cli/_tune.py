@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from _fastsmt.decoding.sparse_feature import TEMPLATES
-from fastsmt.cli._options import add_common_options, report, whole_number
+from fastsmt.cli._options import add_common_options, add_languages_option, report, whole_number
 from fastsmt.cli._summary import describe_tuning
 from fastsmt.metrics._registry import METRICS
 from fastsmt.model import load
@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-rounds", type=whole_number(1), default=25, metavar="N", help="default: %(default)s"
     )
+    add_languages_option(parser)
     add_common_options(parser, seed=True)
 
 
@@ -71,6 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
         seed=arguments.seed,
         threads=arguments.threads,
         encoding=arguments.encoding,
+        languages=arguments.languages,
     )
     model.save(destination)
     report(arguments, f"{describe_tuning(model)}, in {time.perf_counter() - started:.1f} s")

@@ -1,5 +1,6 @@
 """Adding sentence pairs to a trained model."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,7 +35,8 @@ def with_learned(
     texts = {
         "source": source.take(usable),
         "target": target.take(usable),
-        "typed": typed.take(usable),
+        # A correction comes out as typed, and must still be one line.
+        "typed": Lines.from_strings(re.sub(r"\r?\n", " ", line) for line in typed.take(usable)),
     }
     links = _link(by_kind["aligner"].part.aligner, texts["source"], texts["target"], threads)
     if earlier := by_kind.get("learned"):

@@ -89,6 +89,13 @@ class Model(Decoder):
         return len(features[-1].part) - before
 
     @property
+    def _languages(self) -> tuple[str, str] | None:
+        """The codes that it was trained with, which choose the sides of a TMX file."""
+        source = self._source_tokenizer._scheme.language
+        target = self._target_tokenizer._scheme.language
+        return (source, target) if source and target else None
+
+    @property
     def _contents(self) -> Contents:
         return Contents(
             self._features, self._search, self.source_tokenizer, self.target_tokenizer, self._notes

@@ -12,7 +12,13 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
+from fastsmt._support.checks import (
+    PathLike,
+    check_choice,
+    check_languages,
+    check_seed,
+    check_threads,
+)
 from fastsmt._support.progress import showing_progress
 from fastsmt.alignment._links import read_links
 from fastsmt.decoding._settings import SearchSettings
@@ -208,11 +214,6 @@ class _Training:
 
 
 def _check_languages(languages: object, tokenizer: str) -> tuple[str, str] | None:
-    match languages:
-        case [str(source), str(target)]:
-            return source, target
-        case None if tokenizer == "moses":
-            raise InputError("the moses tokeniser needs the two languages, such as de and en")
-        case None:
-            return None
-    raise ArgumentTypeError(f'languages must be two codes such as ("de", "en"), not {languages!r}')
+    if languages is None and tokenizer == "moses":
+        raise InputError("the moses tokeniser needs the two languages, as in --languages de en")
+    return check_languages(languages)

@@ -72,6 +72,9 @@ def read_parallel(
     sources, targets = map_in_order(
         lambda side: read_lines(side, encoding=encoding), sides, threads
     )
+    for name, lines in zip(names, (sources, targets), strict=True):
+        if re.match(_TMX_START, bytes(lines.data[:HEAD_SIZE])):
+            raise InputError(f"{name} is a TMX file, which holds both sides: give it alone")
     check_same_length(names[0], len(sources), names[1], len(targets))
     return sources, targets
 

@@ -12,7 +12,7 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.tuning.sparse import SparseRows
-from fastsmt._support.checks import PathLike, check_choice, check_threads
+from fastsmt._support.checks import PathLike, check_choice, check_languages, check_threads
 from fastsmt._support.plots import check_plotting
 from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._features import (
@@ -63,6 +63,7 @@ def tune(
     seed: int = 0,
     threads: int | None = None,
     encoding: str | None = None,
+    languages: tuple[str, str] | None = None,
     plot: PathLike | None = None,
 ) -> float:
     """Change the weights of `model` to those that translate `source` best, and return the score.
@@ -73,15 +74,16 @@ def tune(
 
     `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
     "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
-    score by round.
+    score by round. `languages` chooses the sides of a TMX file (default: as in training).
     """
     if not isinstance(model, Model):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     if plot is not None:
         check_plotting(plot)
+    languages = check_languages(languages) or model._languages
     result = tune_model(
         model,
-        read_tuning_set(source, references, encoding=encoding),
+        read_tuning_set(source, references, encoding=encoding, languages=languages),
         optimizer=optimizer,
         metric=metric,
         sparse_features=sparse_features,

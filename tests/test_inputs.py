@@ -1,0 +1,64 @@
+"""Input as users bring it, where several commands must treat it alike."""
+
+import pytest
+
+import fastsmt
+
+UNITS = [
+    {"fr": "le chat est sur la table", "en": "the cat is on the table", "de": "die Katze sitzt"},
+    {"fr": "le chien est sous le lit", "en": "the dog is under the bed", "de": "der Hund liegt"},
+]
+
+
+def write_tmx(path, languages):
+    """A memory whose header names the first language as its source."""
+    units = (
+        "".join(f'<tuv xml:lang="{code}"><seg>{unit[code]}</seg></tuv>' for code in languages)
+        for unit in UNITS
+    )
+    body = "".join(f"<tu>{unit}</tu>\n" for unit in units)
+    path.write_text(
+        f'<?xml version="1.0"?>\n<tmx><header srclang="{languages[0]}"/><body>{body}</body></tmx>',
+        encoding="utf-8",
+    )
+    return path
+
+
+@pytest.mark.parametrize("languages", [("fr", "en"), ("fr", "en", "de")])
+def test_tune_and_learn_read_tmx_in_the_direction_of_training(cli, tmp_path, languages):
+    memory, model = write_tmx(tmp_path / "memory.tmx", languages), tmp_path / "en-fr"
+    assert cli("train", memory, "--languages", "en", "fr", "--no-tune", "-o", model).status == 0
+    assert "BLEU 100.00" in cli("tune", model, memory).err
+    assert cli("learn", model, memory).status == 0
+    assert fastsmt.load(model).translate(UNITS[0]["en"]) == UNITS[0]["fr"]
+    assert fastsmt.load(model).translate(UNITS[0]["fr"]) != UNITS[0]["en"]
+
+
+def test_tune_and_learn_take_the_languages_that_their_error_asks_for(cli, demo_model, tmp_path):
+    memory, model = write_tmx(tmp_path / "memory.tmx", ("de", "en", "fr")), tmp_path / "model"
+    for command in ("tune", "learn"):
+        assert "--languages" in cli(command, demo_model, memory, "-o", model).err
+        assert cli(command, demo_model, memory, "-o", model, "--languages", "fr", "en").status == 0
+    assert fastsmt.load(model).translate(UNITS[1]["fr"]) == UNITS[1]["en"]
+
+
+def test_two_tmx_files_are_not_the_sides_of_a_corpus(cli, demo_model, tmp_path):
+    memory = write_tmx(tmp_path / "memory.tmx", ("fr", "en"))
+    for command in (["train"], ["learn", demo_model]):
+        outcome = cli(*command, memory, memory, "-o", tmp_path / "model")
+        assert outcome.status != 0
+        assert "memory.tmx is a TMX file" in outcome.err
+
+
+def test_a_learned_line_break_does_not_add_a_line_of_output(cli, demo_model, tmp_path):
+    model = fastsmt.load(demo_model)
+    model.learn("le chat", "the\r\nold\ncat")
+    model.save(tmp_path / "model")
+    (tmp_path / "input").write_text("le chat\n")
+    assert cli("translate", tmp_path / "model", tmp_path / "input").out == "the old cat\n"
+
+
+def test_glossary_and_text_cannot_share_standard_input(cli, demo_model):
+    outcome = cli("translate", demo_model, "--glossary", "-")
+    assert outcome.status == 2
+    assert "cannot both come from standard input" in outcome.err
