@@ -44,7 +44,7 @@ class Learner(Optimizer):
         low, high = self.limits(weights)
         weights = weights.clip(low, high)
         problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
-        if not problem.gain_spread and not pool.sparse_names:
+        if not problem.gain_spread and problem.units.any() and not pool.sparse_names:
             # Where nothing matches yet the metric has no slope, but a line search needs none.
             search = Mert(restarts=0, frozen=self.frozen, bounds=self.bounds)
             weights = search.optimize(pool, weights, seed=seed, threads=threads)
