@@ -17,15 +17,11 @@ from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
 from fastsmt.text import Tokenizer
 from fastsmt.tuning import NBestPool
+from sharing_helpers import call
 
 pytestmark = pytest.mark.filterwarnings("ignore:the text is too small")
 
 METRICS = ["bleu", "chrf++", "ter", "wer", "per", "nist"]
-
-
-def call(job):
-    thing, method, *arguments = job
-    return repr(getattr(thing, method)(*arguments))
 
 
 @pytest.fixture(scope="module")
