@@ -24,6 +24,11 @@ from _fastsmt.text.vocabulary cimport add_word
 cdef float[REORDERING_SCORES] NO_REORDERING = [0, 0, 0, 0, 0, 0]
 cdef uint32_t ONE_LINK = 1
 
+# With more than a few features in context, the first alone draws up a shortlist, of so many times
+# the limit. A frequent phrase has thousands of pairs, and the others' estimates would rule out few.
+cdef size_t FEW_FEATURES = 2
+cdef size_t SHORTLIST = 2
+
 
 cdef class OptionCache:
     """Finished option lists for one Scorer, shared by its threads. Nothing in it ever changes."""
@@ -91,31 +96,34 @@ cdef inline float score_alone(Job* job, const Candidate* candidate) except? -1 n
 
 
 cdef inline int prepare_option(
-    Job* job, Option* option, float floor, Prospect* total
+    Job* job, Option* option, size_t features, float floor, Prospect* total
 ) except -1 nogil:
     cdef Prospect part
     cdef size_t index
     total[0] = Prospect(0, 0)
     option.later = 0
-    for index in range(job.scoring.in_context.size()):
+    for index in range(features):
         part = Prospect(0, 0)
         (<Feature>job.scoring.in_context[index]).prepare(
             option, job.sentence, floor - total.estimate, &part
         )
         total.estimate += part.estimate
-        total.hope += part.hope
-        option.later += part.estimate + part.hope if index > 0 else 0
+        # Hoping on every feature at once tries far more extensions, for next to no gain.
+        total.hope += part.hope if index == 0 else 0
+        option.later += part.estimate if index > 0 else 0
         if total.estimate < floor:
             break
     return 0
 
 
-cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
-    """Cut the pairs down to the `limit` with the best scores alone and context estimates."""
+cdef int keep_best_pairs(Job* job, size_t limit, size_t features) except -1 nogil:
+    """Keep the `limit` best pairs, by their scores alone and the first `features`' estimates."""
     cdef Lattice* lattice = job.lattice
     cdef size_t index
     cdef float floor = -INFINITY, score
     cdef Prospect prospect
+    if not 0 < limit < lattice.pairs.size():
+        return 0
     lattice.trial.resize(job.scoring.option_size // 8)
     cdef Option* option = <Option*>lattice.trial.data()
     lattice.keys.clear()           # a heap, with the worst pair kept on top
@@ -124,7 +132,7 @@ cdef int keep_best_pairs(Job* job, size_t limit) except -1 nogil:
         score = score_alone(job, &option.candidate)
         if score < floor:
             continue
-        prepare_option(job, option, floor - score, &prospect)
+        prepare_option(job, option, features, floor - score, &prospect)
         score += prospect.estimate
         if score < floor:
             continue
@@ -220,7 +228,7 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
         for entry in range(ORIENTATIONS):
             option.entry[entry] = alone + weights[entry] * reordering[entry]
             option.exit[entry] = weights[ORIENTATIONS + entry] * reordering[ORIENTATIONS + entry]
-        prepare_option(job, option, -INFINITY, &prospect)
+        prepare_option(job, option, job.scoring.in_context.size(), -INFINITY, &prospect)
         note_estimates(options, option, prospect.estimate)
         job.lattice.scores[index] = prospect.estimate + prospect.hope
     for entry in range(ORIENTATIONS):
@@ -234,6 +242,7 @@ cdef int add_phrase(
 ) except -1 nogil:
     cdef uint64_t key = <uint64_t>phrase.key * job.scoring.sources.size() + source.origin
     cdef const OptionList* options = cache.find(key) if phrase.key != UNCACHED else NULL
+    cdef size_t features = job.scoring.in_context.size()
     if options == NULL:
         job.sentence.phrase = &job.sentence.tokens[phrase.start]
         job.source_length = phrase.length
@@ -243,8 +252,9 @@ cdef int add_phrase(
         source.list_pairs(job.sentence, &phrase, &job.lattice.pairs)
         if job.lattice.pairs.empty():
             return 0
-        if 0 < <size_t>source.limit < job.lattice.pairs.size():
-            keep_best_pairs(job, source.limit)
+        if features > FEW_FEATURES:
+            keep_best_pairs(job, SHORTLIST * source.limit, 1)
+        keep_best_pairs(job, source.limit, features)
         if phrase.key == UNCACHED:
             options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
         else:
