@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from _fastsmt.support.errors import (
     ArgumentTypeError,
+    ClusterError,
     Error,
     FileError,
     InputError,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ArgumentTypeError",
+    "ClusterError",
     "Error",
     "FileError",
     "InputError",

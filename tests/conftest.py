@@ -1,3 +1,4 @@
+import contextlib
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -61,3 +62,19 @@ def demo_model(phrasebook, tmp_path_factory):
     folder = tmp_path_factory.mktemp("models") / "fr-en"
     fastsmt.train(phrasebook / "train.tsv", dev=phrasebook / "dev.tsv").save(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def _loopback(tmp_path_factory):
+    pytest.importorskip("distributed")
+    from cluster_helpers import Loopback
+
+    with contextlib.closing(Loopback(tmp_path_factory.mktemp("dask"))) as loopback:
+        yield loopback
+
+
+@pytest.fixture
+def cluster(_loopback):
+    """A Dask cluster at `cluster.address`, with two worker processes that a test may kill."""
+    _loopback.replenish()
+    return _loopback

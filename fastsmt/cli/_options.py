@@ -89,6 +89,15 @@ def add_languages_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_cluster_option(parser: argparse.ArgumentParser) -> None:
+    """Add --cluster to a command that can spread its work over machines."""
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="a Dask scheduler, as tcp://HOST:8786, whose workers share this file system",
+    )
+
+
 def report(arguments: argparse.Namespace, text: str) -> None:
     """Tell the user something on standard error, unless -q was given."""
     if not arguments.quiet:

@@ -29,5 +29,9 @@ class MissingExtraError(Error, ImportError):
     """An optional dependency that is needed but not installed."""
 
 
+class ClusterError(Error, ConnectionError):
+    """A cluster that cannot be reached, or whose workers cannot do the work."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but probably not as its owner expects."""
