@@ -30,6 +30,7 @@ from fastsmt.model._data_files import DataFile, is_data_file_name, load_part, sa
 from fastsmt.text import Tokenizer
 
 MANIFEST = "model.json"
+UNFINISHED = "unfinished"  # the subfolder where training keeps its stages; saving leaves it alone
 
 _FORMAT_KEY = "fastsmt_format"  # comes first, and tells our model.json from other programs'
 
@@ -97,6 +98,8 @@ def check_destination(path: PathLike) -> None:
         return
     with file_errors(folder):
         names = sorted(os.listdir(folder))
+        if _is_being_trained(folder):
+            names.remove(UNFINISHED)
         others = [name for name in names if not _is_ours(name)]
         # A model.json among nothing but our data files is ours, however damaged.
         if not others or (others == [MANIFEST] and len(names) > 1) or _has_manifest(folder):
@@ -176,6 +179,11 @@ def _open_manifest(folder: str) -> Iterator[dict[str, Any]]:
         raise ModelError(
             f"{folder} is a file, and a model is a folder; `fastsmt import` reads a moses.ini"
         )
+    if not os.path.isfile(path) and _is_being_trained(folder):
+        raise MissingFileError(
+            f"{folder} holds no model yet: its training was interrupted, or is still running; "
+            "run the same `fastsmt train` command again to pick it up"
+        )
     if not os.path.isfile(path):
         raise MissingFileError(f"{path} is missing: {folder} is not a finished fastsmt model")
     with reading_saved(path):
@@ -193,6 +201,10 @@ def _has_manifest(folder: str) -> bool:
         return False
     with open(path, "rb") as file:
         return f'"{_FORMAT_KEY}"'.encode() in file.read(1 << 16)
+
+
+def _is_being_trained(folder: str) -> bool:
+    return os.path.isdir(os.path.join(folder, UNFINISHED))
 
 
 def _is_ours(name: str) -> bool:
