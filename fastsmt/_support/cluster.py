@@ -5,7 +5,7 @@ import os
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from _fastsmt.support.errors import (
@@ -52,7 +52,7 @@ def connect(cluster: "Cluster | None") -> "Iterator[Executor | None]":
 
 def map_on(
     executor: "Executor", function: Callable[[Item], Result], items: Iterable[Item]
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Yield `function(item)` for each item, in order, with only a few tasks a worker in flight.
 
     The function and the items must pickle, and paths in them must be absolute. A task may run

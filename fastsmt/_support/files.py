@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ from _fastsmt.support.errors import ArgumentTypeError, Error, FileError, Missing
 from fastsmt._support.checks import PathLike
 
 PARTIAL_SUFFIX = ".partial"
+
+_SECONDS_TO_LOCK = 2  # an empty file this young may be one that its writer has yet to lock
 
 # Seconds to wait, try after try, for a file to be closed. Only Windows minds that it is open.
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
@@ -37,9 +40,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
     final = os.path.realpath(path)
     partial = f"{final}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}"
-    with file_errors(path):
+    with file_errors(path), contextlib.ExitStack() as claim:
+        _remove_abandoned(final)
         try:
             with open(partial, "xb") as file:
+                claim.enter_context(locked(file.fileno()))
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -73,6 +78,41 @@ def open_output(path: PathLike | None, *, compress: bool = True) -> Iterator[Bin
             yield file
 
 
+def is_partial_name(name: str, final: str) -> bool:
+    """Whether `replacing` gives this name to the file `final` until it is whole."""
+    pattern = rf"{re.escape(final)}\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}"
+    return name.endswith(PARTIAL_SUFFIX) and re.fullmatch(pattern, name) is not None
+
+
+@contextlib.contextmanager
+def locked(file: str | int, *, wait: bool = True) -> Iterator[bool]:
+    """Lock a file or folder for the block, or until the process dies. Yield whether that worked.
+
+    It never does on Windows, nor on some file systems.
+    """
+    held = False
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                descriptor = _open_for_locking(file)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                held = True
+        yield held
+
+
+def sync_folder(folder: str) -> None:
+    """Put the renames so far on the disk, so that a power cut cannot undo them out of order."""
+    with contextlib.suppress(OSError):  # Windows and some file systems cannot
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def check_writable(folder: str) -> None:
     """Refuse a folder that can be neither made nor written to."""
     nearest = os.path.abspath(folder)
@@ -91,6 +131,31 @@ def folder_name(path: object) -> str:
     if name in ("", "-") or "\0" in name:
         raise FileError(f"expected the name of a folder, not {name!r}")
     return name
+
+
+def _open_for_locking(file: str | int) -> int:
+    if isinstance(file, int):
+        return os.dup(file)  # on SMB, a lock through another opening would bar our own writes
+    return os.open(file, os.O_RDONLY if os.path.isdir(file) else os.O_RDWR)  # as NFS requires
+
+
+def _remove_abandoned(final: str) -> None:
+    """Delete what killed processes left of this file. Those that live have locked theirs."""
+    folder, name = os.path.split(final)
+    with contextlib.suppress(OSError):
+        for other in os.listdir(folder):
+            if is_partial_name(other, name):
+                _remove_if_abandoned(os.path.join(folder, other))
+
+
+def _remove_if_abandoned(partial: str) -> None:
+    with contextlib.suppress(OSError):
+        status = os.stat(partial)
+        if not status.st_size and time.time() - status.st_mtime < _SECONDS_TO_LOCK:
+            return
+        with locked(partial, wait=False) as free:
+            if free or sys.platform == "win32":  # which refuses to delete an open file
+                os.unlink(partial)
 
 
 def _replace(partial: str, final: str) -> None:

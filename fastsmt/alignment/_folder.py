@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import zlib
 from collections.abc import Iterator
 
@@ -15,12 +14,10 @@ from fastsmt._support.array_file import (
     write_array_file,
 )
 from fastsmt._support.checks import PathLike
-from fastsmt._support.files import PARTIAL_SUFFIX, check_writable, file_errors, folder_name
+from fastsmt._support.files import check_writable, file_errors, folder_name, is_partial_name
 
 KIND = "aligner"
 FILE_NAME = "aligner.bin"
-
-_UNFINISHED = rf"{re.escape(FILE_NAME)}\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}"
 
 
 def check_destination(path: PathLike) -> None:
@@ -30,7 +27,7 @@ def check_destination(path: PathLike) -> None:
     if not os.path.isdir(folder) or is_array_file(os.path.join(folder, FILE_NAME)):
         return
     with file_errors(folder):
-        others = [name for name in os.listdir(folder) if not re.fullmatch(_UNFINISHED, name)]
+        others = [name for name in os.listdir(folder) if not is_partial_name(name, FILE_NAME)]
     if others:
         raise FileError(
             f"{folder} is not a fastsmt aligner, and holds {min(others)}: "

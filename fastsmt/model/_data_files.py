@@ -25,9 +25,22 @@ class DataFile(NamedTuple):
     sha256: str
 
 
-# The file that each part last came from or went to, and its state then. Parts never change, so
-# while that file is untouched they need no saving.
-_saved: weakref.WeakKeyDictionary[Any, tuple[DataFile, object]] = weakref.WeakKeyDictionary()
+class _Origin(NamedTuple):
+    """The file that a part last came from or went to."""
+
+    folder: str  # absolute
+    file: DataFile
+    state: tuple[int, ...]  # of the file at that time
+
+    def is_in(self, folder: str) -> bool:
+        try:
+            return file_state(os.path.join(folder, self.file.name)) == self.state
+        except OSError:
+            return False
+
+
+# Parts never change, so while that file is untouched they need no saving.
+_origins: weakref.WeakKeyDictionary[Any, _Origin] = weakref.WeakKeyDictionary()
 
 
 def is_data_file_name(name: str) -> bool:
@@ -35,25 +48,33 @@ def is_data_file_name(name: str) -> bool:
     return re.fullmatch(rf"{_NAME}({re.escape(PARTIAL_SUFFIX)})?", name) is not None
 
 
+def find_saved(part: Any) -> tuple[str, DataFile] | None:
+    """The folder and the file that hold `part`, if any still do."""
+    origin = _origins.get(part)
+    return (origin.folder, origin.file) if origin and origin.is_in(origin.folder) else None
+
+
 def save_part(folder: str, part: Any) -> DataFile:
     """See that `folder` has a file for `part`."""
-    if part in _saved:
-        file, state = _saved[part]
-        with contextlib.suppress(OSError):
-            if file_state(os.path.join(folder, file.name)) == state:
-                return file
+    if (origin := _origins.get(part)) and origin.is_in(folder):
+        return origin.file
+    file = write_part(folder, part)
     with file_errors(folder):
-        file = _write(folder, part._to_stored())
-        _saved[part] = file, file_state(os.path.join(folder, file.name))
+        _remember(part, folder, file)
     return file
+
+
+def write_part(folder: str, part: Any) -> DataFile:
+    """Write a file for `part`, without counting on it to stay."""
+    with file_errors(folder):
+        return _write(folder, part._to_stored())
 
 
 def load_part(folder: str, file: DataFile, part_type: Any) -> Any:
     """Map a file, having checked its size."""
-    path = _checked_path(folder, file)
-    with open_array_file(path, file.kind) as stored:
+    with open_array_file(_checked_path(folder, file), file.kind) as stored:
         part = part_type._from_stored(stored)
-        _saved[part] = file, file_state(path)
+        _remember(part, folder, file)
     return part
 
 
@@ -67,6 +88,11 @@ def verify_file(folder: str, file: DataFile) -> None:
             digest.update(block)
     if digest.hexdigest() != file.sha256:
         raise _damaged(path, "its checksum is wrong")
+
+
+def _remember(part: Any, folder: str, file: DataFile) -> None:
+    state = file_state(os.path.join(folder, file.name))
+    _origins[part] = _Origin(os.path.abspath(folder), file, state)
 
 
 def _write(folder: str, stored: Stored) -> DataFile:

@@ -10,19 +10,20 @@ import json
 import math
 import os
 import re
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from _fastsmt.support.errors import FileError, MissingFileError, ModelError
+from _fastsmt.support.errors import Error, FileError, MissingFileError, ModelError
 from fastsmt._support.array_file import FORMAT_VERSION, check_format_version, reading_saved
 from fastsmt._support.checks import PathLike, check_choice
 from fastsmt._support.files import (
-    PARTIAL_SUFFIX,
     check_writable,
     file_errors,
     folder_name,
+    is_partial_name,
+    locked,
     replacing,
+    sync_folder,
 )
 from fastsmt.decoding._features import KINDS, Feature
 from fastsmt.decoding._settings import SearchSettings
@@ -51,14 +52,17 @@ def write_folder(path: PathLike, contents: Contents) -> None:
     check_destination(folder)
     with file_errors(folder):
         os.makedirs(folder, exist_ok=True)
-    with _saving_alone(folder):
-        manifest = _save_parts(folder, contents)
-        text = json.dumps({**manifest, "sha256": _checksum(manifest)}, indent=2, allow_nan=False)
-        with replacing(os.path.join(folder, MANIFEST)) as file:
-            file.write(f"{text}\n".encode())
-        for name in set(filter(_is_ours, os.listdir(folder))) - set(manifest["files"]):
-            with contextlib.suppress(OSError):  # Windows keeps a mapped file until a later save
-                os.unlink(os.path.join(folder, name))
+    with locked(folder):  # another save would take our new files for leftovers
+        _remove_unlisted(folder)  # what a killed save left may fill the room that this one needs
+        try:
+            manifest = _save_parts(folder, contents)
+            sync_folder(folder)
+            manifest["sha256"] = _checksum(manifest)
+            with replacing(os.path.join(folder, MANIFEST)) as file:
+                file.write(f"{json.dumps(manifest, indent=2, allow_nan=False)}\n".encode())
+            sync_folder(folder)
+        finally:
+            _remove_unlisted(folder)
 
 
 def read_folder(path: PathLike) -> Contents:
@@ -141,6 +145,15 @@ def _save_parts(folder: str, contents: Contents) -> dict[str, Any]:
     }
 
 
+def _remove_unlisted(folder: str) -> None:
+    """Delete our files but those of the model that is there, be it the old one or the new."""
+    with contextlib.suppress(Error, OSError):  # if model.json cannot be read, any might be needed
+        listed = list_files(folder) if os.path.lexists(os.path.join(folder, MANIFEST)) else []
+        for name in set(filter(_is_ours, os.listdir(folder))) - {file.name for file in listed}:
+            with contextlib.suppress(OSError):  # Windows keeps a mapped file until a later save
+                os.unlink(os.path.join(folder, name))
+
+
 def _load_parts(folder: str, manifest: dict[str, Any]) -> Contents:
     files = _files(manifest)
 
@@ -209,25 +222,10 @@ def _is_being_trained(folder: str) -> bool:
 
 def _is_ours(name: str) -> bool:
     """Whether this is the name of a data file, or of a model.json that was never finished."""
-    unfinished = rf"{re.escape(MANIFEST)}\.[0-9a-f]{{8}}{re.escape(PARTIAL_SUFFIX)}"
-    return is_data_file_name(name) or re.fullmatch(unfinished, name) is not None
+    return is_data_file_name(name) or is_partial_name(name, MANIFEST)
 
 
 def _checksum(manifest: dict[str, Any]) -> str:
     import hashlib  # loading has no use for it
 
     return hashlib.sha256(json.dumps(manifest).encode()).hexdigest()
-
-
-@contextlib.contextmanager
-def _saving_alone(folder: str) -> Iterator[None]:
-    """Wait for other saves to this folder, which would take our new files for leftovers."""
-    with contextlib.ExitStack() as stack:
-        if sys.platform != "win32":
-            import fcntl
-
-            with contextlib.suppress(OSError):  # some file systems have no locks
-                descriptor = os.open(folder, os.O_RDONLY)
-                stack.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
