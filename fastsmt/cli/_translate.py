@@ -7,6 +7,7 @@ example:
 
 import argparse
 import dataclasses
+import functools
 import json
 from collections.abc import Callable, Iterator
 
@@ -16,12 +17,13 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer, check_threads
 from fastsmt._support.files import open_output
 from fastsmt._support.progress import progress
-from fastsmt.cli._options import UsageError, add_common_options, whole_number
+from fastsmt.cli._options import UsageError, add_cluster_option, add_common_options, whole_number
 from fastsmt.decoding import Hypothesis
 from fastsmt.decoding._decoder import Chunk, Job
 from fastsmt.decoding._features import nbest_labels
 from fastsmt.decoding._settings import MAX_NBEST, Request
 from fastsmt.model import Model, load
+from fastsmt.model._spreading import runs_of, spreading
 from fastsmt.text._reader import stream_lines
 
 # Output for a block of lines that starts at a given line: (sentences, bytes), chunk by chunk.
@@ -100,6 +102,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--max-phrase-length", type=whole_number(1), metavar="N", help="1 is word by word"
     )
+    add_cluster_option(parser)
     add_common_options(parser, output=True, seed=True)
 
 
@@ -115,14 +118,14 @@ def run(arguments: argparse.Namespace) -> None:
     job = model._job(search, arguments.glossary, request, threads, arguments.encoding)
     write_as = _FORMATS[arguments.format or ("moses" if arguments.nbest else "text")]
     blocks = stream_lines(arguments.input, encoding=arguments.encoding)
-    done = 0
     with (
+        spreading(model._contents, arguments.cluster) as spreader,
         open_output(arguments.output) as output,
         progress("translating", None, "lines", wanted=not output.isatty()) as advance,
     ):
-        for lines in blocks:
-            for count, data in write_as(model, job, lines, done):
+        work = functools.partial(write_as, model, job._replace(threads=spreader.threads(threads)))
+        for run in runs_of(blocks, arguments.input):
+            for count, data in spreader.map(work, run):
                 output.write(data)
                 advance(count)
             output.flush()
-            done += len(lines)
