@@ -167,7 +167,7 @@ def _dask_client(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise MissingExtraError("a cluster needs Dask: pip install 'fastsmt[cluster]'") from None
-    with _silenced("distributed", "tornado.application"):
+    with _silenced("distributed", "distributed.client", "tornado.application"):
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except OSError:
