@@ -1,5 +1,7 @@
 """Translate text with a model: one line out for each line in.
 
+A line can hold a sentence or a paragraph.
+
 example:
   fastsmt translate de-en test.de > test.out
   echo 'Ein Hund rennt.' | fastsmt translate de-en --nbest 5
@@ -76,7 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "input", metavar="INPUT", nargs="?", default="-", help="default: standard input"
     )
     parser.add_argument(
-        "--nbest", type=whole_number(1), metavar="N", help="print up to N hypotheses a sentence"
+        "--nbest", type=whole_number(1), metavar="N", help="print up to N hypotheses a line"
     )
     parser.add_argument("--distinct", action="store_true", help="no two with the same words")
     parser.add_argument(

@@ -1,7 +1,6 @@
 """The public decoder."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
 from typing import Any, NamedTuple
 
 from _fastsmt.decoding.results import Translations
@@ -17,12 +16,14 @@ from fastsmt.decoding._features import (
     standard_features,
     with_weights,
 )
-from fastsmt.decoding._finishing import with_corrections, with_terms
+from fastsmt.decoding._finishing import finish_lines
 from fastsmt.decoding._glossary import Glossary, GlossarySource
 from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of
+from fastsmt.decoding._paragraphs import Paragraphs, find_paragraphs
 from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
+from fastsmt.text import Tokenizer
 
 
 class Job(NamedTuple):
@@ -56,6 +57,8 @@ class Decoder:
     - `max_phrase_length`: the longest source phrase. 1 translates word by word.
     - `drop_unknown`: leave out unknown words, but for those with digits, instead of copying them.
     """
+
+    _source_tokenizer = _target_tokenizer = Tokenizer("none")
 
     def __init__(
         self,
@@ -93,7 +96,7 @@ class Decoder:
         prefix: str = "",
         **search: Any,
     ) -> str:
-        """The best translation of one sentence.
+        """The best translation of one line: a sentence or, for a `Model`, a paragraph.
 
         `glossary` maps source terms to the translations that they must get, or names a file of
         them with a tab between. `prefix` is what the translation must start with.
@@ -114,12 +117,9 @@ class Decoder:
         threads: int | None = None,
         **search: Any,
     ) -> list[str]:
-        """The best translation of each sentence. By default it uses every core."""
-        if isinstance(lines, str | bytes) or not isinstance(lines, Iterable):
-            raise ArgumentTypeError("expected a list of sentences; `translate` takes a single one")
+        """The best translation of each line. By default it uses every core."""
         job = self._job(search, glossary, threads=check_threads(threads))
-        chunks = self._decode(job, Lines.from_strings(lines), lambda chunk: chunk.finished)
-        return [line for chunk in chunks for line in chunk]
+        return list(self._best(job, check_sentences(lines)))
 
     def nbest(
         self,
@@ -140,13 +140,19 @@ class Decoder:
         return self._engine.features
 
     def _tokenize(self, lines: Lines, threads: int = 1) -> Lines:
-        return lines
+        return self._source_tokenizer._tokenize_lines(lines, threads)
 
     def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
-        return lines
+        return self._target_tokenizer._tokenize_lines(lines, threads)
 
     def _finish(self, tokens: Lines) -> Lines:
-        return tokens
+        return self._target_tokenizer._detokenize_lines(tokens)
+
+    def _paragraphs(
+        self, lines: Lines, glossary: Glossary | None = None, threads: int = 1
+    ) -> Paragraphs:
+        known = self._engine.source_words
+        return find_paragraphs(lines, self._source_tokenizer, known, glossary, threads)
 
     def _job(
         self,
@@ -165,32 +171,28 @@ class Decoder:
 
     def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
         """Yield `use(chunk)` for each chunk of the lines, which are as a user gives them."""
-        tokens = self._tokenize(lines, job.threads)
-        terms = job.glossary.find(tokens) if job.glossary else []
-        by_line = {line: list(group) for line, group in groupby(terms, lambda term: term.line)}
+        return self._decode_paragraphs(job, self._paragraphs(lines, job.glossary, job.threads), use)
+
+    def _decode_paragraphs(
+        self, job: Job, source: Paragraphs, use: Callable[[Chunk], Result]
+    ) -> Iterator[Result]:
         learned = (each.part.corrections for each in job.engine.features if each.kind == "learned")
         corrections: Mapping[str, str] = next(learned, {})
 
         def finish(translations: Translations, first: int) -> Result:
-            if terms:
-                finished = with_terms(translations, first, by_line, self._finish)
-            else:
-                finished = self._finish(translations.text)
-            # A learned sentence comes out as corrected, unless a glossary says otherwise.
-            corrected = {
-                line - first: correction
-                for line in range(
-                    first, first + len(translations.offsets) - 1 if corrections else 0
-                )
-                if (correction := corrections.get(tokens[line]))
-                and all(term.text in correction for term in by_line.get(line, ()))
-            }
-            if corrected:
-                finished = with_corrections(translations, corrected, finished)
-            return use(Chunk(first, tokens, translations, finished))
+            finished = finish_lines(
+                translations, first, source, corrections, self._target_tokenizer
+            )
+            return use(Chunk(first, source.tokens, translations, finished))
 
-        request = job.request._replace(with_segments=True) if terms else job.request
-        return job.engine.decode(tokens, job.search, request, finish, job.threads, terms=terms)
+        request = job.request
+        if source.terms or source.starts:
+            request = request._replace(with_segments=True)
+        return source.decode(job.engine, job.search, request, finish, job.threads)
+
+    def _best(self, job: Job, lines: Lines, first_line: int = 0) -> Iterator[str]:
+        for chunk in self._decode(job, lines, lambda chunk: chunk.finished):
+            yield from chunk
 
     def _hypotheses(self, job: Job, lines: Lines) -> Iterator[list[list[Hypothesis]]]:
         """Each sentence's hypotheses in full, chunk by chunk."""
@@ -209,15 +211,29 @@ class Decoder:
     def _complete(self, job: Job, text: str, prefix: str) -> str:
         from fastsmt.decoding._prefix import Prefix
 
-        lines = Lines.from_strings([text])
-        [[unguided]] = self._decode(job, lines, lambda chunk: chunk.finished)
-        if unguided.startswith(prefix):
+        def finished(source: Paragraphs) -> str:
+            [[text]] = self._decode_paragraphs(job, source, lambda chunk: chunk.finished)
+            return text
+
+        source = self._paragraphs(Lines.from_strings([text]), job.glossary)
+        if (unguided := finished(source)).startswith(prefix):
             return unguided
-        typed = Prefix(prefix, self._tokenize_target, self._features)
-        engine = Engine([*self._features, typed.steering])
-        job = job._replace(engine=engine, request=Request(with_links=True))
-        [chunk] = self._decode(job, lines, lambda chunk: chunk)
-        return typed.continued(chunk.translations, self._finish)
+        count = len(source.starts.get(0, ())) + 1
+        typed = Prefix(prefix, count, self._target_tokenizer, self._features)
+        steered = job._replace(
+            engine=Engine([*self._features, typed.steering]), request=Request(with_links=True)
+        )
+        following = typed.sentence + 1
+        current = source.excerpt(0, typed.sentence, following)
+        [best] = self._decode_paragraphs(steered, current, lambda chunk: chunk.translations)
+        rest = finished(source.excerpt(0, following, count)) if following < count else ""
+        return typed.continued(best, rest)
+
+
+def check_sentences(lines: Iterable[str]) -> Lines:
+    if isinstance(lines, str | bytes) or not isinstance(lines, Iterable):
+        raise ArgumentTypeError("expected a list of sentences; `translate` takes a single one")
+    return Lines.from_strings(lines)
 
 
 def _check_sentence(text: object) -> str:

@@ -3,6 +3,7 @@
 import bisect
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -11,8 +12,9 @@ from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
 from _fastsmt.decoding.scoring import Guide
 from _fastsmt.decoding.worker import Worker
-from _fastsmt.support.threads import map_chunks
+from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
+from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt.decoding._fallback import Fallback
 from fastsmt.decoding._features import Feature, build_scorer, phrase_tables_of
 from fastsmt.decoding._glossary import Term
@@ -23,6 +25,7 @@ Result = TypeVar("Result")
 _CACHE_BYTES = 128 << 20
 _CHUNK_SENTENCES = 16
 _CHUNK_HYPOTHESES = 2000  # wide searches get smaller chunks, so that Ctrl-C is noticed soon
+_SENTENCE_BYTES = 256  # a line counts as one more sentence for each time that it has these
 _REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown, and is let go
 
 
@@ -39,6 +42,11 @@ class Engine:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Engine, (self.features,)
+
+    @property
+    def source_words(self) -> Vocabulary:
+        """Those of the training text."""
+        return phrase_tables_of(self.features)[0]._table.source_vocabulary
 
     def decode(
         self,
@@ -61,7 +69,8 @@ class Engine:
             guide = self._demand(tokens, terms, origins) if terms else Guide()
         size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
 
-        def work(start: int, stop: int) -> Result:
+        def work(span: tuple[int, int]) -> Result:
+            start, stop = span
             if self._cache.size > _CACHE_BYTES:
                 self._cache = OptionCache()  # the old one lasts while other threads still use it
             try:
@@ -77,7 +86,8 @@ class Engine:
                 _restore_positions(translations, start, origins)
             return finish(translations, start)
 
-        return map_chunks(work, len(tokens), size, threads)
+        edges = _chunk_edges(tokens, size)
+        return map_in_order(work, pairwise(edges), min(threads, len(edges) - 1))
 
     def _rewrite(self, tokens: Lines, terms: Sequence[Term]) -> tuple[Lines, dict[int, list[int]]]:
         parts = {feature.kind: feature.part for feature in self.features}
@@ -108,6 +118,15 @@ class Engine:
             exclusive=True,
             place=lambda line: f"line {line + 1}",
         )
+
+
+def _chunk_edges(tokens: Lines, size: int) -> list[int]:
+    """Where each run of about `size` sentences starts, and where the last ends."""
+    if len(tokens) <= 1:
+        return list(range(len(tokens) + 1))
+    sentences = 1 + np.diff(tokens.offsets) // _SENTENCE_BYTES
+    chunks = (sentences.cumsum() - sentences) // size
+    return [*np.flatnonzero(np.diff(chunks, prepend=-1)).tolist(), len(tokens)]
 
 
 def _restore_positions(

@@ -1,5 +1,6 @@
 """Why a model translated a sentence as it did."""
 
+import bisect
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
@@ -79,10 +80,13 @@ def explain(model: "Model", text: str, runners_up: int, examples: int) -> Explan
     runners_up = check_integer("runners_up", runners_up, 0, MAX_NBEST - 1)
     examples = check_integer("examples", examples, 1, 1000)
     best, *others = model.nbest(text, runners_up + 1, distinct=True)
-    tokens = model._tokenize(Lines.from_strings([text]))
+    source = model._paragraphs(Lines.from_strings([text]))
+    tokens = source.tokens
     parts = {feature.kind: feature.part for feature in model._features}
     notes = [] if "corpus" in parts else [_NO_CORPUS]
-    if "learned" in parts and tokens[0] in parts["learned"].corrections:
+    if "learned" in parts and any(
+        each in parts["learned"].corrections for each in (tokens[0], *source.sentences(0))
+    ):
         notes.insert(0, _CORRECTION)
     contributions = _contributions(model._features, best)
     return Explanation(
@@ -129,7 +133,7 @@ def _phrases(model: "Model", best: Hypothesis, tokens: Lines, count: int) -> Ite
     has_copies = _has_copies(model, best)
     for segment in best.segments:
         start, end = segment.source_span
-        places = [at for at, given in enumerate(origin) if start <= given < end]
+        places = range(bisect.bisect_left(origin, start), bisect.bisect_left(origin, end))
         words, target = [read[at] for at in places], split_tokens(segment.target)
         # The parts of a split word can belong to different phrases, which all span the whole word.
         readings = (

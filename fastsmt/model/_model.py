@@ -1,17 +1,22 @@
 """A whole translator."""
 
+import functools
 import os
 import threading
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.array_file import reading_saved
 from fastsmt._support.checks import PathLike, check_threads
+from fastsmt._support.cluster import Cluster
 from fastsmt.decoding import Decoder
+from fastsmt.decoding._decoder import check_sentences
 from fastsmt.decoding._engine import Engine
+from fastsmt.decoding._glossary import GlossarySource
 from fastsmt.model._folder import MANIFEST, Contents, read_folder, write_folder
+from fastsmt.model._spreading import spreading
 from fastsmt.text import Tokenizer
 from fastsmt.text._reader import read_parallel
 
@@ -46,6 +51,25 @@ class Model(Decoder):
     def target_tokenizer(self) -> Tokenizer:
         """What restores the casing and spacing of the output."""
         return self._target_tokenizer
+
+    def translate_batch(
+        self,
+        lines: Iterable[str],
+        *,
+        glossary: GlossarySource | None = None,
+        threads: int | None = None,
+        cluster: "Cluster | None" = None,
+        **search: Any,
+    ) -> list[str]:
+        """The best translation of each line. By default it uses every core.
+
+        `cluster` is the address of a Dask scheduler, or a `concurrent.futures.Executor`. Its
+        workers must see the model's folder, or for an unsaved model, the temporary folder.
+        """
+        sentences, threads = check_sentences(lines), check_threads(threads)
+        with spreading(self._contents, cluster) as spreader:
+            job = self._job(search, glossary, threads=spreader.threads(threads))
+            return list(spreader.map(functools.partial(self._best, job), [(sentences, 0)]))
 
     def save(self, path: PathLike) -> None:
         """Write the model to a folder. A model that is there stays whole until this one is."""
@@ -100,15 +124,6 @@ class Model(Decoder):
         return Contents(
             self._features, self._search, self.source_tokenizer, self.target_tokenizer, self._notes
         )
-
-    def _tokenize(self, lines: Lines, threads: int = 1) -> Lines:
-        return self._source_tokenizer._tokenize_lines(lines, threads)
-
-    def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
-        return self._target_tokenizer._tokenize_lines(lines, threads)
-
-    def _finish(self, tokens: Lines) -> Lines:
-        return self._target_tokenizer._detokenize_lines(tokens)
 
 
 def load(path: PathLike) -> Model:

@@ -1,6 +1,7 @@
 """Tuning a model's weights on sentences with known translations."""
 
-from collections.abc import Iterable, Mapping
+import functools
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.tuning.sparse import SparseRows
 from fastsmt._support.checks import PathLike, check_choice, check_languages, check_threads
+from fastsmt._support.cluster import Cluster
 from fastsmt._support.plots import check_plotting
 from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._features import (
@@ -22,8 +24,12 @@ from fastsmt.decoding._features import (
     with_sparse_weights,
     with_weights,
 )
-from fastsmt.decoding._settings import Request
+from fastsmt.decoding._paragraphs import find_paragraphs
+from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.model import Model
+from fastsmt.model._spreading import Spreader, spreading
+from fastsmt.text import Tokenizer
+from fastsmt.text._gaps import find_present, with_gaps
 from fastsmt.text._reader import (
     PairSource,
     References,
@@ -62,6 +68,7 @@ def tune(
     max_rounds: int = 25,
     seed: int = 0,
     threads: int | None = None,
+    cluster: "Cluster | None" = None,
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
     plot: PathLike | None = None,
@@ -75,6 +82,7 @@ def tune(
     `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
     "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
     score by round. `languages` chooses the sides of a TMX file (default: as in training).
+    `cluster` spreads the decoding, as for `Model.translate_batch`.
     """
     if not isinstance(model, Model):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
@@ -91,6 +99,7 @@ def tune(
         max_rounds=max_rounds,
         seed=seed,
         threads=check_threads(threads),
+        cluster=cluster,
     )
     if plot is not None:
         plot_rounds(result, metric, plot)
@@ -132,25 +141,31 @@ def tune_model(
     max_rounds: int = 25,
     seed: int,
     threads: int,
+    cluster: "Cluster | None" = None,
+    scratch: PathLike | None = None,
 ) -> TuningResult:
-    """`tune`, for a set that has been read."""
+    """`tune`, for a set that has been read.
+
+    `scratch` is a folder that the cluster's workers see, for a passing copy of an unsaved model.
+    """
     templates, sparse_weights = sparse_weights_of(model._features)
     if sparse_features is not None and (wanted := _templates(sparse_features)) != templates:
         templates, sparse_weights = wanted, {}
-    rounds = _Decoding(model, tuning_set, templates, threads)
-    result = tune_weights(
-        rounds.decode,
-        rounds.references,
-        np.concatenate([feature.weights for feature in rounds.tuned]),
-        metric=metric,
-        tokenizer="none" if rounds.on_tokens else None,
-        optimizer=optimizer,
-        sparse_weights=sparse_weights,
-        nbest=nbest,
-        max_rounds=max_rounds,
-        seed=seed,
-        threads=threads,
-    )
+    with spreading(model._contents, cluster, scratch) as spreader:
+        rounds = _Decoding(model, tuning_set, templates, threads, spreader)
+        result = tune_weights(
+            rounds.decode,
+            rounds.references,
+            np.concatenate([feature.weights for feature in rounds.tuned]),
+            metric=metric,
+            tokenizer="none" if rounds.on_tokens else None,
+            optimizer=optimizer,
+            sparse_weights=sparse_weights,
+            nbest=nbest,
+            max_rounds=max_rounds,
+            seed=seed,
+            threads=threads,
+        )
     model._engine = rounds.engine(result.weights, result.sparse_weights)
     model._notes["tuning"] = {
         "sentences": len(tuning_set.sources),
@@ -176,17 +191,26 @@ class _Decoding:
     """
 
     def __init__(
-        self, model: Model, tuning_set: TuningSet, templates: list[str], threads: int
+        self,
+        model: Model,
+        tuning_set: TuningSet,
+        templates: list[str],
+        threads: int,
+        spreader: Spreader,
     ) -> None:
         self.model = model
         self.templates = templates
-        self.threads = threads
-        self.tokens = model._tokenize(tuning_set.sources, threads)
+        self.threads = spreader.threads(threads)
+        self.spreader = spreader
+        self.sources = tuning_set.sources
         self.tuned = [feature for feature in model._features if KINDS[feature.kind].tuned]
         columns = columns_by_name(model._features)
         self.columns = np.r_[tuple(columns[feature.name] for feature in self.tuned)]
         tokenizer = model.target_tokenizer
-        tokenized = [tokenizer._tokenize_lines(lines, threads) for lines in tuning_set.references]
+        tokenized = [
+            with_gaps(tokenizer._tokenize_lines(lines, threads), find_present(lines, len(lines)))
+            for lines in tuning_set.references
+        ]
         words, tokens = tuning_set.references[0].count_tokens(), tokenized[0].count_tokens()
         self.on_tokens = tokenizer.kind == "none" or 2 * words.sum() < tokens.sum()
         self.references = tokenized if self.on_tokens else tuning_set.references
@@ -199,12 +223,17 @@ class _Decoding:
     def decode(
         self, weights: Weights, nbest: int, sparse_weights: Mapping[str, float]
     ) -> NBestLists:
-        request = Request(nbest, distinct=True, with_features=True)
-        chunks = list(
-            self.engine(weights, sparse_weights).decode(
-                self.tokens, self.model._search, request, self._finish, self.threads
-            )
+        work = functools.partial(
+            _nbest_lists,
+            self.engine(weights, sparse_weights),
+            self.model._search,
+            Request(nbest, distinct=True, with_features=True),
+            self.model.source_tokenizer,
+            None if self.on_tokens else self.model.target_tokenizer._detokenize_lines,
+            self.columns,
+            self.threads,
         )
+        chunks = list(self.spreader.map(work, [(self.sources, 0)]))
         sparse = None
         if self.templates:
             events = Corpus.encode(Lines.concatenate(chunk.events for chunk in chunks))
@@ -217,6 +246,23 @@ class _Decoding:
             sparse,
         )
 
-    def _finish(self, translations: Translations, first: int) -> Translations:
-        text = translations.text if self.on_tokens else self.model._finish(translations.text)
-        return translations._replace(text=text, features=translations.features[:, self.columns])
+
+def _nbest_lists(
+    engine: Engine,
+    search: SearchSettings,
+    request: Request,
+    tokenizer: Tokenizer,
+    detokenize: Callable[[Lines], Lines] | None,
+    columns: NDArray[np.intp],
+    threads: int,
+    lines: Lines,
+    first_line: int,
+) -> Iterator[Translations]:
+    """One round's work, here or on a worker: hypotheses as they are scored, and tuned columns."""
+
+    def finish(translations: Translations, first: int) -> Translations:
+        text = detokenize(translations.text) if detokenize else translations.text
+        return translations._replace(text=text, features=translations.features[:, columns])
+
+    source = find_paragraphs(lines, tokenizer, engine.source_words)
+    return source.decode(engine, search, request, finish, threads)

@@ -62,7 +62,9 @@ def test_threads_and_pickling_change_nothing(tmp_path):
 
 
 def test_a_hundred_thousand_words_on_one_line(decoder):
-    assert decoder.translate("das rote haus " * 33_334, beam=3).count("house in red") == 33_334
+    assert decoder.translate("das rote haus , " * 25_000, beam=3).count("house in red") == 25_000
+    found = decoder.translate("das rote haus " * 33_334, beam=3)
+    assert found.count("house in red") >= 33_334 - 100  # each cut can part one phrase
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 """Finding the first word of each sentence in tokenised text, and changing its spelling."""
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.vector cimport vector
 
-from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.text.characters cimport (
     CLOSING, ELLIPSIS, EMOJI, QUOTE, TERMINAL, Character, character_at, is_alphanumeric,
     is_punctuation
@@ -65,6 +66,14 @@ cdef inline bint is_ellipsis(Text token, Character first) noexcept nogil:
     return first.code == ELLIPSIS or (first.code == c"." and token.size > 1)
 
 
+cdef inline bint is_stop(Text token) noexcept nogil:
+    cdef const char* end = token.data + token.size
+    cdef Character first = character_at(token.data, end)
+    if first.kind != TERMINAL or is_ellipsis(token, first):
+        return False
+    return not is_alphanumeric(character_at(token.data + first.size, end))
+
+
 cdef inline Place place_after(Place place, Text token, Character first) noexcept nogil:
     """Where a punctuation token leaves us."""
     if is_ellipsis(token, first) or first.code in (c",", c";", c":"):
@@ -120,6 +129,22 @@ def first_words(Lines tokens not None):
                 end_line(&builder)
                 place = INSIDE
     return finish_lines(&builder)
+
+
+def inner_stops(Lines tokens not None):
+    """The line and position of each `.`, `?` or the like that is not its line's last token."""
+    cdef vector[int64_t] found
+    cdef Py_ssize_t index, position
+    cdef Text rest, token
+    with nogil:
+        for index in range(tokens.view.count):
+            rest, position = line_at(&tokens.view, index), 0
+            while next_token(&rest, &token) and rest.size > 0:
+                if is_stop(token):
+                    found.push_back(index)
+                    found.push_back(position)
+                position += 1
+    return copy_to_array(found.data(), found.size(), "int64").reshape(-1, 2)
 
 
 def respell_first_words(Lines tokens not None, Respellings respellings not None):
