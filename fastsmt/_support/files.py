@@ -10,6 +10,7 @@ from typing import BinaryIO, cast
 
 from _fastsmt.support.errors import ArgumentTypeError, Error, FileError, MissingFileError
 from fastsmt._support.checks import PathLike
+from fastsmt._support.interrupts import temporary
 
 PARTIAL_SUFFIX = ".partial"
 
@@ -40,7 +41,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
     final = os.path.realpath(path)
     partial = f"{final}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}"
-    with file_errors(path), contextlib.ExitStack() as claim:
+    with file_errors(path), temporary(partial), contextlib.ExitStack() as claim:
         _remove_abandoned(final)
         try:
             with open(partial, "xb") as file:

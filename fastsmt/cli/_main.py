@@ -18,6 +18,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from _fastsmt.support.errors import Error
+from fastsmt._support.interrupts import INTERRUPTED, stop_promptly, was_interrupted
 from fastsmt._support.progress import showing_progress
 from fastsmt._version import __version__
 from fastsmt.cli._options import Parser, UsageError
@@ -44,8 +45,6 @@ COMMANDS = {
     "shims": "write executables named after the tools that fastsmt stands in for",
 }
 
-_INTERRUPTED = 130
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv` (by default the process's own), and return its exit status."""
@@ -55,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
+        if argv is None:
+            stop_promptly()
         _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except SystemExit as stop:
@@ -63,8 +64,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has all it wants. Python must not try to flush the rest as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
-        return _INTERRUPTED
-    except (Error, OSError, MemoryError) as error:
+        return INTERRUPTED
+    except Exception as error:
+        if was_interrupted():
+            return INTERRUPTED
+        if not isinstance(error, Error | OSError | MemoryError):
+            raise
         message = "out of memory" if isinstance(error, MemoryError) else error
         print(f"fastsmt: error: {message}", file=sys.stderr)
         return 1

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from _fastsmt.support.errors import ModelError
 from fastsmt._support.array_file import Stored, file_state, open_array_file, serialize
 from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
+from fastsmt._support.interrupts import temporary
 from fastsmt._support.progress import progress
 
 _NAME = r"[a-z-]+\.[0-9a-f]{16}\.fastsmt"
@@ -98,7 +99,8 @@ def _remember(part: Any, folder: str, file: DataFile) -> None:
 def _write(folder: str, stored: Stored) -> DataFile:
     partial = os.path.join(folder, _name(stored, os.urandom(8).hex()) + PARTIAL_SUFFIX)
     try:
-        size, checksum = _write_and_hash(partial, stored)
+        with temporary(partial):
+            size, checksum = _write_and_hash(partial, stored)
         file = DataFile(_name(stored, checksum), stored.kind, size, checksum)
         final = os.path.join(folder, file.name)
         try:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from fastsmt._support.checks import PathLike, check_threads
 from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
+from fastsmt._support.interrupts import temporary
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, KINDS, Feature, phrase_tables_of
 from fastsmt.decoding._settings import SearchSettings
@@ -70,6 +71,7 @@ def _write_tables(features: Sequence[Feature], paths: dict[str, str], threads: i
         return
     with (
         tempfile.TemporaryDirectory(dir=os.path.dirname(reordering)) as work,
+        temporary(work),
         open_output(reordering, compress=False) as joined,
     ):
         for table in reversed(tables):
