@@ -4,6 +4,7 @@ options:
   -i, --input_1 FILE     a line of i-j links for each sentence pair; - for standard input
   -j, --input_2 FILE     a second such file; with -i - -j -, their lines take turns
   -c, --command COMMAND
+  --encoding NAME        of the files (default: UTF-8)
 
 commands for two files:
   intersect, union, grow-diag, grow-diag-final, grow-diag-final-and
@@ -27,4 +28,4 @@ def run(words: list[str]) -> None:
     options = read_options(words, "i:j:c:", {"input_1": "i", "input_2": "j", "command": "c"})
     if not {"i", "c"} <= options.keys():
         raise UsageError("name a file with -i and a command with -c")
-    run_atools(options["c"], options["i"], options.get("j"))
+    run_atools(options["c"], options["i"], options.get("j"), options.get("encoding"))

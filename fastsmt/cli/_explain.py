@@ -7,7 +7,7 @@ example:
 import argparse
 
 from fastsmt._support.files import open_output
-from fastsmt.cli._options import add_common_options, whole_number
+from fastsmt.cli._options import add_common_options, read_typed_text, whole_number
 from fastsmt.model import load
 
 
@@ -29,8 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    text = read_typed_text("the sentence", arguments.text)
     explanation = load(arguments.model).explain(
-        arguments.text, runners_up=arguments.runners_up, examples=arguments.examples
+        text, runners_up=arguments.runners_up, examples=arguments.examples
     )
     if arguments.html:
         with open_output(arguments.html) as page:

@@ -6,6 +6,7 @@ files:
   -t, --beam_threshold X                write less of it as X nears 0 (default: -4)
   -f, --force_align FILE                do not train: link each line at once, by this table
   -s                                    end each line with ||| and its log probability
+  --encoding NAME                       of the corpus (default: UTF-8)
 
 model:
   -r, --reverse                         link each source word, not each target word

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fastsmt._support.files import open_output
-from fastsmt.cli._options import add_common_options, report
+from fastsmt.cli._options import add_common_options, read_typed_text, report
 from fastsmt.decoding._features import Feature
 from fastsmt.model import Model, load
 from fastsmt.model._folder import list_files, verify_folder
@@ -40,7 +40,8 @@ def run(arguments: argparse.Namespace) -> None:
         lines = list(_overview(model, arguments.model))
         lines += ["", "Every checksum is right."] * arguments.verify
     else:
-        phrase = " ".join(model.source_tokenizer.tokenize(arguments.phrase))
+        typed = read_typed_text("the phrase", arguments.phrase)
+        phrase = " ".join(model.source_tokenizer.tokenize(typed))
         lines = list(_translations(model, phrase))
         if not lines:
             report(arguments, f"The phrase table does not have {phrase!r}.")

@@ -3,6 +3,7 @@
 options:
   -o, --order N                words in the longest n-grams; required
   --text FILE                  tokenised text (default: standard input)
+  --encoding NAME              of the text (default: UTF-8)
   --arpa FILE                  default: standard output
   --prune COUNT...             for each order, leave out n-grams seen at most this often;
                                the last count also serves for higher orders
@@ -52,6 +53,7 @@ def run(words: list[str]) -> None:
     order = check_integer("--order", flags.order, 1, HIGHEST_ORDER)
     settings = Settings(
         text=flags.text,
+        encoding=flags.encoding,
         arpa=flags.arpa,
         thresholds=check_thresholds(flags.prune, order),
         fallback=_check_fallback(flags.discount_fallback),
@@ -68,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("-o", "--order", type=int, required=True)
     add("--text", default="-")
+    add("--encoding")
     add("--arpa", default="-")
     add("--prune", type=int, nargs="+", action="extend", default=[])
     add("--discount_fallback", type=float, nargs="*")

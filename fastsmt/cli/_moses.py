@@ -5,6 +5,7 @@ A flag takes one dash or two, and overrides the section of moses.ini that has it
 files:
   -config, -f INI                  the system
   -input-file, -i FILE             tokenised text (default: standard input)
+  -encoding NAME                   of the text and the system's files (default: UTF-8)
   -xml-input, -xi MODE             what to do with markup in the input
 
 model:
@@ -45,4 +46,5 @@ def run(words: list[str]) -> None:
     flags = read_flags(words)
     if len(flags.get("config", ())) != 1:
         raise UsageError("name one moses.ini with -f")
-    run_moses(flags.pop("config")[0].text, flags)
+    encoding = flags.pop("encoding")[0].text if "encoding" in flags else None
+    run_moses(flags.pop("config")[0].text, flags, encoding)

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from _fastsmt.support.errors import InputError
+
 
 class UsageError(Exception):
     """Options that do not go together. A command raises it to exit with status 2."""
@@ -50,6 +52,16 @@ def whole_number(low: int) -> Callable[[str], int]:
         return int(text)
 
     return convert
+
+
+def read_typed_text(name: str, text: str) -> str:
+    """Text from the command line, where Python marks the bytes that the locale cannot decode."""
+    try:
+        return text.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not valid UTF-8; set the terminal to UTF-8, or convert the text with iconv"
+        ) from None
 
 
 def add_common_options(

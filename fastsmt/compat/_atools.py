@@ -43,18 +43,18 @@ _OF_ONE_FILE = {"convert": _convert, "display": _display, "invert": _invert}
 COMMANDS = [*_OF_ONE_FILE, "fmeasure", *HEURISTICS]
 
 
-def run_atools(command: str, first: str, second: str | None) -> None:
-    """Do what atools would with these values of -c, -i and -j."""
+def run_atools(command: str, first: str, second: str | None, encoding: str | None) -> None:
+    """Do what atools would with these values of -c, -i, -j and --encoding."""
     check_choice("the command", command, COMMANDS)
     if (command in _OF_ONE_FILE) != (second is None):
         raise InputError(f"{command} takes {'-i and -j' if second is None else '-i alone'}")
     chunks: Iterable[bytes]
     if second is None:
-        chunks = chain.from_iterable(map(_OF_ONE_FILE[command], _read_one(first)))
+        chunks = chain.from_iterable(map(_OF_ONE_FILE[command], _read_one(first, encoding)))
     elif command == "fmeasure":
-        chunks = [_fmeasure(_read_two(first, second))]
+        chunks = [_fmeasure(_read_two(first, second, encoding))]
     else:
-        pairs = _read_two(first, second)
+        pairs = _read_two(first, second, encoding)
         chunks = (symmetrise(*pair, command, 1).to_lines().data for pair in pairs)
     with open_output(None) as output:
         for chunk in chunks:
@@ -87,20 +87,20 @@ def _parse(lines: Iterable[str], path: str, done: int) -> Links:
     return Links.parse(fields, source_name(path), first_line=done + 1)
 
 
-def _read_one(path: str) -> Iterator[Links]:
+def _read_one(path: str, encoding: str | None) -> Iterator[Links]:
     done = 0
-    for lines in stream_lines(path):
+    for lines in stream_lines(path, encoding=encoding):
         yield _parse(lines, path, done)
         done += len(lines)
 
 
-def _read_two(first: str, second: str) -> Iterator[tuple[Links, Links]]:
+def _read_two(first: str, second: str, encoding: str | None) -> Iterator[tuple[Links, Links]]:
     if first == second == "-":
-        yield from _read_alternating()
+        yield from _read_alternating(encoding)
         return
-    others = chain.from_iterable(stream_lines(second))
+    others = chain.from_iterable(stream_lines(second, encoding=encoding))
     done = other_done = 0
-    for links in _read_one(first):
+    for links in _read_one(first, encoding):
         other_links = _parse(islice(others, len(links)), second, other_done)
         done, other_done = done + len(links), other_done + len(other_links)
         if done == other_done:
@@ -109,9 +109,9 @@ def _read_two(first: str, second: str) -> Iterator[tuple[Links, Links]]:
     check_same_length(source_name(first), done, source_name(second), other_done)
 
 
-def _read_alternating() -> Iterator[tuple[Links, Links]]:
+def _read_alternating(encoding: str | None) -> Iterator[tuple[Links, Links]]:
     waiting = Links.concatenate([])
-    for arrived in _read_one("-"):
+    for arrived in _read_one("-", encoding):
         links = Links.concatenate([waiting, arrived])
         paired = len(links) // 2 * 2
         yield links.take(range(0, paired, 2)), links.take(range(1, paired, 2))

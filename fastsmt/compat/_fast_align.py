@@ -78,6 +78,7 @@ class _Run:
     def __init__(self, options: Mapping[str, str]) -> None:
         self.options = options
         self.numbers = {letter: _number(options, letter) for letter in _NUMBERS}
+        self.encoding = options.get("encoding")
         self.reverse = "r" in options
         self.threads = check_threads(None)
         diagonal = "d" in options or "T" in options
@@ -90,7 +91,9 @@ class _Run:
         )
 
     def train(self, output: BinaryIO) -> None:
-        source, target = map_in_order(Corpus.encode, read_parallel(self.options["i"]), self.threads)
+        sides = read_parallel(self.options["i"], encoding=self.encoding)
+        source, target = map_in_order(Corpus.encode, sides, self.threads)
+        del sides
         given, generated = self._directed(source, target)
         filled = given.lengths > 0
         ratio = (
@@ -123,7 +126,7 @@ class _Run:
         known = vocabularies[::-1] if self.reverse else vocabularies
         model = DirectedModel(table, self.method.tension, self.method.null_probability)
         done, total = 0, 0.0
-        for block in stream_lines(self.options["i"]):
+        for block in stream_lines(self.options["i"], encoding=self.encoding):
             sides = split_pairs(block, source_name(self.options["i"]), first_line=done + 1)
             source, target = map(Corpus.encode, sides, known)
             lines, scores = self._link(model, Pieces(source, target))

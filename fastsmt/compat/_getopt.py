@@ -10,12 +10,14 @@ def read_options(words: list[str], letters: str, long_names: Mapping[str, str]) 
     """The last value of each option, by its letter; a switch has the empty string.
 
     A colon in `letters` follows each option that takes a value. `long_names` gives their letters.
+    Every tool also takes `--encoding`, which has no letter.
     """
     longs = [name + "=" * (f"{letter}:" in letters) for name, letter in long_names.items()]
     try:
-        options, others = getopt.gnu_getopt(words, letters, longs)
+        options, others = getopt.gnu_getopt(words, letters, [*longs, "encoding="])
     except getopt.GetoptError as error:
         raise InputError(f"{error}; --help lists the options") from None
     if others:
         raise InputError(f"expected an option such as -i, not {others[0]!r}")
-    return {long_names.get(flag[2:], flag[1]): value for flag, value in options}
+    keys = {**long_names, "encoding": "encoding"}
+    return {keys.get(flag[2:], flag[1]): value for flag, value in options}

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     """lmplz's flags, checked."""
 
     text: str
+    encoding: str | None
     arpa: str
     thresholds: Sequence[int]  # one for each order
     fallback: Sequence[float] | None  # discounts for an order whose own cannot be estimated
@@ -44,7 +45,7 @@ class Settings(NamedTuple):
 
 
 def run_lmplz(settings: Settings, threads: int) -> None:
-    corpus = _read_corpus(settings.text, settings.skip_symbols)
+    corpus = _read_corpus(settings.text, settings.encoding, settings.skip_symbols)
     with progress("language model", 2, "stages") as advance:
         orders = list(count_ngrams(corpus, len(settings.thresholds), threads))
         advance(1)
@@ -61,8 +62,8 @@ def run_lmplz(settings: Settings, threads: int) -> None:
     write_counted_arpa(orders, weights, spellings, settings.arpa, threads, preamble)
 
 
-def _read_corpus(path: str, skip_symbols: bool) -> Corpus:
-    lines, name = read_lines(path), source_name(path)
+def _read_corpus(path: str, encoding: str | None, skip_symbols: bool) -> Corpus:
+    lines, name = read_lines(path, encoding=encoding), source_name(path)
     lines = Lines(lines.data.replace(b"\r", b" ").replace(b"\0", b" "), lines.offsets)
     corpus = Corpus.encode(lines)
     if any(marker in corpus.vocabulary for marker in MARKERS):

@@ -20,9 +20,9 @@ from fastsmt.model._moses_search import matching_search
 from fastsmt.text._reader import source_name, stream_lines
 
 
-def run_moses(ini: str, flags: Sections) -> None:
+def run_moses(ini: str, flags: Sections, encoding: str | None) -> None:
     """Do what Moses would with this moses.ini and these flags."""
-    sections = with_flags(read_sections(ini), flags)
+    sections = with_flags(read_sections(ini, encoding), flags)
     verbosity = value_of(sections, "verbose")
     quiet = verbosity is not None and verbosity.integer() == 0
     with warnings.catch_warnings(), showing_progress(not quiet):
@@ -31,7 +31,7 @@ def run_moses(ini: str, flags: Sections) -> None:
         if is_on(sections, "show-weights"):
             print(format_weights(outline_of(sections, source_name(ini))), end="")
         else:
-            _Run(sections).translate(source_name(ini))
+            _Run(sections).translate(source_name(ini), encoding)
 
 
 class _Run:
@@ -46,15 +46,15 @@ class _Run:
         source = only_entry(sections, "input-file")
         self.source = "-" if source is None or source.text == "-" else source.path()
 
-    def translate(self, ini: str) -> None:
+    def translate(self, ini: str, encoding: str | None) -> None:
         with contextlib.ExitStack() as stack:
             files = {
                 name: stack.enter_context(open_output(path, compress=False))
                 for name, path in self.printer.paths.items()
             }
-            model = model_of(self.sections, ini, None, self.threads)
+            model = model_of(self.sections, ini, encoding, self.threads)
             done = 0
-            for lines in stream_lines(self.source):
+            for lines in stream_lines(self.source, encoding=encoding):
                 for chunk in self._decode(model, lines, done):
                     # The best translation goes last: who has read it can read the rest.
                     for name, file in reversed(files.items()):

@@ -28,7 +28,7 @@ def read_flags(words: Sequence[str]) -> Sections:
     flags: Sections = {}
     for spelling in sorted(given, key=LONG_NAMES.__contains__):
         name = LONG_NAMES.get(spelling, spelling)
-        if name != "config" and not is_known(name):
+        if name not in ("config", "encoding") and not is_known(name):
             meaning = f" (-{name})" if name != spelling else ""
             raise InputError(f"the flag -{spelling}{meaning} is not supported: remove it")
         if not given[spelling] and name not in SWITCHES:

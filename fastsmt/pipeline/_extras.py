@@ -14,7 +14,7 @@ from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline._corpus import select_pairs
 from fastsmt.pipeline._stages import Bitext, Extras
 from fastsmt.text import Tokenizer
-from fastsmt.text._reader import read_lines, read_parallel, source_name
+from fastsmt.text._reader import read_parallel, read_target_text, source_name
 
 
 class ExtraSources(NamedTuple):
@@ -45,7 +45,8 @@ class ExtraSources(NamedTuple):
             return Bitext(*tokens, None).take(select_pairs(*tokens, longest, name).kept)
 
         def text(given: Any) -> Lines:
-            tokens = target._tokenize_lines(read_lines(given, encoding=encoding), threads)
+            raw = read_target_text(given, encoding=encoding, languages=languages)
+            tokens = target._tokenize_lines(raw, threads)
             if not len(kept := np.flatnonzero(tokens.count_tokens())):
                 raise InputError(f"{source_name(given, 'the monolingual text')} has no words")
             return tokens.take(kept)

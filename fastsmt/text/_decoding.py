@@ -1,10 +1,11 @@
 """From bytes in any encoding, with any line ends, to lines of valid UTF-8."""
 
 import codecs
+import warnings
 from collections.abc import Iterator
 from itertools import chain
 
-from _fastsmt.support.errors import InputError
+from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
 from fastsmt.text._chunks import peek
 
@@ -98,10 +99,30 @@ def _looks_like_utf16(head: bytes) -> bool:
     return many > max(1, 4 * few) and mostly_wide
 
 
+def _shows_utf8(chunk: bytes) -> bool:
+    """Whether it is valid, but for a character cut short at its end, and goes beyond ASCII."""
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(chunk).isascii()
+    except UnicodeDecodeError:
+        return False
+
+
 def _transcode(chunks: Iterator[bytes], codec: str, name: str) -> Iterator[bytes]:
+    """One encoding is named for all of a command's files, of which some may be our own output.
+
+    So a file whose first bytes beyond ASCII are UTF-8 is left as it is.
+    """
     decoder = codecs.getincrementaldecoder(codec)(_MARK_INVALID)
+    may_be_utf8 = not codec.startswith("utf")
     try:
         for chunk in chunks:
+            if may_be_utf8 and not chunk.isascii():
+                if _shows_utf8(chunk):
+                    message = f"{name} is UTF-8, so it is not read as {codec}"
+                    warnings.warn(message, InputWarning, stacklevel=2)
+                    yield from chain([chunk], chunks)
+                    return
+                may_be_utf8 = False
             yield decoder.decode(chunk).encode("utf-8", "surrogatepass")
         yield decoder.decode(b"", True).encode("utf-8", "surrogatepass")
     except UnicodeError as error:

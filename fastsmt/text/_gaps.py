@@ -1,9 +1,10 @@
 """References that translate only some of the sentences."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
@@ -18,6 +19,19 @@ class FilledLines(Lines):
 
     present: NDArray[np.bool_]
 
+    def take(self, indices: ArrayLike) -> Lines:
+        return with_gaps(super().take(indices), self.present[np.asarray(indices, np.int64)])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return with_gaps, (Lines(self.data, self.offsets), self.present)
+
+
+def with_gaps(lines: Lines, present: NDArray[np.bool_]) -> Lines:
+    """The same lines, as a reference that translates only the sentences that are `present`."""
+    reference = FilledLines(lines.data, lines.offsets)
+    reference.present = present
+    return reference
+
 
 def fill_gaps(references: Sequence[Lines], present: NDArray[np.bool_]) -> list[Lines]:
     """The references, with their gaps filled. `present` is [reference, sentence]."""
@@ -29,10 +43,7 @@ def fill_gaps(references: Sequence[Lines], present: NDArray[np.bool_]) -> list[L
     filled: list[Lines] = []
     for number, has in enumerate(present):
         donors = np.where(has, number, present.argmax(axis=0))
-        lines = everything.take(donors * count + np.arange(count))
-        reference = FilledLines(lines.data, lines.offsets)
-        reference.present = has
-        filled.append(reference)
+        filled.append(with_gaps(everything.take(donors * count + np.arange(count)), has))
     return filled
 
 

@@ -42,7 +42,8 @@ def stream_lines(source: TextSource, *, encoding: str | None = None) -> Iterator
         return iter([source] if len(source) else [])
     if isinstance(source, str | os.PathLike):
         name = path_name(source)
-        return cut_lines(to_utf8(read_chunks(source), name, encoding), name, encoding)
+        blocks = cut_lines(to_utf8(read_chunks(source), name, encoding), name, encoding)
+        return _unless_tmx(blocks, name)
     return _stream_strings(_items(source))
 
 
@@ -72,11 +73,38 @@ def read_parallel(
     sources, targets = map_in_order(
         lambda side: read_lines(side, encoding=encoding), sides, threads
     )
-    for name, lines in zip(names, (sources, targets), strict=True):
-        if re.match(_TMX_START, bytes(lines.data[:HEAD_SIZE])):
-            raise InputError(f"{name} is a TMX file, which holds both sides: give it alone")
     check_same_length(names[0], len(sources), names[1], len(targets))
     return sources, targets
+
+
+def read_target_text(
+    source: TextSource, *, encoding: str | None = None, languages: Sequence[str] | None = None
+) -> Lines:
+    """All the lines of `source`, or the target side if it is a TMX file."""
+    if not isinstance(source, str | os.PathLike):
+        return read_lines(source)
+    name = path_name(source)
+    is_tmx, chunks, encoding = open_pair_file(source, encoding)
+    if is_tmx:
+        from fastsmt.text._tmx import read_tmx
+
+        return read_tmx(chunks, name, languages)[1]
+    return Lines.concatenate(cut_lines(chunks, name, encoding))
+
+
+def without_blank_ending(blocks: Iterable[Lines]) -> Iterator[Lines]:
+    """The blocks, less the blank lines that an editor may leave at the end of a file."""
+    blank_count = 0
+    for lines in blocks:
+        filled = lines.data.rstrip(b" \t\n")
+        if filled:
+            if blank_count:
+                yield Lines.from_bytes(b"\n" * blank_count)
+            count = int(np.searchsorted(lines.offsets, len(filled)))
+            yield lines if count == len(lines) else lines.take(np.arange(count))
+            blank_count = len(lines) - count
+        else:
+            blank_count += len(lines)
 
 
 def side_names(source: object, target: object) -> tuple[str, str]:
@@ -138,6 +166,17 @@ def read_references(
 
 def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def _unless_tmx(blocks: Iterator[Lines], name: str) -> Iterator[Lines]:
+    for first in islice(blocks, 1):
+        if re.match(_TMX_START, first.data[:HEAD_SIZE]):
+            raise InputError(
+                f"{name} is a TMX file, which holds both sides: give it alone where sentence "
+                "pairs are taken, and plain text here"
+            )
+        yield first
+    yield from blocks
 
 
 def _items(source: object) -> Iterator[Any]:

@@ -1,6 +1,8 @@
 """The ways of cutting text into tokens. Each works on a block of lines, on one thread."""
 
 import functools
+import re
+from collections.abc import Callable
 from typing import Any
 
 from _fastsmt.support.errors import MissingExtraError
@@ -8,6 +10,18 @@ from _fastsmt.text.characters import join_characters, normalize_lines, split_cha
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.splitting import split_lines
 from fastsmt.text._conventions import Conventions
+
+_STAND_IN = "FASTSMTWHOLE"
+# Signs of a token that Moses's rules would cut to pieces, or that could pass for the stand-in.
+_FRAGILE = re.compile(
+    r"""
+    :// | \w\.[a-z]{2,}/ | \w@\w                        # addresses
+    | [\u200c\u200d\ufe0f\u20e3\U0001f000-\U0001faff]   # joiners and emoji
+    | \| | </?\w+/?> | &\#?\w+;                         # bars, tags and entities
+    | """
+    + _STAND_IN,
+    re.VERBOSE,
+)
 
 
 class Scheme:
@@ -62,12 +76,29 @@ class MosesScheme(Scheme):
     learns_casing = True
 
     def split(self, lines: Lines) -> Lines:
-        tokenize = _sacremoses(self.language)[0].tokenize
-        return Lines.from_strings(tokenize(line, escape=False, return_str=True) for line in lines)
+        tokenize = functools.partial(_sacremoses(self.language)[0].tokenize, escape=False)
+        return Lines.from_strings(" ".join(_split_sparing(line, tokenize)) for line in lines)
 
     def join(self, tokens: Lines) -> Lines:
         detokenize = _sacremoses(self.language)[1].detokenize
         return Lines.from_strings(detokenize(line.split(), unescape=False) for line in tokens)
+
+
+def _split_sparing(line: str, tokenize: Callable[[str], list[str]]) -> list[str]:
+    """`tokenize(line)`, but with fragile tokens whole, as the default rules find them."""
+    if not _FRAGILE.search(line):
+        return tokenize(line)
+    plain = Conventions()
+    [words] = split_lines(Lines.from_strings([line]), plain.apostrophes, plain.abbreviations, False)
+    fragile = [word for word in words.split(" ") if _FRAGILE.search(word)]
+    between, start = [], 0
+    for word in fragile:
+        stop = line.index(word, start)
+        between.append(line[start:stop])
+        start = stop + len(word)
+    tokens = tokenize(f" {_STAND_IN} ".join([*between, line[start:]]))
+    spared = iter(fragile)
+    return [next(spared, token) if token == _STAND_IN else token for token in tokens]
 
 
 @functools.cache

@@ -15,7 +15,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.nbest import Block, parse_nbest
 from _fastsmt.tuning.sparse import SparseRows, concatenate_rows
 from fastsmt._support.progress import progress
-from fastsmt.text._reader import TextSource, source_name, stream_lines
+from fastsmt.text._reader import TextSource, source_name, stream_lines, without_blank_ending
 
 _UNLABELLED = "Feature0"
 _LONGEST_LIST = 100_000
@@ -62,7 +62,7 @@ def read_nbest(
 ) -> NBestFile:
     """Blocks are parsed on other threads while this one reads and decompresses the next."""
     name = source_name(source)
-    stream = stream_lines(source, encoding=encoding)
+    stream = without_blank_ending(stream_lines(source, encoding=encoding))
     head = next(stream, None)
     if head is None:
         raise InputError(f"{name} is empty: line 1 should be `0 ||| text ||| features ||| total`")
