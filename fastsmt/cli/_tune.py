@@ -9,7 +9,13 @@ import time
 from pathlib import Path
 
 from _fastsmt.decoding.sparse_feature import TEMPLATES
-from fastsmt.cli._options import add_common_options, add_languages_option, report, whole_number
+from fastsmt.cli._options import (
+    add_cluster_option,
+    add_common_options,
+    add_languages_option,
+    report,
+    whole_number,
+)
 from fastsmt.cli._summary import describe_tuning
 from fastsmt.metrics._registry import METRICS
 from fastsmt.model import load
@@ -48,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-rounds", type=whole_number(1), default=25, metavar="N", help="default: %(default)s"
     )
     add_languages_option(parser)
+    add_cluster_option(parser)
     add_common_options(parser, seed=True)
 
 
@@ -71,6 +78,7 @@ def run(arguments: argparse.Namespace) -> None:
         max_rounds=arguments.max_rounds,
         seed=arguments.seed,
         threads=arguments.threads,
+        cluster=arguments.cluster,
         encoding=arguments.encoding,
         languages=arguments.languages,
     )
