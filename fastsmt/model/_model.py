@@ -3,8 +3,10 @@
 import functools
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
@@ -12,12 +14,13 @@ from fastsmt._support.array_file import reading_saved
 from fastsmt._support.checks import PathLike, check_threads
 from fastsmt._support.cluster import Cluster
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._decoder import check_sentences
-from fastsmt.decoding._engine import Engine
+from fastsmt.decoding._decoder import Chunk, Job, check_sentences
+from fastsmt.decoding._engine import Engine, Result
 from fastsmt.decoding._glossary import GlossarySource
 from fastsmt.model._folder import MANIFEST, Contents, read_folder, write_folder
 from fastsmt.model._spreading import spreading
 from fastsmt.text import Tokenizer
+from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
 from fastsmt.text._reader import read_parallel
 
 if TYPE_CHECKING:
@@ -100,6 +103,15 @@ class Model(Decoder):
         from fastsmt.model._explanation import explain
 
         return explain(self, text, runners_up, examples)
+
+    def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
+        def use_with_spaces(chunk: Chunk) -> Result:
+            counts = np.diff(chunk.translations.offsets)
+            sources = lines.take(chunk.first + np.arange(len(counts)).repeat(counts))
+            return use(chunk._replace(finished=restore_spaces(sources, chunk.finished)))
+
+        at_risk = loses_spaces(self._source_tokenizer, self._target_tokenizer, lines)
+        return super()._decode(job, lines, use_with_spaces if at_risk else use)
 
     def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
         """Return how many of the pairs could be used."""

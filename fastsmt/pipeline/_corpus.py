@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
-from fastsmt.tuning._model import TuningSet
+from fastsmt.tuning._overlap import warn_of_overlap as warn_of_overlap
 
 MAX_WORDS = 200
 MAX_CHARACTERS = 1000  # for the `char` tokeniser
@@ -18,7 +18,6 @@ MAX_RATIO = 9
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
 _FEWEST_HELD_OUT = 20  # fewer would fit the weights to noise
-_HARMLESS_OVERLAP = 0.01  # short sentences recur by chance
 
 
 class Selection(NamedTuple):
@@ -62,21 +61,3 @@ def hold_out(source: Lines, kept: NDArray[np.intp], seed: int) -> NDArray[np.int
         warnings.warn(message, InputWarning, stacklevel=2)
         return kept[:0]
     return np.sort(np.random.default_rng(seed).choice(unique, count, replace=False))
-
-
-def warn_of_overlap(tuning_set: TuningSet, source: Lines, target: Lines) -> None:
-    """Warn if tuning pairs are also among the raw training pairs."""
-    wanted = set(tuning_set.sources)
-    seen = {(line, target[index]) for index, line in enumerate(source) if line in wanted}
-    overlap = sum(
-        any((line, reference) in seen for reference in references)
-        for line, *references in zip(tuning_set.sources, *tuning_set.references, strict=True)
-    )
-    share = overlap / len(tuning_set.sources)
-    if share > _HARMLESS_OVERLAP:
-        warnings.warn(
-            f"{share:.0%} of the tuning pairs also occur in the training data, "
-            "which spoils the weights: tune on other sentences",
-            InputWarning,
-            stacklevel=2,
-        )

@@ -52,6 +52,12 @@ def peek(chunks: Iterator[bytes], enough: Callable[[bytes], bool]) -> tuple[byte
     return head, iter([head] if head else [])
 
 
+def whole_chunks(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Chunks of full size, for a reader that can wait for them."""
+    file = io.BufferedReader(_ChunkFile(filter(None, chunks)))
+    return iter(lambda: file.read(CHUNK_SIZE), b"")
+
+
 def _open(path: PathLike) -> contextlib.AbstractContextManager[Any]:
     name = os.fspath(path)
     if name == "-":

@@ -68,6 +68,14 @@ def cut_lines(chunks: Iterator[bytes], name: str, encoding: str | None) -> Itera
         yield Lines.from_bytes(block)
 
 
+def check_line_sizes(lines: Lines, lines_before: int = 0) -> None:
+    """Hold lines that come from Python strings to the limit of those in files."""
+    if len(lines.data) > MAX_LINE_SIZE:
+        too_long = lines.offsets[1:] - lines.offsets[:-1] > MAX_LINE_SIZE + 1
+        if too_long.any():
+            raise line_too_long("the input", lines_before + int(too_long.argmax()) + 1)
+
+
 def line_too_long(name: str, number: int) -> InputError:
     return InputError(
         f"{name}, line {number}: longer than the limit of {MAX_LINE_SIZE >> 20} MiB; "

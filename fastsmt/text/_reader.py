@@ -14,7 +14,7 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
 from fastsmt._support.checks import PathLike
 from fastsmt.text._chunks import path_name, peek, read_chunks
-from fastsmt.text._decoding import HEAD_SIZE, MAX_LINE_SIZE, cut_lines, line_too_long, to_utf8
+from fastsmt.text._decoding import HEAD_SIZE, check_line_sizes, cut_lines, to_utf8
 from fastsmt.text._gaps import fill_gaps, find_present
 
 # A string is always a path, and `-` is standard input.
@@ -198,15 +198,12 @@ def _stream_strings(strings: Iterator[Any]) -> Iterator[Lines]:
                     f'expected a list of strings such as ["a sentence", ...], '
                     f"but item {done + index + 1} is of type {type(line).__name__}"
                 )
-            if (
-                len(line) > MAX_LINE_SIZE // 4
-                and len(line.encode(errors="replace")) > MAX_LINE_SIZE
-            ):
-                raise line_too_long("the input", done + index + 1)
             if line.endswith("\n"):
                 block[index] = line[:-1].removesuffix("\r")
+        lines = Lines.from_strings(block)
+        check_line_sizes(lines, done)
         done += len(block)
-        yield Lines.from_strings(block)
+        yield lines
 
 
 def _shows_format(head: bytes) -> bool:

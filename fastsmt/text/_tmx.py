@@ -6,10 +6,12 @@ from xml.parsers import expat
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
+from fastsmt.text._chunks import whole_chunks
 from fastsmt.text._decoding import MAX_LINE_SIZE, line_too_long
 
 # These hold the original document's formatting codes, not text.
 _CODE_ELEMENTS = {"bpt", "ept", "it", "ph", "ut"}
+_DEEPEST = 256
 _LINE_BREAK = re.compile(r"[\r\n]")
 
 
@@ -71,7 +73,7 @@ class _Memory:
         self._language = ""
         self._segment: list[str] | None = None
         self._segment_start = 0
-        self._code_depth = 0
+        self._depth = self._code_depth = 0
         self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start
@@ -83,7 +85,8 @@ class _Memory:
     def parse(self, chunks: Iterator[bytes]) -> None:
         size = 0
         try:
-            for chunk in chunks:
+            # Expat scans an unfinished tag again for each chunk, and a pipe's chunks are small.
+            for chunk in whole_chunks(chunks):
                 self._parser.Parse(chunk)
                 size += len(chunk)
                 in_segment = self._segment is not None
@@ -98,6 +101,12 @@ class _Memory:
             ) from None
 
     def _start(self, element: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > _DEEPEST:
+            raise InputError(
+                f"{self._name}, line {self._parser.CurrentLineNumber}: elements are nested more "
+                f"than {_DEEPEST} deep; export it again"
+            )
         if element == "header":
             self.source_language = _normalize(attributes.get("srclang", ""))
         elif element == "tu":
@@ -110,6 +119,7 @@ class _Memory:
             self._code_depth += 1
 
     def _end(self, element: str) -> None:
+        self._depth -= 1
         if element == "seg" and self._segment is not None:
             if self.units:
                 text = "".join(self._segment)

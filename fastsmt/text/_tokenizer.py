@@ -16,6 +16,7 @@ from fastsmt._support.checks import check_choice, check_threads
 from fastsmt._support.pickling import reduce_stored
 from fastsmt.text import _conventions as learning
 from fastsmt.text._conventions import Conventions
+from fastsmt.text._decoding import check_line_sizes
 from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
 
 TOKENIZERS: dict[str, type[Scheme]] = {
@@ -58,7 +59,7 @@ class Tokenizer:
         """The tokens of one line of text."""
         if not isinstance(text, str):
             raise ArgumentTypeError(f"text must be a string, not {type(text).__name__}")
-        tokens = self._tokenize_block(Lines.from_strings([text]))[0]
+        tokens = self._tokenize_lines(Lines.from_strings([text]))[0]
         return [token for token in tokens.replace("\t", " ").replace("\n", " ").split(" ") if token]
 
     def detokenize(self, tokens: Iterable[str]) -> str:
@@ -70,6 +71,7 @@ class Tokenizer:
         raise ArgumentTypeError('tokens must be a list of strings, such as ["Hello", "!"]')
 
     def _tokenize_lines(self, lines: Lines, threads: int = 1) -> Lines:
+        check_line_sizes(lines)
         return _map_blocks(self._tokenize_block, lines, threads)
 
     def _detokenize_lines(self, tokens: Lines, threads: int = 1) -> Lines:

@@ -39,6 +39,7 @@ from fastsmt.text._reader import (
     source_name,
 )
 from fastsmt.tuning._loop import TuningResult, tune_weights
+from fastsmt.tuning._overlap import warn_if_trained_on
 from fastsmt.tuning._plots import plot_rounds
 from fastsmt.tuning._pool import NBestLists, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER
@@ -89,9 +90,11 @@ def tune(
     if plot is not None:
         check_plotting(plot)
     languages = check_languages(languages) or model._languages
+    tuning_set = read_tuning_set(source, references, encoding=encoding, languages=languages)
+    warn_if_trained_on(model, tuning_set)
     result = tune_model(
         model,
-        read_tuning_set(source, references, encoding=encoding, languages=languages),
+        tuning_set,
         optimizer=optimizer,
         metric=metric,
         sparse_features=sparse_features,

@@ -12,9 +12,9 @@ from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.characters cimport (
-    CLOSING, CURLY_APOSTROPHE, DIGIT, EM_DASH, EMOJI, LOWERCASE, NARROW_SPACE, NO_BREAK_SPACE,
-    OPENING, QUOTE, SPACE, TERMINAL, UNSPACED, WIDE, Character, character_at, is_alphanumeric,
-    is_apostrophe, is_punctuation, plain_words_end
+    CLOSING, CURLY_APOSTROPHE, DIGIT, EM_DASH, EMOJI, LOWERCASE, MARK, NARROW_SPACE,
+    NO_BREAK_SPACE, OPENING, QUOTE, SPACE, TERMINAL, UNSPACED, WIDE, Character, character_at,
+    is_alphanumeric, is_apostrophe, is_punctuation, plain_words_end
 )
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
@@ -230,6 +230,10 @@ cdef class Spacing:
     def __reduce__(self):
         return Spacing, (self.pairs, self.gaps)
 
+    def knows_unspaced_script(self):
+        """Whether the corpus showed what stands between letters such as those of Chinese."""
+        return find_value(&self.learned, pack_pair(IDEOGRAPH, IDEOGRAPH)) != ABSENT
+
     def join(self, Lines lines not None):
         """Tokenised lines as finished text."""
         cdef LinesBuilder builder
@@ -308,3 +312,34 @@ def count_gaps(Lines raw not None, Lines split not None):
         copy_to_array(seen.pairs.data(), seen.pairs.size(), "uint64"),
         copy_to_array(seen.counts.data(), seen.counts.size(), "int64").reshape(-1, GAP_KINDS),
     )
+
+
+def find_seams(Lines lines not None):
+    """Where two letters of a script without spaces are neighbours, with or without a gap.
+
+    Each row has the line, the two code points as one number, the second letter's offset in
+    `lines.data`, and whether there is a gap.
+    """
+    cdef vector[int64_t] rows
+    cdef Py_ssize_t index
+    cdef Text line
+    cdef const char* end
+    cdef Character character
+    cdef uint32_t previous
+    cdef Gap gap
+    with nogil:
+        for index in range(lines.view.count):
+            line = line_at(&lines.view, index)
+            end, previous = line.data + line.size, 0
+            while line.data < end:
+                gap = skip_gap(&line.data, end)
+                character = character_at(line.data, end)
+                if character.kind == UNSPACED and previous:
+                    rows.push_back(index)
+                    rows.push_back(pack_pair(previous, character.code))
+                    rows.push_back(line.data - lines.view.data)
+                    rows.push_back(gap != NO_GAP)
+                if character.kind != MARK:
+                    previous = character.code if character.kind == UNSPACED else 0
+                line.data += character.size
+    return copy_to_array(rows.data(), rows.size(), "int64").reshape(-1, 4)
