@@ -13,9 +13,10 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, ExecError
 
 CORE = Path("src_cython")
-CHECKED = os.environ.get("FASTSMT_CHECKED") == "1"
+SANITIZE = os.environ.get("FASTSMT_SANITIZE") == "1"
+CHECKED = SANITIZE or os.environ.get("FASTSMT_CHECKED") == "1"
 LEVEL = os.environ.get("FASTSMT_OPTIMIZE") or "2"
-BUILD = "build/checked" if CHECKED else "build"
+BUILD = "build/sanitized" if SANITIZE else "build/checked" if CHECKED else "build"
 MEMORY_FOR_A_JOB = 512 << 20
 
 # Cython's memoryview code is compiled once, into this module, instead of into every module.
@@ -43,6 +44,10 @@ GCC_FLAGS = [
     "-ffp-contract=off",
     "-fsigned-char",
 ]
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow"] if SANITIZE else []
+if SANITIZE:
+    # Python's own flags make signed overflow wrap round, which would hide it.
+    GCC_FLAGS += [*SANITIZERS, "-g1", "-fno-wrapv", "-D_GLIBCXX_SANITIZE_VECTOR"]
 MSVC_LEVEL = {"0": "/Od", "1": "/O1"}.get(LEVEL, "/O2")
 MSVC_FLAGS = ["/std:c++17", MSVC_LEVEL, "/utf-8", "/D_USE_MATH_DEFINES", "/DNOMINMAX"]
 
@@ -62,6 +67,7 @@ class BuildCore(build_ext):
             flags = GCC_FLAGS + self.precompile_header()
         for extension in self.extensions:
             extension.extra_compile_args = flags
+            extension.extra_link_args = SANITIZERS
         # Largest first, so that no core is left with a long job at the end.
         self.extensions.sort(key=lambda module: -os.path.getsize(module.sources[0]))
         super().build_extensions()

@@ -27,6 +27,7 @@ _MAGIC = b"fastsmt\0"
 _PREFIX_SIZE = len(_MAGIC) + 8
 _ALIGNMENT = 64
 _TYPES = ("|u1", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8")
+_SIGNS_OF_DAMAGE = ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError
 
 
 class Stored(NamedTuple):
@@ -124,7 +125,7 @@ def reading_saved(path: PathLike) -> Iterator[None]:
             folder = os.path.dirname(path) or os.fspath(path)
             named = str(error).startswith((folder, os.path.realpath(folder)))
             raise ModelError(str(error) if named else f"{os.fspath(path)}: {error}") from None
-        except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+        except _SIGNS_OF_DAMAGE as error:
             raise ModelError(f"{os.fspath(path)}: damaged or cut short ({error})") from None
 
 
@@ -178,4 +179,6 @@ def _map(mapping: mmap.mmap, start: int, place: dict[str, Any]) -> NDArray[Any]:
     offset, shape = start + place["offset"], place["shape"]
     if place["type"] not in _TYPES or offset % _ALIGNMENT or min(shape, default=0) < 0:
         raise ValueError("an array's description is wrong")
+    if not shape or 0 in shape[1:]:  # `len` would count items that are not there
+        raise ValueError("an array's shape is wrong")
     return np.frombuffer(mapping, place["type"], math.prod(shape), offset).reshape(shape)

@@ -94,7 +94,7 @@ class LinkedText(_Unopened):
 
     def __len__(self) -> int:
         with self._reading():
-            return len(self._stored.arrays["link_offsets"]) - 1
+            return len(self._stored.arrays["link_offsets"][1:])
 
     def __repr__(self) -> str:
         return f"<{len(self):,} sentence pairs>"

@@ -1,0 +1,33 @@
+"""One case for each kind of fault that fuzzing has found."""
+
+import numpy as np
+import pytest
+
+import fastsmt
+from fastsmt._support.array_file import Stored, open_array_file, write_array_file
+from fastsmt.decoding._memory import LinkedText
+from fastsmt.phrases import PhraseTable
+
+
+@pytest.mark.parametrize("shape", [(5, 0), (5, 2, 0), ()])
+def test_an_array_whose_length_is_not_its_size(shape, tmp_path):
+    write_array_file(tmp_path / "file", Stored("thing", {}, {"words": np.zeros(shape, np.int32)}))
+    with (
+        pytest.raises(fastsmt.ModelError, match="shape"),
+        open_array_file(tmp_path / "file", "thing"),
+    ):
+        pass
+
+
+def test_a_corpus_with_no_offsets_has_no_pairs():
+    assert len(LinkedText(Stored("corpus", {}, {"link_offsets": np.zeros(0, np.int64)}))) == 0
+
+
+def test_json_nested_too_deeply(tmp_path):
+    nested = b"[" * 200_000
+    (tmp_path / "model.json").write_bytes(nested)
+    (tmp_path / "table").write_bytes(b"fastsmt\0" + len(nested).to_bytes(8, "little") + nested)
+    with pytest.raises(fastsmt.ModelError, match="damaged"):
+        fastsmt.load(tmp_path)
+    with pytest.raises(fastsmt.ModelError, match="damaged"):
+        PhraseTable.load(tmp_path / "table")
