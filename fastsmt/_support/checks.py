@@ -3,10 +3,11 @@
 import math
 import numbers
 import os
+import sys
 from collections.abc import Collection
 from typing import TypeAlias
 
-from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.errors import ArgumentTypeError, FileError, InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -27,11 +28,27 @@ def check_number(name: str, value: object, low: float = -math.inf, high: float =
     """`value` as a float, if it is a finite number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ArgumentTypeError(f"{name} must be a number, not {value!r}")
-    if not math.isfinite(value):
+    if (isinstance(value, int) and abs(value) > sys.float_info.max) or not math.isfinite(value):
         raise InputError(f"{name} must be finite, not {value}")
     if not low <= float(value) <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {value}")
     return float(value)
+
+
+def check_flag(name: str, value: object) -> bool:
+    """`value` as a bool, if it is True or False. A string such as "no" would count as true."""
+    if getattr(value, "shape", ()) != () or value not in (True, False):
+        raise ArgumentTypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def check_path(path: object) -> str:
+    """The name of a file. `open` would take a number for a descriptor, and close it."""
+    if not isinstance(path, str | os.PathLike):
+        raise ArgumentTypeError(f"path must be a file name, not a {type(path).__name__}")
+    if "\0" in (name := os.fsdecode(path)):
+        raise FileError(f"{name!r} cannot be a file's name")
+    return name
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import ModelError
+from _fastsmt.support.errors import ArgumentTypeError, ModelError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
@@ -52,6 +52,8 @@ class Aligner:
     def __init__(
         self, method: str, model: AlignmentModel, source: Vocabulary, target: Vocabulary
     ) -> None:
+        if not isinstance(source, Vocabulary):
+            raise ArgumentTypeError("get an Aligner from its train or load")
         self._method, self._model = method, model
         self._source_vocabulary, self._target_vocabulary = source, target
 

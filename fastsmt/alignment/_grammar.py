@@ -52,6 +52,8 @@ class TransductionGrammar:
     ) -> None:
         if not isinstance(rules, Mapping) or not all(isinstance(rule, str) for rule in rules):
             raise ArgumentTypeError('rules must be a dictionary such as {"S -> [A B]": 0.5}')
+        if not isinstance(start, str):
+            raise ArgumentTypeError(f"start must be the name of a symbol, not {start!r}")
         self._beam = 0 if beam is None else check_integer("beam", beam, 1)
         self._source_words: dict[str, int] = {}
         self._target_words: dict[str, int] = {}
@@ -100,7 +102,7 @@ class TransductionGrammar:
     ) -> list[float]:
         """Re-estimate the weights by EM; return the log likelihood before each iteration."""
         iterations, threads = check_integer("iterations", iterations, 1), check_threads(threads)
-        encoded = [self._encode(source, target) for source, target in pairs]
+        encoded = [self._encode(source, target) for source, target in _check_pairs(pairs)]
         likelihoods = []
         for _ in range(iterations):
             counts, scores = self._grammar.expect(encoded, self._beam, threads)
@@ -126,6 +128,13 @@ class TransductionGrammar:
 
     def _encode(self, source: str, target: str) -> Pair:
         return _number_words(source, self._source_words), _number_words(target, self._target_words)
+
+
+def _check_pairs(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
+        raise ArgumentTypeError('pairs must be a list such as [("le chat", "the cat"), ...]')
+    return listed
 
 
 def _number_words(sentence: str, known: Mapping[str, int]) -> NDArray[np.int32]:

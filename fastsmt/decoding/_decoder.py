@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from _fastsmt.decoding.results import Translations
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_threads
+from fastsmt._support.checks import check_flag, check_threads
 from fastsmt.decoding._engine import Engine, Result
 from fastsmt.decoding._features import (
     DEFAULT_TABLE_LIMIT,
@@ -131,7 +131,7 @@ class Decoder:
         **search: Any,
     ) -> list[Hypothesis]:
         """Up to `n` hypotheses, best first. With `distinct`, no two have the same words."""
-        job = self._job(search, glossary, Request(n, bool(distinct)))
+        job = self._job(search, glossary, Request(n, check_flag("distinct", distinct)))
         [[hypotheses]] = self._hypotheses(job, Lines.from_strings([_check_sentence(text)]))
         return hypotheses
 

@@ -5,7 +5,7 @@ import math
 from typing import Any, NamedTuple
 
 from _fastsmt.support.errors import ArgumentTypeError
-from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support.checks import check_flag, check_integer, check_number
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 DEFAULT_BEAM = 30
@@ -30,9 +30,9 @@ class SearchSettings:
             "max_phrase_length": check_integer(
                 "max_phrase_length", self.max_phrase_length, 1, MAX_PHRASE_LENGTH
             ),
-            "drop_unknown": bool(self.drop_unknown),
+            "drop_unknown": check_flag("drop_unknown", self.drop_unknown),
         }
-        if self.threshold != math.inf:
+        if not isinstance(self.threshold, float) or self.threshold != math.inf:
             checked["threshold"] = check_number("threshold", self.threshold, 0)  # type: ignore[assignment]
         for name, value in checked.items():
             object.__setattr__(self, name, value)

@@ -1,6 +1,5 @@
 """The public language model."""
 
-import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +9,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
-from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt._support.checks import PathLike, check_integer, check_path, check_threads
 from fastsmt._support.pickling import reduce_stored
 from fastsmt.lm._scoring import Totals, score_blocks, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
@@ -67,7 +66,7 @@ class LanguageModel:
     ) -> "LanguageModel":
         """Read an ARPA file, compressed or not, or map a binary file written by `save`."""
         threads = check_threads(threads)
-        if not is_array_file(_check_path(path)):
+        if not is_array_file(check_path(path)):
             from fastsmt.lm._arpa import read_arpa  # only on use, for a faster start
 
             return cls(read_arpa(path, encoding, threads))
@@ -139,16 +138,10 @@ class LanguageModel:
 
 def names_arpa_file(path: PathLike) -> bool:
     """Whether saving to `path` writes ARPA. A name that promises another format is refused."""
-    name = _check_path(path)
+    name = check_path(path)
     if name.endswith((".xz", ".bz2")):
         raise InputError(f"{name}: only gzip is written; end the name in .arpa or .arpa.gz")
     return name == "-" or name.endswith((".arpa", ".gz"))
-
-
-def _check_path(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise ArgumentTypeError(f"path must be a file name, not a {type(path).__name__}")
-    return os.fsdecode(path)
 
 
 def _array_names(order: int) -> Iterable[str]:

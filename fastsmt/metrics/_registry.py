@@ -5,7 +5,7 @@ from typing import Any
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice
+from fastsmt._support.checks import check_choice, check_flag
 from fastsmt.metrics._bleu import Bleu
 from fastsmt.metrics._chrf import Chrf, ChrfPlusPlus
 from fastsmt.metrics._error_rates import Per, Wer
@@ -29,6 +29,7 @@ def prepare_metric(
     """The metric `name`, ready to count hypotheses against `references`."""
     metric = METRICS[check_choice("metric", name, METRICS)]
     _check_options(metric, options)
+    lowercase = check_flag("lowercase", lowercase)
     if not references or not len(references[0]):
         raise InputError("the references are empty; give one for each sentence")
     return metric(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads, **options)
@@ -41,3 +42,6 @@ def _check_options(metric: type[Metric], options: dict[str, Any]) -> None:
         if option not in known:
             listed = ", ".join(sorted(known | {"tokenizer", "lowercase"}))
             raise InputError(f"{metric.name} has no option {option!r}; it takes {listed}")
+    for each in parameters:
+        if each.annotation in (bool, bool | None) and options.get(each.name) is not None:
+            check_flag(each.name, options[each.name])

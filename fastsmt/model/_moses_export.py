@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
-from fastsmt._support.checks import PathLike, check_threads
+from fastsmt._support.checks import PathLike, check_flag, check_threads
 from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
 from fastsmt._support.interrupts import temporary
 from fastsmt.decoding import Decoder
@@ -36,6 +36,7 @@ def export_moses(
     """
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
+    check_flag("skip_unsupported", skip_unsupported)
     folder, threads, features = folder_name(folder), check_threads(threads), model._features
     if any(isinstance(table, SuffixArrayTable) for table in phrase_tables_of(features)):
         raise InputError(NO_LIST_OF_PAIRS)

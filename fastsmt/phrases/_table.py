@@ -9,7 +9,7 @@ from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
-from fastsmt._support.checks import PathLike, check_integer, check_threads
+from fastsmt._support.checks import PathLike, check_flag, check_integer, check_path, check_threads
 from fastsmt._support.pickling import reduce_stored
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
@@ -56,6 +56,8 @@ class PhraseTable:
     """
 
     def __init__(self, table: FrozenTable, pair_count: int, reordering_type: str | None) -> None:
+        if not hasattr(table, "find_pairs"):
+            raise ArgumentTypeError("get a PhraseTable from its extract, read or load")
         self._table = table
         self._pair_count = pair_count
         self._reordering_type = (
@@ -99,7 +101,7 @@ class PhraseTable:
             targets,
             read_links(links, sources, targets, encoding=encoding),
             max_phrase_length=max_phrase_length,
-            tight=tight,
+            tight=check_flag("tight", tight),
             reordering_smoothing=reordering_smoothing,
             sigma=sigma,
             threads=threads,
@@ -135,12 +137,12 @@ class PhraseTable:
     @classmethod
     def load(cls, path: PathLike) -> "PhraseTable":
         """Map a file that `save` wrote. This takes no time, whatever its size."""
-        with open_array_file(path, KIND) as stored:
+        with open_array_file(check_path(path), KIND) as stored:
             return cls._from_stored(stored)
 
     def save(self, path: PathLike) -> None:
         """Write the table as one binary file, for `load`."""
-        write_array_file(path, self._to_stored())
+        write_array_file(check_path(path), self._to_stored())
 
     def write(
         self,
@@ -155,11 +157,13 @@ class PhraseTable:
         """
         from fastsmt.phrases._moses_writing import write_tables
 
-        paths, reordering_type = [phrase_table], None
+        phrase_table = check_path(phrase_table)
+        paths: list[PathLike] = [phrase_table]
+        reordering_type = None
         if reordering_table is not None:
             if self.reordering_type is None:
                 raise InputError("this phrase table has no reordering scores to write")
-            if os.path.realpath(phrase_table) == os.path.realpath(reordering_table):
+            if os.path.realpath(phrase_table) == os.path.realpath(check_path(reordering_table)):
                 raise InputError(f"{phrase_table} cannot hold both tables: name two files")
             paths, reordering_type = [phrase_table, reordering_table], self.reordering_type
         write_tables(self._table, len(self), paths, reordering_type, check_threads(threads))

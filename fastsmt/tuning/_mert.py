@@ -7,7 +7,7 @@ import numpy as np
 
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.tuning.sweep import LineSearch
-from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support.checks import check_flag, check_integer, check_number
 from fastsmt._support.progress import progress
 from fastsmt.tuning._optimizer import Optimizer, normalized
 from fastsmt.tuning._pool import NBestPool, Weights
@@ -41,6 +41,7 @@ class Mert(Optimizer):
         super().__post_init__()
         check_integer("restarts", self.restarts, 0, 100_000)
         check_number("restart_distance", self.restart_distance, 0)
+        check_flag("random_order", self.random_order)
         check_integer("random_directions", self.random_directions, 0)
         check_integer("perturbations", self.perturbations, 0)
         check_number("perturbation_distance", self.perturbation_distance, 0)

@@ -172,12 +172,20 @@ def check_weights(name: str, weights: ArrayLike, pool: NBestPool) -> Weights:
     """`weights` as a new array, if they are a finite number for each of the pool's features."""
     count = pool._arrays.weight_count
     try:
-        array = np.array(weights, np.float64)
-    except (TypeError, ValueError):
+        array = _real_array(weights, np.float64).copy()
+    except (TypeError, ValueError, OverflowError):
         raise ArgumentTypeError(f"{name} must be a list of {count} numbers") from None
     if array.shape != (count,) or not np.isfinite(array).all():
         raise InputError(f"{name} must be {count} finite numbers, one for each feature")
     return array
+
+
+def _real_array(values: ArrayLike, dtype: type[np.floating[Any]]) -> NDArray[Any]:
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
+        raise TypeError("numpy would drop the imaginary parts")
+    with np.errstate(over="ignore"):
+        return array.astype(dtype, copy=False)
 
 
 def _sentence_numbers(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -194,9 +202,8 @@ def _as_lists(
         )
     wanted = "features must have one row of numbers for each hypothesis, all of the same length"
     try:
-        with np.errstate(over="ignore"):
-            rows = np.asarray(features, np.float32)
-    except (TypeError, ValueError):
+        rows = _real_array(features, np.float32)
+    except (TypeError, ValueError, OverflowError):
         raise ArgumentTypeError(wanted) from None
     if rows.ndim != 2 or not rows.shape[1]:
         raise InputError(wanted)
@@ -212,7 +219,7 @@ def _as_sparse_rows(sparse_features: SparseFeatures) -> SparseRows:
         names = Vocabulary.from_words(name for row in rows for name in row)
         with np.errstate(over="ignore"):
             values = np.fromiter((value for row in rows for value in row.values()), np.float32)
-    except (AttributeError, TypeError, ValueError):
+    except (AttributeError, TypeError, ValueError, OverflowError):
         raise ArgumentTypeError(
             'sparse_features must have a dict for each hypothesis: [{"name": 1.0, ...}, ...]'
         ) from None
