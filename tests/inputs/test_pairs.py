@@ -1,8 +1,9 @@
-"""Input as users bring it, where several commands must treat it alike."""
+"""One file of pairs, and other input that several commands must treat alike."""
 
 import pytest
 
 import fastsmt
+from input_helpers import COMMANDS, PAIRS, TRAIN, varied_sample
 
 UNITS = [
     {"fr": "le chat est sur la table", "en": "the cat is on the table", "de": "die Katze sitzt"},
@@ -62,3 +63,45 @@ def test_glossary_and_text_cannot_share_standard_input(cli, demo_model):
     outcome = cli("translate", demo_model, "--glossary", "-")
     assert outcome.status == 2
     assert "cannot both come from standard input" in outcome.err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(each for each in COMMANDS if varied_sample(each) in ("pairs", "bars")),
+        "extract {pairs} {links} -o {out}",
+    ],
+)
+def test_every_file_of_pairs_is_the_same_corpus(run, command):
+    units = "".join(
+        f'<tu><tuv xml:lang="fr"><seg>{source}</seg></tuv>\n'
+        f'<tuv xml:lang="en"><seg>{target}</seg></tuv></tu>\n'
+        for source, target in PAIRS
+    )
+    clean = run(command)
+    for text in (
+        "\n".join(f"{source}\t{target}\tCC-BY" for source, target in PAIRS),
+        "\n".join(map("|||".join, PAIRS)),
+        f'<tmx><header srclang="fr"/><body>{units}</body></tmx>',
+    ):
+        assert run(command, text)[:3] == clean[:3]
+    assert "line 2: no separator" in run(command, "a\tb\nc d\ne\tf\n").err
+
+
+def test_mono_takes_the_target_side_of_tmx(run, tmp_path):
+    command, memory = TRAIN + " --mono {target} {pairs}", write_tmx(tmp_path / "m", ("en", "fr"))
+    plain = run(command, "\n".join(unit["en"] for unit in UNITS), "--languages", "fr", "en")
+    assert plain.files and run(command, memory, "--languages", "fr", "en").files == plain.files
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        each
+        for each in COMMANDS
+        if varied_sample(each) in ("source", "target") and "mono" not in each
+    ],
+)
+def test_tmx_is_never_read_as_sentences(run, tmp_path, command):
+    result = run(command, write_tmx(tmp_path / "memory.tmx", ("fr", "en")))
+    assert result.status == 1 and "memory.tmx is a TMX file" in result.err
