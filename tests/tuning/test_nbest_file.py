@@ -57,7 +57,7 @@ def test_sparse_features_come_and_go():
 )
 def test_errors_name_the_line(line, message):
     with pytest.raises(InputError, match=f"line 9001: .*{message}"):
-        read_nbest(["0 ||| a ||| L= 1"] * 9000 + [line], threads=2)
+        read_nbest(["0 ||| a ||| L= 1"] * 9000 + [line, "0 ||| a ||| L= 1"], threads=2)
 
 
 @pytest.mark.parametrize(
