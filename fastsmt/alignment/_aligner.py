@@ -40,6 +40,7 @@ DEFAULT_METHOD = "hmm"
 # Phrase tables do better with more links than the lowest error rate allows.
 METHODS_FOR_PHRASES = METHODS | {"hmm": HmmMethod(_DIAGONAL, settings=HmmSettings(threshold=0.35))}
 
+_PAIRS_A_BLOCK = 16_384  # a block of very short lines has many more, and each takes memory
 _MODEL_PREFIX = "model."
 
 
@@ -146,10 +147,12 @@ class Aligner:
         self, source: PairSource, target: TextSource | None, encoding: str | None, threads: int
     ) -> Iterator[tuple[Corpus, Corpus, Linking]]:
         """Each block of new text, with what the model finds in it."""
-        for source_lines, target_lines in stream_parallel(source, target, encoding=encoding):
-            sources = Corpus.encode(source_lines, self._source_vocabulary)
-            targets = Corpus.encode(target_lines, self._target_vocabulary)
-            yield sources, targets, self._link(sources, targets, threads)
+        for sides in stream_parallel(source, target, encoding=encoding):
+            for start in range(0, len(sides[0]), _PAIRS_A_BLOCK):
+                pairs = np.arange(start, min(start + _PAIRS_A_BLOCK, len(sides[0])))
+                sources = Corpus.encode(sides[0].take(pairs), self._source_vocabulary)
+                targets = Corpus.encode(sides[1].take(pairs), self._target_vocabulary)
+                yield sources, targets, self._link(sources, targets, threads)
 
     def _to_stored(self) -> Stored:
         settings, arrays = self._model.to_stored()

@@ -14,6 +14,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import PathLike
 from fastsmt._support.cluster import Cluster, connect, map_on
 from fastsmt._support.files import file_errors
+from fastsmt._support.interrupts import temporary
 from fastsmt.decoding._features import KINDS
 from fastsmt.model._data_files import DataFile, find_saved, load_part, write_part
 from fastsmt.model._folder import Contents
@@ -108,13 +109,16 @@ def runs_of(blocks: Iterable[Lines], path: str) -> Iterator[Iterator[Block]]:
     return (iter([block]) for block in numbered())
 
 
-def _temporary_folder(scratch: PathLike | None) -> contextlib.AbstractContextManager[str]:
+@contextlib.contextmanager
+def _temporary_folder(scratch: PathLike | None) -> Iterator[str]:
     import tempfile  # slow to import
 
     parent = os.path.abspath(tempfile.gettempdir() if scratch is None else scratch)
     with file_errors(parent):
         os.makedirs(parent, exist_ok=True)
-        return tempfile.TemporaryDirectory("", "fastsmt-copy-", parent, ignore_cleanup_errors=True)
+        made = tempfile.TemporaryDirectory("", "fastsmt-copy-", parent, ignore_cleanup_errors=True)
+    with made as folder, temporary(folder):
+        yield folder
 
 
 def _cut(blocks: Iterable[Block]) -> Iterator[Block]:
