@@ -211,13 +211,11 @@ class Decoder:
     def _complete(self, job: Job, text: str, prefix: str) -> str:
         from fastsmt.decoding._prefix import Prefix
 
-        def finished(source: Paragraphs) -> str:
-            [[text]] = self._decode_paragraphs(job, source, lambda chunk: chunk.finished)
-            return text
-
-        source = self._paragraphs(Lines.from_strings([text]), job.glossary)
-        if (unguided := finished(source)).startswith(prefix):
+        lines = Lines.from_strings([text])
+        [[unguided]] = self._decode(job, lines, lambda chunk: chunk.finished)
+        if unguided.startswith(prefix):
             return unguided
+        source = self._paragraphs(lines, job.glossary)
         count = len(source.starts.get(0, ())) + 1
         typed = Prefix(prefix, count, self._target_tokenizer, self._features)
         steered = job._replace(
@@ -226,7 +224,10 @@ class Decoder:
         following = typed.sentence + 1
         current = source.excerpt(0, typed.sentence, following)
         [best] = self._decode_paragraphs(steered, current, lambda chunk: chunk.translations)
-        rest = finished(source.excerpt(0, following, count)) if following < count else ""
+        rest = ""
+        if following < count:
+            later = source.excerpt(0, following, count)
+            [[rest]] = self._decode_paragraphs(job, later, lambda chunk: chunk.finished)
         return typed.continued(best, rest)
 
 
