@@ -1,6 +1,7 @@
 """Writing files so that nobody ever sees half of one."""
 
 import contextlib
+import errno
 import os
 import re
 import sys
@@ -28,6 +29,8 @@ def file_errors(path: PathLike) -> Iterator[None]:
     except (Error, BrokenPipeError):
         raise
     except OSError as error:
+        if error.errno == errno.ENOMEM:  # as from mapping a file
+            raise MemoryError(f"no room for {os.fspath(path)}") from None
         kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
         raise kind(f"{os.fspath(path)}: {error.strerror or error}") from None
     except UnicodeEncodeError as error:

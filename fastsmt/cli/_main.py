@@ -68,12 +68,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if was_interrupted():
             return INTERRUPTED
-        if not isinstance(error, Error | OSError | MemoryError):
+        if not (_is_out_of_memory(error) or isinstance(error, Error | OSError)):
             raise
-        message = "out of memory" if isinstance(error, MemoryError) else error
+        message = "out of memory" if _is_out_of_memory(error) else error
         print(f"fastsmt: error: {message}", file=sys.stderr)
         return 1
     return 0
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    if isinstance(error, ImportError):  # of a compiled module, in glibc's words
+        return "failed to map segment" in str(error) or "cannot map zero-fill" in str(error)
+    return isinstance(error, MemoryError)
 
 
 def _run(words: list[str]) -> None:

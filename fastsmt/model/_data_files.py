@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from _fastsmt.support.errors import ModelError
+from _fastsmt.support.threads import starting_threads
 from fastsmt._support.array_file import Stored, file_state, open_array_file, serialize
 from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
 from fastsmt._support.interrupts import temporary
@@ -122,7 +123,8 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
     blocks = list(_blocks(stored))
     size, digest, hasher = sum(map(len, blocks)), hashlib.sha256(), ThreadPoolExecutor(1)
     try:
-        updates = [hasher.submit(digest.update, block) for block in blocks]
+        with starting_threads():
+            updates = [hasher.submit(digest.update, block) for block in blocks]
         with open(path, "xb") as file, progress(f"Saving the {stored.kind}", size, "bytes") as done:
             for block in blocks:
                 done(file.write(block))

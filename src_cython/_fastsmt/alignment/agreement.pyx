@@ -17,6 +17,7 @@ from _fastsmt.alignment.lexicon cimport (
 from _fastsmt.alignment.links cimport LinksBuilder, add_link, end_pair, finish_links
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.bits cimport count_bits
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.corpus cimport Corpus, CorpusView, Sentence, sentence_at
 
 import numpy as np
@@ -156,7 +157,7 @@ cdef class Agreement:
                     self.levels[level].lexicon, which,
                 )
         for which in range(2):
-            scratch.ratios[which].assign(cells, 1)
+            refill(scratch.ratios[which], cells, 1)
         for level in range(self.levels.size()):
             read_counts(
                 self.levels[level].lexicon, &scratch.sides[2 * level], own, own_count,

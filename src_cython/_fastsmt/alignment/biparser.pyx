@@ -13,6 +13,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport copy_to_array
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 
 import numpy as np
@@ -223,7 +224,7 @@ cdef class Chart:
         cdef int32_t turn, word
         cdef size_t index
         for turn in range(2 * BALANCING_ROUNDS):
-            totals.assign(self.target_length if turn % 2 else self.source_length, 0)
+            refill(totals, self.target_length if turn % 2 else self.source_length, 0)
             for index in range(self.leaves.size()):
                 word = self.leaves[index].target if turn % 2 else self.leaves[index].source
                 if word != EMPTY:
@@ -267,6 +268,7 @@ cdef class Chart:
         cdef int64_t unused = self.inside.size()
         cdef int64_t item = find_or_add(&self.numbers, span_key(span), unused)
         if item == unused:
+            check_count(self.spans.size() + 1, b"spans in the chart of one sentence pair")
             self.agenda[span_length(span)].push_back(<int32_t>self.spans.size())
             self.spans.push_back(span)
             self.inside.resize(unused + self.grammar.symbols)

@@ -7,6 +7,8 @@
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
+from _fastsmt.support.capacity cimport refill
+
 
 cdef enum:
     REACH = 7
@@ -33,15 +35,15 @@ cdef struct Trellis:
 cdef inline int size_trellis(Trellis* trellis, int32_t given, int32_t generated) except -1 nogil:
     trellis.given, trellis.generated = given, generated
     trellis.stride = (given + LANES - 1) // LANES * LANES
-    trellis.emissions.assign(generated * trellis.stride, 0)
+    refill(trellis.emissions, generated * trellis.stride, 0)
     trellis.posteriors.resize(generated * trellis.stride)
     trellis.reached.resize(generated * trellis.stride)
     trellis.empty.resize(generated)
     trellis.scales.resize(generated)
-    trellis.shares.assign(trellis.stride, 0)
-    trellis.backward.assign(trellis.stride, 0)
+    refill(trellis.shares, trellis.stride, 0)
+    refill(trellis.backward, trellis.stride, 0)
     trellis.spread.resize(trellis.stride)
-    trellis.padded.assign(trellis.stride + 2 * REACH, 0)
+    refill(trellis.padded, trellis.stride + 2 * REACH, 0)
     return 0
 
 

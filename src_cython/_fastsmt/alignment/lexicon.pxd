@@ -9,6 +9,7 @@ from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.capacity cimport refill
 
 
 cdef enum:
@@ -59,7 +60,7 @@ cdef inline int enter_sentence(
     side.position.resize(size, NOWHERE)
     side.classes.resize(length)
     side.first.resize(length)
-    side.totals.assign(length, 0)
+    refill(side.totals, length, 0)
     for index in range(length):
         word = side.classes[index] = class_of[words[index]]
         side.first[index] = index

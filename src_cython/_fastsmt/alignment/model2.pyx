@@ -11,6 +11,7 @@ from libcpp.vector cimport vector
 from _fastsmt.alignment.occurrences cimport Context, Occurrences, context_at
 from _fastsmt.alignment.table cimport NULL_WORD, TableView, TranslationTable
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport refill
 
 import numpy as np
 
@@ -109,8 +110,8 @@ cdef int sum_moments(
 ) except -1 nogil:
     """For each cut of a sentence, sum the rising weights before it and the falling ones after."""
     cdef int64_t cut
-    before.assign(length + 1, Moments(0, 0))
-    after.assign(length + 1, Moments(0, 0))
+    refill(before[0], length + 1, Moments(0, 0))
+    refill(after[0], length + 1, Moments(0, 0))
     for cut in range(length):
         before[0][cut + 1] = with_weight(before[0][cut], places[cut].rising, places[cut].fraction)
     for cut in reversed(range(length)):
@@ -203,7 +204,7 @@ cdef class Sweep:
         with nogil:
             weights.resize(self.occurrences.longest)
             row_counts.resize(self.row_size)
-            probabilities.assign(self.row_size, UNSEEN_PROBABILITY)
+            refill(probabilities, self.row_size, UNSEEN_PROBABILITY)
             row.counts = row_counts.data() - NULL_WORD
             row.probabilities = probabilities.data() - NULL_WORD
             for word in range(start, min(stop, table.rows)):
@@ -226,7 +227,7 @@ cdef class Sweep:
         cdef int32_t word
         cdef int64_t index
         with nogil:
-            storage.assign(self.row_size, UNSEEN_PROBABILITY)
+            refill(storage, self.row_size, UNSEEN_PROBABILITY)
             probabilities = storage.data() - NULL_WORD
             for word in range(start, stop):
                 if starts[word] == starts[word + 1]:

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport copy_into, refill
 from _fastsmt.text.corpus cimport Corpus, Sentence, sentence_at
 
 from itertools import pairwise
@@ -43,7 +44,7 @@ cdef class Occurrences:
         cdef Py_ssize_t pair
         cdef int32_t word, given_length
         cdef Sentence sentence
-        self.starts.assign(self.generated_size + 1, 0)
+        refill(self.starts, self.generated_size + 1, 0)
         for pair in range(self.given.view.count):
             given_length = sentence_at(&self.given.view, pair).length
             sentence = sentence_at(&self.generated.view, pair)
@@ -55,11 +56,12 @@ cdef class Occurrences:
         return 0
 
     cdef int _fill(self) except -1 nogil:
-        cdef vector[int64_t] ends = self.starts
+        cdef vector[int64_t] ends
         cdef Py_ssize_t pair
         cdef int32_t position
         cdef Sentence sentence
         cdef Occurrence* item
+        copy_into(ends, self.starts)
         self.items.resize(self.starts.back() + 2 * LOOKAHEAD)
         for pair in range(self.given.view.count):
             if sentence_at(&self.given.view, pair).length == 0:

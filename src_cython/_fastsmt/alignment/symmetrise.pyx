@@ -8,6 +8,7 @@ from _fastsmt.alignment.links cimport (
     Link, Links, LinksBuilder, PairLinks, add_link, comes_before, end_pair, finish_links, links_at
 )
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.corpus cimport Corpus
 
 from _fastsmt.support.errors import InputError
@@ -127,8 +128,8 @@ cdef int fill_grid(Grid* grid, PairLinks forward, PairLinks reverse) except -1 n
         grid.candidates.push_back(candidate)
         sources = <size_t>candidate.link.source + 1
         targets = max(targets, <size_t>candidate.link.target + 1)
-    grid.source_linked.assign(sources, False)
-    grid.target_linked.assign(targets, False)
+    refill(grid.source_linked, sources, False)
+    refill(grid.target_linked, targets, False)
     return 0
 
 

@@ -13,6 +13,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.decoding.options cimport NO_EXIT, Lattice, OptionList, Span
 from _fastsmt.decoding.scoring cimport DISCONTINUOUS, MONOTONE, SWAP
+from _fastsmt.support.capacity cimport refill
 
 
 cdef struct GapCost:
@@ -60,8 +61,8 @@ cdef inline int estimate_future_costs(
     cdef size_t index
     costs.length = length
     costs.width = distortion_limit + 1
-    costs.inner.assign(<size_t>length * costs.width, impossible)
-    costs.final.assign(length + 1, impossible)
+    refill(costs.inner, <size_t>length * costs.width, impossible)
+    refill(costs.final, length + 1, impossible)
     for start in range(length, -1, -1):
         gap_cost(costs, start, start)[0] = GapCost(0, 0)
         if start == length:

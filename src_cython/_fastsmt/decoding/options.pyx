@@ -17,6 +17,7 @@ from _fastsmt.decoding.scoring cimport (
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair, link_cells
 from _fastsmt.support.arena cimport allocate, reset_arena
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport add_word
@@ -281,7 +282,8 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     job.source_length = 1
     job.origin = UNKNOWN_WORD
     job.score_count = 0
-    job.lattice.pairs.assign(1, Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0, 0))
+    job.lattice.pairs.resize(1)
+    job.lattice.pairs[0] = Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0, 0)
     cdef OptionList* options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
     job.lattice.spans.push_back(Span(position, position + 1, options))
     return 0
@@ -341,7 +343,7 @@ cdef int build_lattice(
     cdef int32_t longest = settings.max_phrase_length
     cdef size_t length = sentence.tokens.size(), index
     lattice.spans.clear()
-    lattice.values.assign(scoring.weights.size(), 0)
+    refill(lattice.values, scoring.weights.size(), 0)
     for index in range(scoring.sources.size()):
         add_source(&job, <OptionSource>scoring.sources[index], longest, cache, guide)
     add_source(&job, guide, longest, cache, guide)

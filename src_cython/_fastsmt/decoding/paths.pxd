@@ -15,6 +15,7 @@ from _fastsmt.decoding.options cimport NO_EXIT
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport ORIENTATIONS
 from _fastsmt.phrases.table cimport Pair
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
 from _fastsmt.support.hashing cimport extend_hash
 
@@ -73,6 +74,7 @@ cdef inline const uint64_t* rank_arcs(Paths* paths, int32_t node, int exit) exce
 
 
 cdef inline int add_choice(Paths* paths, Choice choice) except -1 nogil:
+    check_count(paths.choices.size() + 1, b"partial paths in one n-best list")
     # The heap has its greatest key on top, so the order of `best_first` is turned round.
     paths.agenda.push_back(~best_first(choice.score - paths.best_score, paths.choices.size()))
     push_heap(paths.agenda.begin(), paths.agenda.end())
@@ -126,7 +128,7 @@ cdef inline int start_paths(
     paths.choices.clear()
     paths.agenda.clear()
     paths.rankings.clear()
-    paths.ranking_at.assign((<size_t>goal + 1) * ORIENTATIONS, -1)
+    refill(paths.ranking_at, (<size_t>goal + 1) * ORIENTATIONS, -1)
     reset_table(&paths.visited, 1024 if paths.distinct else 0)
     cdef int32_t best = index_in(rank_arcs(paths, goal, NO_EXIT)[0])
     paths.best_score = graph.arcs[graph.first_arc[goal] + best].score

@@ -30,6 +30,7 @@ from _fastsmt.decoding.scoring cimport (
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash
 
@@ -140,6 +141,7 @@ cdef inline int take_row(Search* search, int32_t index, double floor) except -1 
     cdef const Grid* grid = &search.grids[row.grid]
     cdef const Member* member = &grid.members[row.member]
     if search.cells.size() < search.cell_count + grid.options.count:
+        check_count(2 * (search.cell_count + grid.options.count), b"places needed for one stack")
         search.cells.resize(2 * (search.cell_count + grid.options.count))
         search.extensions.resize(search.cells.size())
     if row.rank == 0 and row.member + 1 < grid.member_count:
@@ -350,6 +352,7 @@ cdef inline int add_node(Search* search, const Hypothesis* hypothesis) except -1
                 grid.move.distortion, grid.move.orientation,
             ))
         index = cell.next
+    check_count(search.graph.arcs.size() + 2, b"arcs in the search for one sentence")
     search.graph.first_arc.push_back(search.graph.arcs.size())
     return 0
 
@@ -414,7 +417,7 @@ cdef int start_search(Search* search, int32_t length) except -1 nogil:
     search.stacks.resize(max(ring, search.stacks.size()))
     search.states.reserve(1)
     search.graph.arcs.clear()
-    search.graph.first_arc.assign(2, 0)
+    refill(search.graph.first_arc, 2, 0)
     cdef Arena* arena = &search.stacks[0].arena
     reset_arena(arena)
     cdef char* state = <char*>allocate(arena, search.scoring.state_size)

@@ -44,7 +44,8 @@ cdef class PairEvents(SparseFeature):
             template in templates for template in TEMPLATES
         ]
         self.names = Vocabulary.from_words(weights)
-        self.weights = list(weights.values())
+        for weight in weights.values():
+            self.weights.push_back(weight)
 
     cdef int join(self, Scoring* scoring) except -1:
         scoring.sparse = <PyObject*>self

@@ -18,6 +18,7 @@ from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport is_linked
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.arrays cimport copy_to_array
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
 )
@@ -80,9 +81,9 @@ cdef class Worker:
         self.settings = settings
         self.scoring = &scorer.scoring
         with nogil:
-            output.offsets.assign(1, 0)
-            output.segment_offsets.assign(1, 0)
-            output.link_offsets.assign(1, 0)
+            refill(output.offsets, 1, 0)
+            refill(output.segment_offsets, 1, 0)
+            refill(output.link_offsets, 1, 0)
             output.scores.clear()
             output.features.clear()
             output.segments.clear()
@@ -124,7 +125,7 @@ cdef class Worker:
         start_paths(
             &self.paths, &self.search.graph, self.settings.nbest == 1, self.settings.distinct
         )
-        self.worked.assign(self.search.graph.arcs.size(), NULL)
+        refill(self.worked, self.search.graph.arcs.size(), <Worked*>NULL)
         self.beginning.state = <char*>allocate(&self.sentence.arena, self.scoring.state_size)
         self.beginning.position = Position(0, 0, 0, NO_SWAP, 0, 0)
         start_states(self.scoring, <char*>self.beginning.state)

@@ -11,6 +11,7 @@ from _fastsmt.lm.table cimport (
     FILLER, MAX_ORDER, WORD_MASK, Entry, NgramTable, NgramView, marker_index
 )
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport copy_into
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.numbers cimport parse_number
 from _fastsmt.text.escaping cimport append_escaped, unescape
@@ -214,7 +215,7 @@ def format_ngrams(
             if entries[slot].word != WORD_MASK and not entries[slot].word & FILLER:
                 slots.push_back(slot)
         words.resize(slots.size() * length)
-        cursors = slots
+        copy_into(cursors, slots)
         if not trace_words(&table.view, length, cursors.data(), cursors.size(), words.data()):
             raise ModelError("a language model is damaged")
         for index in range(slots.size()):

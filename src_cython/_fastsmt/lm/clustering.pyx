@@ -9,6 +9,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport refill
 
 cdef enum:
     TABULATED = 16384
@@ -40,7 +41,7 @@ cdef class Exchange:
         self.kept_alive = classes, before, after
         self.classes = <int32_t*>array_data(classes, "int32")
         self.count, self.width = count, count + 1
-        self.totals.assign(self.width, 0)
+        refill(self.totals, self.width, 0)
         self.gains.resize(count)
         self.entropies.push_back(0)
         for entry in range(1, TABULATED):
@@ -49,8 +50,8 @@ cdef class Exchange:
             self.sides[side].offsets = <const int64_t*>array_data(offsets, "int64")
             self.sides[side].words = <const int32_t*>array_data(words, "int32")
             self.sides[side].counts = <const int64_t*>array_data(counts, "int64")
-            self.sides[side].by_class.assign(self.width, 0)
-            self.bigrams[side].assign(self.width * self.width, 0)
+            refill(self.sides[side].by_class, self.width, 0)
+            refill(self.bigrams[side], self.width * self.width, 0)
         cdef Neighbours* left = &self.sides[0]
         for word in range(len(classes)):
             for entry in range(left.offsets[word], left.offsets[word + 1]):

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport Vocabulary, find_word
@@ -74,7 +75,7 @@ def _is_order(entries, count):
 cdef int encode_sentence(NgramTable table, Text line, vector[int32_t]* words) except -1 nogil:
     cdef Text token
     cdef int32_t word
-    words.assign(1, table.view.begin)
+    refill(words[0], 1, table.view.begin)
     while next_token(&line, &token):
         word = find_word(&table.vocabulary.view, token)
         words.push_back(word if word != ABSENT else table.view.unknown)

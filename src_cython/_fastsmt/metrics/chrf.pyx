@@ -10,6 +10,7 @@ from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.metrics.ngrams cimport NgramTree, add_matches, add_reference, reset_ngrams
 from _fastsmt.metrics.references cimport reference_views
 from _fastsmt.metrics.tokenizers cimport is_space, split_at_spaces
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.characters cimport Character, character_at
 from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport VocabularyBuilder, add_word, start_vocabulary
@@ -182,7 +183,7 @@ cdef int count_sequence(
     Matcher* matcher, Sequence* reference, const vector[int32_t]& ids, double* counts
 ) except -1 nogil:
     cdef int64_t length = ids.size(), shorter
-    matcher.matches.assign(reference.ngrams.order, 0)
+    refill(matcher.matches, reference.ngrams.order, 0)
     add_matches(&reference.ngrams, ids.data(), length, matcher.matches.data())
     for shorter in range(reference.ngrams.order):
         counts[IN_REFERENCE] = max(reference.length - shorter, 0)

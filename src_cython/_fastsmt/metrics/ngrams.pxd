@@ -6,6 +6,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport pack_pair
 
@@ -29,7 +30,7 @@ cdef struct NgramTree:         # call `reset_ngrams` before any other use
 
 cdef inline int reset_ngrams(NgramTree* tree, int order, int64_t expected_ids) except -1 nogil:
     """Empty the tree, with room for references of about `expected_ids` in all."""
-    tree.nodes.assign(1, Ngram(0, 0, 0))
+    refill(tree.nodes, 1, Ngram(0, 0, 0))
     tree.visit = 0
     tree.order = order
     return reset_table(&tree.children, order * expected_ids)
@@ -47,8 +48,10 @@ cdef inline int add_reference(
     cdef Py_ssize_t start, position
     cdef int64_t node, unused
     cdef Ngram* ngram
+    cdef int64_t room = tree.children.count + 1 + tree.order * length
     tree.visit += 1
-    tree.nodes.resize(tree.children.count + 1 + tree.order * length)
+    check_count(room, b"n-grams in the references of one sentence")
+    tree.nodes.resize(room)
     for start in range(length):
         node = ROOT
         for position in range(start, min(start + tree.order, length)):

@@ -10,6 +10,7 @@ from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.metrics.ngrams cimport (
     ROOT, Ngram, NgramTree, add_matches, add_reference, reset_ngrams
 )
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus, Sentence, sentence_at
@@ -80,7 +81,7 @@ cdef class NistReferences:
         self.corpus = corpus
         self.order = order
         reset_table(&self.children, len(corpus.words))
-        self.frequencies.assign(1, len(corpus.words))
+        refill(self.frequencies, 1, len(corpus.words))
         run_chunks(self._add_sentences, len(corpus), CHUNK_SIZE, 1)
 
     def __reduce__(self):
@@ -103,6 +104,7 @@ cdef class NistReferences:
                     &self.children, child_key(node, sentence.words[position]), unused
                 )
                 if node == unused:
+                    check_count(unused + 1, b"different n-grams in the references")
                     self.frequencies.push_back(0)
                 self.frequencies[node] += 1
         return 0

@@ -10,6 +10,7 @@ from _fastsmt.phrases.occurrences cimport (
     span_of
 )
 from _fastsmt.support.arrays cimport array_data, copy_to_array
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport find_or_add, find_value, reset_table, slot_for
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus
@@ -178,8 +179,8 @@ cdef int weigh_sentence(
     cdef int64_t link
     cdef int32_t source, target, source_word, target_word
     cdef float count
-    source_links.assign(length_of(sources), 0)
-    target_links.assign(length_of(targets), 0)
+    refill(source_links[0], length_of(sources), 0)
+    refill(target_links[0], length_of(targets), 0)
     for link in range(corpus.link_offsets[sentence], corpus.link_offsets[sentence + 1]):
         source = sources.start + corpus.links[2 * link]
         target = targets.start + corpus.links[2 * link + 1]

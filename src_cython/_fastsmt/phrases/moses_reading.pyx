@@ -18,6 +18,7 @@ from _fastsmt.phrases.table cimport MAX_PHRASE_LENGTH, OWN_ROW, REORDERING_SCORE
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS, add_cells, append_pair, put_cells
 from _fastsmt.support.arrays cimport copy_to_array
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport (
     ABSENT, HashTable, find_or_add, find_value, home_slot, reset_table, slot_for
 )
@@ -136,7 +137,7 @@ cdef class ReorderingIndex:
         """Give rows to the commonest distributions; return the table's `reordering_rows`."""
         uses = copy_to_array(self.uses.data(), self.uses.size(), "int64")
         shared = np.zeros((OWN_ROW, REORDERING_SCORES), np.float32)
-        self.rows.assign(self.uses.size(), <uint32_t>OWN_ROW)
+        refill(self.rows, self.uses.size(), <uint32_t>OWN_ROW)
         for row, index in enumerate(np.argsort(-uses, kind="stable")[:OWN_ROW - 1], ZERO_ROW + 1):
             self.rows[index] = row
             shared[row] = self.distributions[index].scores

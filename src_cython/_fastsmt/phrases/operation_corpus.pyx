@@ -10,6 +10,7 @@ from _fastsmt.phrases.operations cimport (
     start_units
 )
 from _fastsmt.support.arrays cimport copy_to_array
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.corpus cimport Corpus, Sentence, sentence_at
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport (
@@ -83,7 +84,7 @@ cdef class OperationWriter:
         cdef int32_t at = 0, frontier = 0, count, index
         cdef int32_t[3] jumps
         cdef Generation each
-        self.covered.assign(self.units.source_length // 64 + 1, 0)
+        refill(self.covered, self.units.source_length // 64 + 1, 0)
         for each in self.units.generations:
             if each.source_end > each.source_start:
                 count = plan_jump(self.covered.data(), frontier, at, each.source_start, jumps)

@@ -12,6 +12,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.lines cimport Text
 
 
@@ -37,7 +38,7 @@ cdef struct Units:
 
 
 cdef inline int start_units(Units* units, int32_t sources, int32_t targets) except -1 nogil:
-    units.unit.assign(sources + targets, UNLINKED)
+    refill(units.unit, sources + targets, UNLINKED)
     units.source_length, units.target_length = sources, targets
     return 0
 

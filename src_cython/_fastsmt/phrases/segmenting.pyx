@@ -18,6 +18,7 @@ from _fastsmt.phrases.scoring cimport SOURCE_GIVEN_TARGET, TARGET_GIVEN_SOURCE
 from _fastsmt.phrases.table cimport (
     NODE_HEADER, FrozenTable, Node, Pair, TableView, find_root, first_pair, read_child, read_pair
 )
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash, scramble
 
@@ -131,6 +132,7 @@ cdef int add_subtree(
         candidate.extracted = pair.count
         candidate.words = node.length + pair.target_length
         find_or_add(&model.candidate_of, pair_key(source, target), model.candidates.size())
+        check_count(model.candidates.size() + 1, b"phrase pairs to estimate by EM")
         model.candidates.push_back(candidate)
         add_count(model, &candidate, 1)
     return 0
@@ -160,7 +162,7 @@ cdef class Candidates:
                     add_subtree(&self.model, &self.table.view, &node, hash_words(&word, 1))
 
     def clear_counts(self):
-        self.model.counts.assign(self.model.counts.size(), 0)
+        refill(self.model.counts, self.model.counts.size(), 0)
 
     def add_expected(self, Lattices lattices not None):
         cdef Edge edge
@@ -200,8 +202,8 @@ cdef int note_unlinked(
     """
     cdef uint64_t seen = 0, run = 0
     cdef int32_t position, right, left = 0, unlinked = 0
-    builder.before.assign(1, 0)
-    builder.due.assign(length_of(sources) + 1, 0)
+    refill(builder.before, 1, 0)
+    refill(builder.due, length_of(sources) + 1, 0)
     for position in range(targets.start, targets.stop):
         if is_unlinked(&tokens[position]):
             if unlinked == MAX_UNLINKED:
@@ -313,7 +315,7 @@ cdef int count_own(
     cdef int64_t index, place
     cdef int kind
     reset_table(&work.own_index, COUNTS * count)
-    work.own.assign(COUNTS * count, 0)
+    refill(work.own, COUNTS * count, 0)
     for index in range(count):
         for kind in range(COUNTS):
             place = find_or_add(
@@ -357,7 +359,7 @@ cdef double forward_backward(
     if leave_out:
         count_own(work, model, edges, lattice.edge_count)
     work.arrivals.resize(lattice.edge_count)
-    work.forward.assign(lattice.state_count, -INFINITY)
+    refill(work.forward, lattice.state_count, -INFINITY)
     work.forward[0] = 0
     for index in range(lattice.edge_count):
         edge = &edges[index]
@@ -367,7 +369,7 @@ cdef double forward_backward(
         work.forward[edge.destination] = log_add(
             work.forward[edge.destination], work.arrivals[index]
         )
-    work.flow.assign(lattice.state_count, 0)
+    refill(work.flow, lattice.state_count, 0)
     work.flow[final] = 1
     for index in range(lattice.edge_count - 1, -1, -1):
         edge = &edges[index]

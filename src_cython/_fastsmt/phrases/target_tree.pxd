@@ -12,6 +12,7 @@ from _fastsmt.phrases.occurrences cimport (
 )
 from _fastsmt.phrases.table cimport REORDERING_SCORES
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
 from _fastsmt.support.hashing cimport pack_pair
 
@@ -37,7 +38,7 @@ cdef struct TargetTree:
 
 
 cdef inline int clear_tree(TargetTree* tree, int64_t expected_nodes) except -1 nogil:
-    tree.values.assign(1, 0)
+    refill(tree.values, 1, 0)
     tree.tallies.clear()
     return reset_table(&tree.edges, expected_nodes)
 

@@ -2,13 +2,14 @@
 #
 # Write a node's children first, then the node, then at once all of its pairs.
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport UINT32_MAX, int32_t, int64_t, uint32_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.table cimport (
     NODE_HEADER, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, Pair, link_cells
 )
+from _fastsmt.support.capacity cimport refuse_count
 
 
 cdef enum:
@@ -55,6 +56,8 @@ cdef inline int64_t append_node(
     cell[1] = pair_count
     cell = put_cells(cell + 2, &source_count, 1)
     for index in range(child_count):
+        if start - children[index].cell > UINT32_MAX:
+            refuse_count(b"cells of 4 bytes in the phrases that start with one word", UINT32_MAX)
         cell[index] = children[index].word
         cell[child_count + index] = <uint32_t>(start - children[index].cell)
     return start

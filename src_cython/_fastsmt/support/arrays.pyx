@@ -8,6 +8,21 @@ import numpy as np
 from _fastsmt.support.errors import ArgumentTypeError
 
 
+cdef extern from "<exception>" namespace "std":
+    int uncaught_exceptions()
+
+
+def prepare_thread():
+    """Have the C++ runtime set up this thread's record of exceptions, which it does on first use.
+
+    If that use were to report that memory has run out, the process would abort for want of more.
+    """
+    return uncaught_exceptions()
+
+
+prepare_thread()
+
+
 cdef object copy_to_array(const void* data, Py_ssize_t count, str dtype):
     """A new one-dimensional array of the `count` items at `data`."""
     array = np.empty(count, dtype)

@@ -4,6 +4,8 @@ Work is cut into chunks whose size does not depend on the number of threads, eac
 `nogil` block, and results come back in chunk order. So the thread count never changes a result.
 """
 
+import contextlib
+import mmap
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
@@ -13,6 +15,25 @@ Result = TypeVar("Result")
 
 # Chunks started ahead of the one awaited, for each thread: enough to ride out uneven chunks.
 _AHEAD = 4
+_ROOM_FOR_A_THREAD = 16 << 20  # twice the usual stack
+
+
+@contextlib.contextmanager
+def starting_threads() -> Iterator[None]:
+    """Raise MemoryError if the block has no room to start a thread.
+
+    Python raises RuntimeError without room for the stack, and hangs with room for only that.
+    """
+    try:
+        mmap.mmap(-1, _ROOM_FOR_A_THREAD).close()
+    except OSError:
+        raise MemoryError("no room for another thread") from None
+    try:
+        yield
+    except RuntimeError as error:
+        if not str(error).startswith(("can't start new thread", "can't allocate")):
+            raise
+        raise MemoryError("no room for another thread") from None
 
 
 def map_in_order(
@@ -27,11 +48,14 @@ def map_in_order(
         return
     from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
 
+    from _fastsmt.support.arrays import prepare_thread
+
     pending: deque[Future[Result]] = deque()
-    executor = ThreadPoolExecutor(threads)
+    executor = ThreadPoolExecutor(threads, initializer=prepare_thread)
     try:
-        for item in items:
-            pending.append(executor.submit(work, item))
+        for number, item in enumerate(items):
+            with starting_threads() if number < threads else contextlib.nullcontext():
+                pending.append(executor.submit(work, item))
             if len(pending) >= _AHEAD * threads:
                 yield pending.popleft().result()
         while pending:

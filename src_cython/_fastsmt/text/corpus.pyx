@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
+from _fastsmt.support.capacity cimport MOST_ITEMS, check_count
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport (
     Vocabulary, VocabularyBuilder, add_word, finish_vocabulary, start_vocabulary
@@ -19,6 +20,9 @@ cdef class Corpus:
     def __cinit__(self, words, offsets, Vocabulary vocabulary not None):
         self.view.words = <const int32_t*>array_data(words, "int32")
         self.view.offsets = <const int64_t*>array_data(offsets, "int64")
+        check_count(len(offsets), b"sentences")
+        if len(words) > MOST_ITEMS:
+            check_count((offsets[1:] - offsets[:-1]).max(initial=0), b"words in one sentence")
         if offsets[0] != 0 or offsets[-1] != len(words) or (offsets[1:] < offsets[:-1]).any():
             raise InputError("the offsets do not cut the words into sentences")
         if len(words) and not 0 <= words.min() <= words.max() < len(vocabulary):

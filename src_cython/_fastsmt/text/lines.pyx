@@ -7,6 +7,7 @@ from libc.string cimport memchr
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
+from _fastsmt.support.capacity cimport MOST_ITEMS, check_count
 
 import numpy as np
 
@@ -20,6 +21,8 @@ cdef class Lines:
         self.view.offsets = <const int64_t*>array_data(offsets, "int64")
         if offsets[0] != 0 or offsets[-1] != len(data) or (offsets[1:] <= offsets[:-1]).any():
             raise InputError("the offsets do not cut the text into lines")
+        if len(data) > MOST_ITEMS:
+            check_count(np.diff(offsets).max(), b"bytes in one line")
         self.data = data
         self.offsets = offsets
         self.view.data = data

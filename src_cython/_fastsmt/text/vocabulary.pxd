@@ -9,6 +9,7 @@ from libc.string cimport memcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
+from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport (
     ABSENT, HashTable, Slot, find_in_slots, find_or_add, reset_table
 )
@@ -71,7 +72,7 @@ cdef inline int start_vocabulary(
     builder.base = base
     builder.first_id = base.size if base != NULL else 0
     builder.spellings.clear()
-    builder.offsets.assign(1, 0)
+    refill(builder.offsets, 1, 0)
     return reset_table(&builder.ids, 0)
 
 
@@ -100,6 +101,7 @@ cdef inline int32_t add_word(VocabularyBuilder* builder, Text spelling) except -
     while True:
         word = <int32_t>find_or_add(&builder.ids, key, next_id)
         if word == next_id:
+            check_count(<int64_t>next_id + 2, b"different words")
             builder.spellings.append(spelling.data, spelling.size)
             builder.offsets.push_back(builder.spellings.size())
             return word

@@ -8,6 +8,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport copy_to_array
+from _fastsmt.support.capacity cimport copy_into
 from _fastsmt.support.numbers cimport parse_count, parse_number
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, is_separator, line_at, next_token
@@ -171,7 +172,7 @@ def parse_nbest(Lines lines not None, str name, int64_t first_line, list labels=
             while index < count:
                 read_line(&parser, line_at(&lines.view, index))
                 if index == 0 and labels is None:
-                    expected = parser.labels
+                    copy_into(expected, parser.labels)
                 if parser.labels != expected:
                     raise InputError(
                         f"the features are {describe(split_labels(parser.labels))}, but on "

@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.support.arrays cimport copy_to_array
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.tuning.pool cimport Pool, PoolView, add_model_scores, add_sparse_values, counts_of
 
 
@@ -46,7 +47,11 @@ cdef class OnlineLearner:
         if len(background) != pool.view.width:
             raise IndexError("expected one row of counts")
         self.pool, self.formula = pool, pool.formula
-        self.weights, self.units, self.background = weights, units, background
+        for weight, unit in zip(weights, units):
+            self.weights.push_back(weight)
+            self.units.push_back(unit)
+        for count in background:
+            self.background.push_back(count)
         self.rate, self.decay, self.gain_scale = rate, decay, gain_scale
         self.corrections.resize(pool.weight_count)
         self.totals.resize(pool.view.width)
@@ -82,7 +87,7 @@ cdef class OnlineLearner:
         cdef const double* background = self.background.data()
         cdef double* totals = self.totals.data()
         cdef int64_t row, column
-        self.scores.assign(stop - start, 0)
+        refill(self.scores, stop - start, 0)
         self.gains.resize(stop - start)
         add_model_scores(pool, self.weights.data(), start, stop, self.scores.data())
         for row in range(start, stop):

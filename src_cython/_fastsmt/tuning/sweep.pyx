@@ -9,6 +9,7 @@ from libcpp.vector cimport vector
 from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.support.arrays cimport copy_to_array
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.tuning.envelope cimport Envelope, find_envelope
 from _fastsmt.tuning.pool cimport Pool, PoolView, add_model_scores, counts_of
 
@@ -123,7 +124,7 @@ cdef class LineSearch:
     cdef int sum_chosen_counts(self) except -1 nogil:
         cdef const PoolView* pool = &self.pool.view
         cdef Py_ssize_t sentence, column
-        self.totals.assign(pool.width, 0)
+        refill(self.totals, pool.width, 0)
         for sentence in range(pool.sentence_count):
             for column in range(pool.width):
                 self.totals[column] += counts_of(pool, self.chosen[sentence])[column]
