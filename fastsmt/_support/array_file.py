@@ -12,7 +12,7 @@ import mmap
 import os
 import weakref
 from collections.abc import Iterator
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,12 +63,17 @@ def file_state(path: PathLike | int) -> tuple[int, ...]:
 
 def find_mapping(array: NDArray[Any]) -> tuple[MappedFile, int] | None:
     """For a mapped array, its file and its offset."""
+    return find_owner(array, (MappedFile,))
+
+
+def find_owner(array: NDArray[Any], kinds: tuple[type, ...]) -> tuple[Any, int] | None:
+    """The buffer that an array lies in, if it is of one of these kinds, and its offset there."""
     owner: object = array
     while isinstance(owner, np.ndarray | memoryview):
         owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
-    if not isinstance(owner, MappedFile):
+    if not isinstance(owner, kinds):
         return None
-    start = np.frombuffer(owner, np.uint8).__array_interface__["data"][0]
+    start = np.frombuffer(cast(mmap.mmap, owner), np.uint8).__array_interface__["data"][0]
     return owner, array.__array_interface__["data"][0] - start
 
 

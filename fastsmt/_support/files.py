@@ -89,12 +89,12 @@ def is_partial_name(name: str, final: str) -> bool:
 
 
 @contextlib.contextmanager
-def locked(file: str | int, *, wait: bool = True) -> Iterator[bool]:
+def locked(file: str | int, *, wait: bool = True) -> Iterator[bool | None]:
     """Lock a file or folder for the block, or until the process dies. Yield whether that worked.
 
-    It never does on Windows, nor on some file systems.
+    That is None where there are no locks: on Windows, and on some file systems.
     """
-    held = False
+    held = None
     with contextlib.ExitStack() as stack:
         if sys.platform != "win32":
             import fcntl
@@ -102,8 +102,11 @@ def locked(file: str | int, *, wait: bool = True) -> Iterator[bool]:
             with contextlib.suppress(OSError):
                 descriptor = _open_for_locking(file)
                 stack.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-                held = True
+                try:
+                    fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                    held = True
+                except BlockingIOError:
+                    held = False
         yield held
 
 

@@ -18,6 +18,12 @@ def showing_progress(wanted: bool) -> Iterator[None]:
         _wanted.reset(token)
 
 
+def tell(text: str) -> None:
+    """A line of news where progress is wanted, on a terminal or not."""
+    if _wanted.get():
+        print(text, file=sys.stderr)
+
+
 @contextlib.contextmanager
 def progress(
     label: str, total: int | None, unit: str, *, wanted: bool = True

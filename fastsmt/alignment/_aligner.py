@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from _fastsmt.support.errors import ArgumentTypeError, ModelError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored
 from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
@@ -138,6 +139,10 @@ class Aligner:
         model = methods[method].train(pieces.source, pieces.target, seed, threads)
         return cls(method, model, source.vocabulary, target.vocabulary)
 
+    def _encode(self, source: Lines, target: Lines) -> tuple[Corpus, Corpus]:
+        sources = Corpus.encode(source, self._source_vocabulary)
+        return sources, Corpus.encode(target, self._target_vocabulary)
+
     def _link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
         """Link text whose vocabularies begin with the training ones."""
         pieces = Pieces(source, target)
@@ -150,8 +155,7 @@ class Aligner:
         for sides in stream_parallel(source, target, encoding=encoding):
             for start in range(0, len(sides[0]), _PAIRS_A_BLOCK):
                 pairs = np.arange(start, min(start + _PAIRS_A_BLOCK, len(sides[0])))
-                sources = Corpus.encode(sides[0].take(pairs), self._source_vocabulary)
-                targets = Corpus.encode(sides[1].take(pairs), self._target_vocabulary)
+                sources, targets = self._encode(*(side.take(pairs) for side in sides))
                 yield sources, targets, self._link(sources, targets, threads)
 
     def _to_stored(self) -> Stored:

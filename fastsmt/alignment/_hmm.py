@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.progress import progress
+from fastsmt._support.sharding import map_shards
+from fastsmt._support.spilling import release_all
 from fastsmt.alignment import _spelling
 from fastsmt.alignment._method import Linking, Method
 
@@ -126,9 +129,7 @@ class HmmModel:
         views = [self.sides[0].view(source), self.sides[1].view(target)]
         agreement = Agreement(self.settings._asdict(), self.lexicons, views)
         chunks = cut_chunks(source, target) or [(0, 0)]
-        parts = map_in_order(
-            lambda chunk: agreement.link(*chunk), chunks, min(threads, len(chunks))
-        )
+        parts = map_shards(partial(_link_chunk, agreement), chunks, min(threads, len(chunks)))
         forward, reverse, joint, scores = zip(*parts, strict=True)
         forward_links, reverse_links, links = map(Links.concatenate, (forward, reverse, joint))
         return Linking(forward_links, reverse_links, links, np.concatenate(scores))
@@ -163,6 +164,7 @@ class HmmMethod:
                 for which, counts in enumerate(_expect(agreement, chunks, jump_sample, threads)):
                     sides[which].jumps = _estimate_jumps(*counts)
                     views[which] = views[which]._replace(jumps=sides[which].jumps)
+                release_all()
                 advance(1)
         return HmmModel(self.settings, _count(views, chunks, threads), sides)
 
@@ -188,8 +190,9 @@ class HmmMethod:
         soft = np.ones(len(links.positions), _SOFT_LINK)
         soft["source"], soft["target"] = links.positions.T
         return [
-            SoftLinks(start, soft.view(np.uint64), links.offsets[start : stop + 1])
+            SoftLinks(start, soft[ends[0] : ends[-1]].view(np.uint64), ends - ends[0])
             for start, stop in cut_chunks(source, target)
+            for ends in [links.offsets[start : stop + 1]]
         ]
 
 
@@ -226,11 +229,19 @@ def _expect(
 ) -> NDArray[np.float64]:
     """Replace each chunk's links, and return the jump counts of both directions."""
     total = np.zeros((2, 2, len(_FIRST_JUMPS)))
-    results = map_in_order(lambda chunk: agreement.expect(*chunk, jump_sample), chunks, threads)
+    results = map_shards(partial(_expect_chunk, agreement, jump_sample), chunks, threads)
     for index, (links, offsets, jump_counts) in enumerate(results):
         chunks[index] = SoftLinks(chunks[index].first_pair, links, offsets)
         total += jump_counts
     return total
+
+
+def _expect_chunk(agreement: Agreement, jump_sample: int, chunk: SoftLinks) -> tuple[Any, ...]:
+    return agreement.expect(*chunk, jump_sample)
+
+
+def _link_chunk(agreement: Agreement, chunk: tuple[int, int]) -> tuple[Any, ...]:
+    return agreement.link(*chunk)
 
 
 def _estimate_jumps(

@@ -101,7 +101,7 @@ def add_languages_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_cluster_option(parser: argparse.ArgumentParser) -> None:
+def add_cluster_option(parser: argparse._ActionsContainer) -> None:
     """Add --cluster to a command that can spread its work over machines."""
     parser.add_argument(
         "--cluster",

@@ -1,18 +1,25 @@
 """Learn a tuned translator from parallel text.
 
 Give two files with one sentence a line, or one file of pairs (tab-separated, `|||` or TMX).
+If a run is interrupted, the same command picks it up after its last finished stage.
 
 example:
   fastsmt train train.de train.en --dev dev.de dev.en -o de-en
 """
 
 import argparse
-import time
 from pathlib import Path
 
-from fastsmt.cli._options import UsageError, add_common_options, report, whole_number
+from _fastsmt.support.errors import InputError
+from fastsmt._support.memory import check_memory
+from fastsmt.cli._options import (
+    UsageError,
+    add_cluster_option,
+    add_common_options,
+    report,
+    whole_number,
+)
 from fastsmt.cli._summary import summarize
-from fastsmt.model._folder import check_destination
 from fastsmt.phrases._em import ESTIMATORS
 from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
@@ -105,16 +112,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     recipe.add_argument(
         "--distortion-limit", type=whole_number(-1), metavar="N", help="0 is monotone (default: 6)"
     )
+    scale = parser.add_argument_group("large corpora (these never change the model)")
+    scale.add_argument(
+        "--memory",
+        type=_size,
+        metavar="SIZE",
+        help="the most to use, as in 4G (default: half of what this process may have)",
+    )
+    scale.add_argument(
+        "--temp-dir", metavar="DIR", help="for work in progress (default: the model's folder)"
+    )
+    add_cluster_option(scale)
     add_common_options(parser, seed=True)
+
+
+def _size(text: str) -> int:
+    try:
+        return check_memory(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def run(arguments: argparse.Namespace) -> None:
     if any(len(files) > 2 for files in arguments.extra_corpus):
         raise UsageError("--extra-corpus takes two files, or one of pairs")
-    check_destination(arguments.output)
     model = train(
         arguments.source,
         arguments.target,
+        output=arguments.output,
         dev=arguments.dev and [Path(name) for name in arguments.dev],
         mono=arguments.mono,
         lm=arguments.lm,
@@ -138,10 +163,10 @@ def run(arguments: argparse.Namespace) -> None:
         tune=not arguments.no_tune,
         seed=arguments.seed,
         threads=arguments.threads,
+        memory=arguments.memory,
+        temp_dir=arguments.temp_dir,
+        cluster=arguments.cluster,
         encoding=arguments.encoding,
         progress=not arguments.quiet,
     )
-    started = time.perf_counter()
-    model.save(arguments.output)
-    model._stage_seconds["saving"] = time.perf_counter() - started
     report(arguments, f"{summarize(model)}\nSaved the model in {arguments.output}")

@@ -50,7 +50,7 @@ class Fallback:
     @classmethod
     def learn(cls, table: PhraseTable) -> "Fallback":
         words, targets = table._table.source_vocabulary, table._table.target_vocabulary
-        counts, shared = table._table.word_counts(), targets.find_all(words) >= 0
+        counts, shared = table._word_counts(), targets.find_all(words) >= 0
         spellings = list(words)
         rare = [spellings[word] for word in np.flatnonzero(counts == 1)]
         capitalised = [word in targets for word in rare if word.istitle()]

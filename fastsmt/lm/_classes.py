@@ -29,7 +29,7 @@ class ClassModel:
 
     @classmethod
     def train(cls, corpus: Corpus, threads: int) -> "ClassModel":
-        from fastsmt.lm._estimate import train_language_model
+        from fastsmt.lm._estimate import MOST_FURTHER_NGRAMS, train_language_model
 
         count = min(_MOST_CLASSES, math.isqrt(len(corpus.vocabulary)))
         classes = learn_classes(corpus, count)
@@ -37,7 +37,9 @@ class ClassModel:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # no class is rare, as discounts expect
             in_classes = Corpus(classes[corpus.words], corpus.offsets, names)
-            model = train_language_model(in_classes, ORDER, threads)
+            model = train_language_model(
+                in_classes, ORDER, threads, most_ngrams=MOST_FURTHER_NGRAMS
+            )
         # A new word is most like those that were seen once.
         seen_once = classes[np.bincount(corpus.words, minlength=len(classes)) == 1]
         unknown = np.bincount(seen_once, minlength=1).argmax()

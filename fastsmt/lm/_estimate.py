@@ -10,10 +10,15 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.checks import check_integer
 from fastsmt._support.progress import progress
+from fastsmt._support.spilling import release_all, spill
 from fastsmt.lm._kneser_ney import kneser_ney
 from fastsmt.lm._model import LanguageModel
-from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned
+from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned, thresholds_to_fit
 from fastsmt.lm._smoothing import Estimator
+
+# The further features' models are pruned to this size, about 800 MB, which a corpus of some
+# 250,000 pairs reaches. Unpruned, each would outgrow the main model.
+MOST_FURTHER_NGRAMS = 30_000_000
 
 
 def train_language_model(
@@ -23,8 +28,12 @@ def train_language_model(
     *,
     estimator: Estimator = kneser_ney,
     prune: Iterable[int] = (),
+    most_ngrams: int | None = None,
 ) -> LanguageModel:
-    """A model with the corpus's own vocabulary and word ids, unless words are pruned."""
+    """A model with the corpus's own vocabulary and word ids, unless words are pruned.
+
+    With `most_ngrams`, it is pruned as much as it takes to have no more, and `prune` is not used.
+    """
     order = check_integer("order", order, 1, HIGHEST_ORDER)
     thresholds = check_thresholds(prune, order)
     if not len(corpus):
@@ -32,19 +41,25 @@ def train_language_model(
     with progress("language model", 3, "stages") as advance:
         orders = list(count_ngrams(corpus, order, threads))
         advance(1)
+        if most_ngrams is not None:
+            thresholds = thresholds_to_fit(orders, most_ngrams)
         kept = choose_kept(orders, thresholds)
         weights = estimator(orders, threads, kept)
         vocabulary = drop_pruned(corpus.vocabulary, orders, weights, kept)
         advance(1)
         # Handed over one at a time, so that each order is freed once it is in the table.
         smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
-        return LanguageModel(table_from_counted(vocabulary, smoothed, threads))
+        return LanguageModel(table_from_counted(vocabulary, smoothed, threads, spill))
 
 
 def count_ngrams(corpus: Corpus, order: int, threads: int) -> Iterator[Ngrams]:
-    """The n-grams of each order from 1, with every sentence between <s> and </s>."""
+    """The n-grams of each order from 1, with every sentence between <s> and </s>.
+
+    Each order is one sorted run, which goes to the disk if memory is short.
+    """
     counter = NgramCounter(corpus)
-    yield counter.ngrams
-    for _ in range(1, order):
-        counter.lengthen(threads)
-        yield counter.ngrams
+    for length in range(1, order + 1):
+        if length > 1:
+            counter.lengthen(threads)
+        release_all()
+        yield Ngrams(*map(spill, counter.ngrams))

@@ -11,6 +11,7 @@ from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.lm.smoothing import Interpolator, count_continuations, count_counts
 from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
+from fastsmt._support.spilling import release_all, spill
 from fastsmt.lm._logarithms import BEGIN, IMPOSSIBLE
 from fastsmt.lm._pruning import Kept
 
@@ -70,10 +71,14 @@ def interpolate_orders(
         if index > 0:
             back_off = partial(order.back_off, weights[index - 1].backoffs)
             run_chunks(back_off, len(lower), _CHUNK, threads)
+            weights[index - 1] = Weights(*map(spill, weights[index - 1]))
+            del back_off
         probabilities = np.empty(len(counts), np.float32)
         interpolate = partial(order.interpolate, lower, probabilities, weights[index].probabilities)
         run_chunks(interpolate, len(counts), _CHUNK, threads)
         lower = probabilities
+        del order, interpolate, counts
+        release_all()
     return weights
 
 

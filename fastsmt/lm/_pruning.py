@@ -4,7 +4,7 @@ Thresholds never fall with the order, so the prefix and suffix of a kept n-gram 
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
+from itertools import compress, cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,11 @@ from _fastsmt.lm.table import MARKERS
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.checks import check_integer
+from fastsmt._support.spilling import release_all, spill
 
 Kept = Sequence[NDArray[np.bool_]]  # for each order, whether each n-gram stays
+
+_HIGHEST_THRESHOLD = 100
 
 
 def check_thresholds(prune: object, order: int) -> list[int]:
@@ -28,6 +31,20 @@ def check_thresholds(prune: object, order: int) -> list[int]:
     if thresholds != sorted(thresholds):
         raise InputError(f"the counts in prune must not decrease, as {thresholds} do")
     return thresholds + thresholds[-1:] * (order - len(thresholds))
+
+
+def thresholds_to_fit(orders: Sequence[Ngrams], most: int) -> list[int]:
+    """The least that leave no more than `most` n-grams, raised from the highest order down.
+
+    Words and bigrams are never pruned, however many they are.
+    """
+    thresholds, sizes = [0] * len(orders), [len(ngrams.counts) for ngrams in orders]
+    for index in cycle(range(len(orders) - 1, 1, -1)):
+        if sum(sizes) <= most or max(thresholds) > _HIGHEST_THRESHOLD:
+            break
+        thresholds[index] += 1
+        sizes[index] = int(np.count_nonzero(orders[index].counts > thresholds[index]))
+    return thresholds
 
 
 def choose_kept(orders: Sequence[Ngrams], thresholds: Sequence[int]) -> Kept | None:
@@ -49,9 +66,11 @@ def drop_pruned(
     for index, stays in enumerate(kept):
         chosen = np.flatnonzero(stays)
         words, suffixes, prefixes, counts = (array[chosen] for array in orders[index])
-        orders[index] = Ngrams(word_ids[words], lower_ids[suffixes], lower_ids[prefixes], counts)
-        weights[index] = Weights(*(array[chosen] for array in weights[index]))
+        renumbered = word_ids[words], lower_ids[suffixes], lower_ids[prefixes], counts
+        orders[index] = Ngrams(*map(spill, renumbered))
+        weights[index] = Weights(*(spill(array[chosen]) for array in weights[index]))
         lower_ids = _new_ids(stays)
+        release_all()
     return vocabulary if kept[0].all() else Vocabulary.from_words(compress(vocabulary, kept[0]))
 
 

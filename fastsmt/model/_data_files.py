@@ -4,8 +4,10 @@ import contextlib
 import os
 import re
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from _fastsmt.support.errors import ModelError
 from _fastsmt.support.threads import starting_threads
@@ -13,6 +15,7 @@ from fastsmt._support.array_file import Stored, file_state, open_array_file, ser
 from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
 from fastsmt._support.interrupts import temporary
 from fastsmt._support.progress import progress
+from fastsmt._support.spilling import release
 
 _NAME = r"[a-z-]+\.[0-9a-f]{16}\.fastsmt"
 _BLOCK_SIZE = 16 << 20  # small enough for Ctrl-C to be noticed soon
@@ -56,8 +59,10 @@ def find_saved(part: Any) -> tuple[str, DataFile] | None:
     return (origin.folder, origin.file) if origin and origin.is_in(origin.folder) else None
 
 
-def save_part(folder: str, part: Any) -> DataFile:
-    """See that `folder` has a file for `part`."""
+def save_part(folder: str, part: Any, link_from: str | None = None) -> DataFile:
+    """See that `folder` has a file for `part`. One that is in `link_from` may be shared."""
+    if link_from and (origin := _origins.get(part)) and origin.is_in(link_from):
+        _link(os.path.join(link_from, origin.file.name), os.path.join(folder, origin.file.name))
     if (origin := _origins.get(part)) and origin.is_in(folder):
         return origin.file
     file = write_part(folder, part)
@@ -97,6 +102,12 @@ def _remember(part: Any, folder: str, file: DataFile) -> None:
     _origins[part] = _Origin(os.path.abspath(folder), file, state)
 
 
+def _link(existing: str, final: str) -> None:
+    with contextlib.suppress(OSError):  # on another file system, or one without links
+        os.link(existing, final + PARTIAL_SUFFIX)
+        os.replace(final + PARTIAL_SUFFIX, final)
+
+
 def _write(folder: str, stored: Stored) -> DataFile:
     partial = os.path.join(folder, _name(stored, os.urandom(8).hex()) + PARTIAL_SUFFIX)
     try:
@@ -124,10 +135,10 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
     size, digest, hasher = sum(map(len, blocks)), hashlib.sha256(), ThreadPoolExecutor(1)
     try:
         with starting_threads():
-            updates = [hasher.submit(digest.update, block) for block in blocks]
+            updates = [hasher.submit(_pass_on, block, digest.update) for block in blocks]
         with open(path, "xb") as file, progress(f"Saving the {stored.kind}", size, "bytes") as done:
             for block in blocks:
-                done(file.write(block))
+                done(_pass_on(block, file.write))
             file.flush()
             os.fsync(file.fileno())
         for update in updates:
@@ -135,6 +146,13 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
     finally:
         hasher.shutdown(cancel_futures=True)
     return size, digest.hexdigest()
+
+
+def _pass_on(block: memoryview, take: Callable[[memoryview], Any]) -> Any:
+    """A block that is mapped from a file must not stay in memory, since all might not fit."""
+    result = take(block)
+    release(np.frombuffer(block, np.uint8))
+    return result
 
 
 def _blocks(stored: Stored) -> Iterator[memoryview]:

@@ -46,8 +46,8 @@ class Contents(NamedTuple):
     notes: Mapping[str, Any]  # JSON; no times or paths, so that equal input gives equal bytes
 
 
-def write_folder(path: PathLike, contents: Contents) -> None:
-    """Save a model, in place of any that is there."""
+def write_folder(path: PathLike, contents: Contents, *, link_from: str | None = None) -> None:
+    """Save a model, in place of any that is there. Files in `link_from` need not be copied."""
     folder = folder_name(path)
     check_destination(folder)
     with file_errors(folder):
@@ -55,7 +55,7 @@ def write_folder(path: PathLike, contents: Contents) -> None:
     with locked(folder):  # another save would take our new files for leftovers
         _remove_unlisted(folder)  # what a killed save left may fill the room that this one needs
         try:
-            manifest = _save_parts(folder, contents)
+            manifest = _save_parts(folder, contents, link_from)
             sync_folder(folder)
             manifest["sha256"] = _checksum(manifest)
             with replacing(os.path.join(folder, MANIFEST)) as file:
@@ -113,14 +113,14 @@ def check_destination(path: PathLike) -> None:
     )
 
 
-def _save_parts(folder: str, contents: Contents) -> dict[str, Any]:
+def _save_parts(folder: str, contents: Contents, link_from: str | None) -> dict[str, Any]:
     """Write the data files, and return what model.json is to say."""
     files = {}
 
     def save(part: object) -> str | None:
         if part is None:
             return None
-        file = save_part(folder, part)
+        file = save_part(folder, part, link_from)
         files[file.name] = {"kind": file.kind, "size": file.size, "sha256": file.sha256}
         return file.name
 

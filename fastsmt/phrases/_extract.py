@@ -1,7 +1,8 @@
 """From a linked corpus to a scored phrase table."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -15,8 +16,11 @@ from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.phrases.target_totals import TargetTotals
 from _fastsmt.support.threads import map_chunks, map_in_order, run_chunks
 from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.checks import check_choice, check_integer, check_number, check_threads
 from fastsmt._support.progress import progress
+from fastsmt._support.sharding import map_shards
+from fastsmt._support.spilling import GrowingArray, release_all
 from fastsmt.phrases._shards import Shard, shard_by_prefix, shard_by_word
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH, PhraseTable
 
@@ -62,17 +66,27 @@ def extract_table(
 
     corpus, source_index, target_index = index_corpus(source, target, links, max_length, threads)
     totals = TargetTotals(corpus, max_length=max_length, tight=tight)
-    pair_occurrences = _count_targets(totals, target_index, shard_size, threads)
-    del target_index
+    occurrences = _count_targets(totals, target_index, shard_size, threads)
+    prior = smoothing(
+        functools.partial(count_orientations, corpus, len(source), max_length, tight, threads)
+    )
+    arrays = {"order": source_index.order, "target_totals": totals.array, "prior": sigma * prior}
+    tree = SourceTree(corpus.to_arrays() | arrays, max_length, tight)
+    del corpus, totals, target_index
+    release_all()
 
-    prior = smoothing(lambda: count_orientations(corpus, len(source), max_length, tight, threads))
-    tree = SourceTree(source_index, totals, sigma * prior)
-    table = _GrowingTable(tree, pair_occurrences, source, target)
-    with progress("extracting phrases", len(source.words), "words") as advance:
-        for shard, block in _write_blocks(tree, source_index, shard_size, threads):
+    shards = list(shard_by_prefix(source_index, shard_size))
+    blocks = map_shards(functools.partial(_write_block, tree), shards, threads)
+    with (
+        GrowingArray(np.uint32, tree.most_cells(occurrences)) as cells,
+        progress("extracting phrases", len(source.words), "words") as advance,
+        contextlib.closing(blocks),
+    ):
+        table = _GrowingTable(tree, cells, source.vocabulary, target.vocabulary)
+        for shard, block in zip(shards, blocks, strict=True):
             table.add(shard, block)
             advance(shard.stop - shard.start)
-    return table.freeze()
+        return table.freeze(occurrences)
 
 
 def index_corpus(
@@ -85,6 +99,7 @@ def index_corpus(
     with progress("indexing phrases", max_length + 1, "passes") as advance:
         run_chunks(corpus.add_links, len(source), _SENTENCES_A_CHUNK, threads=1)
         run_chunks(corpus.weigh_words, len(source), _SENTENCES_A_CHUNK, threads)
+        release_all()
         advance(1)
         for _ in range(max_length):
             list(map_in_order(PhraseIndex.deepen, [source_index, target_index], threads))
@@ -114,28 +129,25 @@ def _count_targets(totals: TargetTotals, index: PhraseIndex, shard_size: int, th
     return pair_occurrences
 
 
-def _write_blocks(
-    tree: SourceTree, index: PhraseIndex, shard_size: int, threads: int
-) -> Iterator[tuple[Shard, Block]]:
-    def write(shard: Shard) -> tuple[Shard, Block]:
-        shared_words = 0 if shard.whole_word is None else 1
-        return shard, tree.write_subtrees(shard.start, shard.stop, shared_words)
-
-    return map_in_order(write, shard_by_prefix(index, shard_size), threads)
+def _write_block(tree: SourceTree, shard: Shard) -> Block:
+    shared_words = 0 if shard.whole_word is None else 1
+    return tree.write_subtrees(shard.start, shard.stop, shared_words)
 
 
 class _GrowingTable:
-    """Joins the blocks of the shards, in order, into the same cells however they were cut."""
+    """Joins the blocks of the shards, in order, into the same cells however they were cut.
+
+    Each block is a sorted run of finished source phrases, so on the disk they need no merging.
+    """
 
     def __init__(
-        self, tree: SourceTree, pair_occurrences: int, source: Corpus, target: Corpus
+        self, tree: SourceTree, cells: GrowingArray, source: Vocabulary, target: Vocabulary
     ) -> None:
         self._tree = tree
-        self._vocabularies = source.vocabulary, target.vocabulary
-        # Pages that are never written cost nothing, and the table never has to move.
-        self._cells = np.empty(tree.most_cells(pair_occurrences), np.uint32)
-        self._size = self._pair_count = self._max_source_length = 0
-        self._roots = np.full(len(source.vocabulary), -1, np.int64)
+        self._cells = cells
+        self._vocabularies = source, target
+        self._pair_count = self._max_source_length = 0
+        self._roots = np.full(len(source), -1, np.int64)
         self._orphans: list[NDArray[np.int64]] = []  # children of a word that was cut up
 
     def add(self, shard: Shard, block: Block) -> None:
@@ -144,29 +156,27 @@ class _GrowingTable:
             self._orphans.append(nodes)
             if shard.stop < word.stop:
                 return
-            children = np.concatenate(self._orphans) - (0, self._size)
+            children = np.concatenate(self._orphans) - (0, self._cells.size)
             self._orphans.clear()
             nodes = self._append(self._tree.write_root(word.start, word.stop, children))
         self._roots[nodes[:, 0]] = nodes[:, 1]
 
     def _append(self, block: Block) -> NDArray[np.int64]:
         """Copy a block in; return the word and the cell of its top nodes."""
-        nodes = block.top_nodes()
-        nodes[:, 1] += self._size
-        block.copy_into(self._cells[self._size :])
-        self._size += len(block)
+        nodes = block.top_nodes.copy()
+        nodes[:, 1] += self._cells.size
+        self._cells.append(block.cells)
         self._pair_count += block.pair_count
         self._max_source_length = max(self._max_source_length, block.max_source_length)
         return nodes
 
-    def freeze(self) -> PhraseTable:
-        self._cells.resize(self._size, refcheck=False)
+    def freeze(self, occurrences: int) -> PhraseTable:
         table = FrozenTable(
             *self._vocabularies,
-            self._cells,
+            self._cells.finish(),
             self._roots,
             self._tree.reordering_rows(),
             self._tree.score_count,
             self._max_source_length,
         )
-        return PhraseTable(table, self._pair_count, "msd-bidirectional-fe")
+        return PhraseTable(table, self._pair_count, "msd-bidirectional-fe", occurrences)

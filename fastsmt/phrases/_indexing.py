@@ -30,8 +30,8 @@ def index_table(
     good_turing: bool = False,
     sample_size: int = SAMPLE_SIZE,
     threads: int = 1,
-) -> tuple[SuffixArrayTable, float]:
-    """The table, and the corpus's number of pair occurrences. A `sample_size` of 0 reads all."""
+) -> SuffixArrayTable:
+    """A `sample_size` of 0 reads every occurrence."""
     corpus, *indexes = index_corpus(source, target, links, max_phrase_length, threads)
     orientations = count_orientations(corpus, len(source), max_phrase_length, tight, threads)
     arrays = pack_links(corpus)
@@ -46,8 +46,8 @@ def index_table(
     if good_turing:
         arrays["shifts"] = good_turing_shifts(pairs)
     sampling = {"max_length": max_phrase_length, "tight": bool(tight), "sample_size": sample_size}
-    stored = Stored(KIND, {"pairs": int(pairs.sum()), "sampling": sampling}, arrays)
-    return SuffixArrayTable(stored), float(orientations[:3].sum())
+    counts = {"pairs": int(pairs.sum()), "occurrences": int(orientations[:3].sum())}
+    return SuffixArrayTable(Stored(KIND, {**counts, "sampling": sampling}, arrays))
 
 
 def _survey(table: SampledTable, ranks: int, threads: int) -> NDArray[np.float64]:

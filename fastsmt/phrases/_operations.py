@@ -8,7 +8,7 @@ from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._estimate import train_language_model
+from fastsmt.lm._estimate import MOST_FURTHER_NGRAMS, train_language_model
 
 ORDER = 5
 _PAIRS_A_CHUNK = 8192
@@ -27,4 +27,5 @@ def train_operation_model(
     with warnings.catch_warnings():
         # Fixed discounts do well enough here, and are nothing that a user could mend.
         warnings.simplefilter("ignore", InputWarning)
-        return train_language_model(operations_of(source, target, links), ORDER, threads)
+        operations = operations_of(source, target, links)
+        return train_language_model(operations, ORDER, threads, most_ngrams=MOST_FURTHER_NGRAMS)

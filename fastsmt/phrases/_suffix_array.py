@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from _fastsmt.phrases.suffix_array import SampledTable
 from _fastsmt.support.errors import InputError
@@ -27,7 +28,7 @@ class SuffixArrayTable(PhraseTable):
         sampling = stored.settings["sampling"]
         table: Any = SampledTable(stored.arrays, **sampling)
         pair_count = check_integer("pairs", stored.settings["pairs"], 0, np.iinfo(np.intp).max)
-        super().__init__(table, pair_count, DEFAULT_REORDERING_TYPE)
+        super().__init__(table, pair_count, DEFAULT_REORDERING_TYPE, stored.settings["occurrences"])
 
     def write(
         self,
@@ -42,6 +43,10 @@ class SuffixArrayTable(PhraseTable):
     def __repr__(self) -> str:
         sample = self._stored.settings["sampling"]["sample_size"] or "all"
         return f"<PhraseTable: suffix array, about {len(self):,} pairs, samples of {sample}>"
+
+    def _word_counts(self) -> NDArray[np.float32]:
+        counts: NDArray[np.float32] = self._table.word_counts()
+        return counts
 
     def _to_stored(self) -> Stored:
         return self._stored

@@ -5,6 +5,9 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
@@ -16,6 +19,7 @@ from fastsmt.phrases._reordering import (
     parse_reordering_type,
     stored_positions,
 )
+from fastsmt.phrases._walking import run_by_first_words
 from fastsmt.text._reader import TextSource, read_parallel
 
 # Making and writing tables is imported on use, since translating starts faster without it.
@@ -55,11 +59,14 @@ class PhraseTable:
     Make one with `extract`, `read` or `load`. Its length is its number of pairs.
     """
 
-    def __init__(self, table: FrozenTable, pair_count: int, reordering_type: str | None) -> None:
+    def __init__(
+        self, table: FrozenTable, pair_count: int, reordering_type: str | None, occurrences: int = 0
+    ) -> None:
         if not hasattr(table, "find_pairs"):
             raise ArgumentTypeError("get a PhraseTable from its extract, read or load")
         self._table = table
         self._pair_count = pair_count
+        self._occurrences = occurrences  # of pairs in the corpus, pruned or not; 0 if not known
         self._reordering_type = (
             None if reordering_type is None else parse_reordering_type(reordering_type).name
         )
@@ -205,12 +212,17 @@ class PhraseTable:
             for target, scores, reordering, links, counts in self._table.find_pairs(words)
         ]
 
+    def _word_counts(self) -> NDArray[np.float32]:
+        """For each source word, its count as a phrase of its own: at least 1, or 0 if none."""
+        return np.concatenate(run_by_first_words(self._table.word_counts, self._table, 1))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         settings = {
             "pairs": len(self),
+            "occurrences": self._occurrences,
             "scores": self.score_count,
             "max_source_length": self._table.max_source_length,
             "reordering_type": self.reordering_type,
@@ -226,7 +238,7 @@ class PhraseTable:
             return SuffixArrayTable(stored)
         table = FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"])
         pair_count = check_integer("pairs", settings["pairs"], 0, arrays["cells"].size)
-        return cls(table, pair_count, settings["reordering_type"])
+        return cls(table, pair_count, settings["reordering_type"], settings.get("occurrences", 0))
 
 
 def _probability(score: float) -> float:

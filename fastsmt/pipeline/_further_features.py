@@ -1,12 +1,11 @@
 """How to learn each feature that goes beyond the classic system."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
 from fastsmt.decoding._fallback import Fallback
-from fastsmt.decoding._features import Feature, new_feature
 from fastsmt.lm._classes import ClassModel
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._operations import train_operation_model
@@ -20,39 +19,30 @@ class Material(NamedTuple):
     target: Corpus
     links: Links
     table: PhraseTable
-    pair_occurrences: float  # before any pruning
     recipe: Recipe
-    seed: int
-    threads: int
 
 
-def _operations(material: Material) -> Feature:
-    model = train_operation_model(
-        material.source, material.target, material.links, material.threads
-    )
-    longest = material.recipe.max_phrase_length
-    return new_feature("osm", material.table, model, max_phrase_length=longest)
+class Further(NamedTuple):
+    """One kind of feature. Those with no stage need only the phrase table."""
+
+    stage: str | None = None
+    learn: Callable[[Material, int], Any] = lambda material, threads: None
+    options: Callable[[Material], dict[str, Any]] = lambda material: {}
 
 
-def _class_model(material: Material) -> Feature:
-    model = ClassModel.train(material.target, material.threads)
-    return new_feature("class-lm", material.table, model)
-
-
-def _fallback(material: Material) -> Feature:
-    return new_feature("fallback", material.table, Fallback.learn(material.table))
-
-
-def _significance(material: Material) -> Feature:
-    return new_feature("significance", material.table, total=material.pair_occurrences)
-
-
-# By kind: the name of the training stage, and what it runs.
-FURTHER_FEATURES: dict[str, tuple[str, Callable[[Material], Feature]]] = {
-    "osm": ("operations", _operations),
-    "class-lm": ("word classes", _class_model),
-    "counts": ("phrase table", lambda material: new_feature("counts", material.table)),
-    "length-ratio": ("phrase table", lambda material: new_feature("length-ratio", material.table)),
-    "significance": ("phrase table", _significance),
-    "fallback": ("unknown words", _fallback),
+FURTHER_FEATURES = {
+    "osm": Further(
+        "operations",
+        lambda given, threads: train_operation_model(
+            given.source, given.target, given.links, threads
+        ),
+        lambda given: {"max_phrase_length": given.recipe.max_phrase_length},
+    ),
+    "class-lm": Further(
+        "word classes", lambda given, threads: ClassModel.train(given.target, threads)
+    ),
+    "counts": Further(),
+    "length-ratio": Further(),
+    "significance": Further(options=lambda given: {"total": given.table._occurrences}),
+    "fallback": Further("unknown words", lambda given, threads: Fallback.learn(given.table)),
 }

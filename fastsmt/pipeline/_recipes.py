@@ -2,12 +2,13 @@
 
 import dataclasses
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from _fastsmt.lm.table import HIGHEST_ORDER
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from fastsmt._support.checks import check_choice, check_integer
 from fastsmt.alignment._aligner import DEFAULT_METHOD
+from fastsmt.decoding._settings import SearchSettings
 from fastsmt.phrases._em import DEFAULT_ESTIMATOR, ESTIMATORS
 from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
@@ -42,6 +43,18 @@ class Recipe:
     prune: str = "none"
     lm_order: int = 5
     keep_corpus: bool = True
+
+
+class Settings(NamedTuple):
+    """All that decides which model a text gives."""
+
+    recipe_name: str
+    recipe: Recipe
+    search: SearchSettings
+    tokenizer: str
+    languages: tuple[str, str] | None
+    tune: bool
+    seed: int
 
 
 RECIPES = {

@@ -1,8 +1,7 @@
 """The stages of training, each from the last one's flat arrays to the next one's."""
 
-import contextlib
-import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +11,10 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
+from fastsmt._support.spilling import spill
 from fastsmt.alignment._aligner import METHODS_FOR_PHRASES, Aligner
 from fastsmt.alignment._symmetrize import choose_links
-from fastsmt.decoding._features import Feature, new_feature, standard_features
+from fastsmt.decoding._features import KINDS, Feature, new_feature, standard_features
 from fastsmt.decoding._memory import LinkedText, StoredAligner
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._estimate import train_language_model
@@ -22,22 +22,10 @@ from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._em import LEAVES_ONE_OUT, estimate_by_em
 from fastsmt.phrases._extract import extract_table
 from fastsmt.phrases._indexing import index_table
-from fastsmt.phrases._refining import count_pairs, prune_by_significance, smooth_by_good_turing
+from fastsmt.phrases._refining import prune_by_significance, smooth_by_good_turing
 from fastsmt.pipeline._further_features import FURTHER_FEATURES, Material
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, Recipe
-
-
-class Stopwatch:
-    """The seconds spent in each stage."""
-
-    def __init__(self) -> None:
-        self.seconds: dict[str, float] = {}
-
-    @contextlib.contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        started = time.perf_counter()
-        yield
-        self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - started
+from fastsmt.pipeline._running import Runner
 
 
 class Bitext(NamedTuple):
@@ -64,46 +52,60 @@ class Extras(NamedTuple):
 
 
 def learn_features(
-    bitext: Bitext, extras: Extras, recipe: Recipe, watch: Stopwatch, *, seed: int, threads: int
+    bitext: Bitext, extras: Extras, recipe: Recipe, runner: Runner, seed: int
 ) -> list[Feature]:
     """The recipe's features with their tables and models, and starting weights."""
     bitexts = [bitext, *extras.corpora]
-    with watch.stage("text"):
-        corpora = [_encode([each], threads) for each in bitexts]
-    memory = []
+    with runner.timing("text"):
+        corpora = [_encode([each], runner.threads) for each in bitexts]
+    aligner = None
     if bitext.links is None or extras.corpora:
-        with watch.stage("word links"):
-            together = _encode(bitexts, threads) if extras.corpora else corpora[0]
-            aligner = Aligner._train(*together, recipe.aligner, seed, threads, METHODS_FOR_PHRASES)
-            bitexts = _link(bitexts, aligner, *together, threads)
-            memory.append(_aligner_feature(aligner, recipe, len(bitext.source)))
-    links = [each.links for each in bitexts if each.links is not None]
-    models = list(extras.language_models)
-    if "lm" in recipe.features:
-        with watch.stage("language model"):
-            texts = [*(target for _, target in corpora), *map(Corpus.encode, extras.monolingual)]
-            models[:0] = (train_language_model(text, recipe.lm_order, threads) for text in texts)
-    with watch.stage("phrase table"):
-        (table, occurrences), *others = (
-            _phrase_table(*sides, own, recipe, threads)
-            for sides, own in zip(corpora, links, strict=True)
-        )
+        learn = partial(_train_aligner, bitexts, corpora[0], recipe, seed)
+        aligner = runner.part("word links", StoredAligner, learn)
+    linked = [
+        runner.part("word links", LinkedText, partial(_link, each, sides, aligner))
+        for each, sides in zip(bitexts, [corpora[0], *(None for _ in extras.corpora)], strict=True)
+    ]
+    table, *others = (
+        runner.part("phrase table", PhraseTable, partial(_phrase_table, *sides, text, recipe))
+        for sides, text in zip(corpora, linked, strict=True)
+    )
+    texts: list[Corpus | Lines] = [*(target for _, target in corpora), *extras.monolingual]
+    models = [
+        runner.part("language model", LanguageModel, partial(_language_model, text, recipe))
+        for text in (texts if "lm" in recipe.features else [])
+    ]
+    features = _classic_features(
+        [table, *others, *extras.tables], [*models, *extras.language_models], recipe
+    )
+    features += _further_features(Material(*corpora[0], linked[0].links, table, recipe), runner)
+    if aligner is not None:
+        features.append(_aligner_feature(aligner, recipe, len(bitext.source)))
+    if recipe.keep_corpus:
+        features.append(Feature("Corpus0", "corpus", (), linked[0]))
+    return features
+
+
+def _classic_features(
+    tables: list[PhraseTable], models: list[LanguageModel], recipe: Recipe
+) -> list[Feature]:
+    table, *others = tables
     left_out = set(OPTIONAL_FEATURES) - recipe.features - {"lm"}
     features = [each for each in standard_features(table, models) if each.kind not in left_out]
-    for number, other in enumerate([*(each for each, _ in others), *extras.tables], 1):
+    for number, other in enumerate(others, 1):
         features.append(new_feature("phrase-table", table, other, number=number))
-    material = Material(*corpora[0], links[0], table, occurrences, recipe, seed, threads)
-    for kind, (stage, learn) in FURTHER_FEATURES.items():
-        if kind in recipe.features:
-            with watch.stage(stage):
-                features.append(learn(material))
-    if recipe.keep_corpus:
-        text = LinkedText.of(links[0], {}, source=bitext.source, target=bitext.target)
-        memory.append(Feature("Corpus0", "corpus", (), text))
-    return features + memory
+    return features
 
 
-def _aligner_feature(aligner: Aligner, recipe: Recipe, pairs: int) -> Feature:
+def _further_features(material: Material, runner: Runner) -> Iterator[Feature]:
+    for kind, (stage, learn, options) in FURTHER_FEATURES.items():
+        if kind in material.recipe.features:
+            part_type: Any = KINDS[kind].part_type
+            part = runner.part(stage, part_type, partial(learn, material)) if stage else None
+            yield new_feature(kind, material.table, part, **options(material))
+
+
+def _aligner_feature(aligner: StoredAligner, recipe: Recipe, pairs: int) -> Feature:
     """The aligner, with the settings by which to treat the pairs that it will link later."""
     settings = {
         "extraction": _extraction(recipe),
@@ -111,7 +113,7 @@ def _aligner_feature(aligner: Aligner, recipe: Recipe, pairs: int) -> Feature:
         "lm_order": recipe.lm_order,
         "training_pairs": pairs,
     }
-    return Feature("Aligner0", "aligner", (), StoredAligner(aligner._to_stored()), settings)
+    return Feature("Aligner0", "aligner", (), aligner, settings)
 
 
 def _extraction(recipe: Recipe) -> dict[str, Any]:
@@ -123,48 +125,56 @@ def _encode(bitexts: list[Bitext], threads: int) -> tuple[Corpus, Corpus]:
     sides = map(
         Lines.concatenate, ([each.source for each in bitexts], [each.target for each in bitexts])
     )
-    source, target = map_in_order(Corpus.encode, sides, threads)
+    source, target = (
+        Corpus(spill(side.words), side.offsets, side.vocabulary)
+        for side in map_in_order(Corpus.encode, sides, threads)
+    )
     return source, target
 
 
+def _train_aligner(
+    bitexts: list[Bitext], first: tuple[Corpus, Corpus], recipe: Recipe, seed: int, threads: int
+) -> StoredAligner:
+    """Learn from all the bitexts together. The words of the `first` keep their ids."""
+    together = _encode(bitexts, threads) if len(bitexts) > 1 else first
+    aligner = Aligner._train(*together, recipe.aligner, seed, threads, METHODS_FOR_PHRASES)
+    return StoredAligner(aligner._to_stored())
+
+
 def _link(
-    bitexts: list[Bitext], aligner: Aligner, source: Corpus, target: Corpus, threads: int
-) -> list[Bitext]:
-    """Link those that have no links, given all of them together as `source` and `target`."""
-    links = choose_links(aligner._link(source, target, threads), None, threads)
-    ends = np.cumsum([len(each.source) for each in bitexts])
-    return [
-        each._replace(links=links.take(np.arange(end - len(each.source), end)))
-        if each.links is None
-        else each
-        for each, end in zip(bitexts, ends, strict=True)
-    ]
+    bitext: Bitext, sides: tuple[Corpus, Corpus] | None, stored: StoredAligner | None, threads: int
+) -> LinkedText:
+    """`sides` is the bitext in the aligner's word ids, if that is at hand."""
+    links = bitext.links
+    if links is None:
+        assert stored is not None
+        sides = sides or stored.aligner._encode(bitext.source, bitext.target)
+        links = choose_links(stored.aligner._link(*sides, threads), None, threads)
+    text: LinkedText = LinkedText.of(links, {}, source=bitext.source, target=bitext.target)
+    return text
+
+
+def _language_model(text: Corpus | Lines, recipe: Recipe, threads: int) -> LanguageModel:
+    corpus = text if isinstance(text, Corpus) else Corpus.encode(text)
+    return train_language_model(corpus, recipe.lm_order, threads)
 
 
 def _phrase_table(
-    source: Corpus, target: Corpus, links: Links, recipe: Recipe, threads: int
-) -> tuple[PhraseTable, float]:
-    """The table, and if the recipe needs it, its number of pair occurrences before pruning."""
+    source: Corpus, target: Corpus, text: LinkedText, recipe: Recipe, threads: int
+) -> PhraseTable:
+    linked, smoothed = (source, target, text.links), recipe.phrase_smoothing == "good-turing"
     if recipe.table == "suffix-array":
-        smoothed = recipe.phrase_smoothing == "good-turing"
-        return index_table(
-            source, target, links, **_extraction(recipe), good_turing=smoothed, threads=threads
-        )
-    table = extract_table(source, target, links, **_extraction(recipe), threads=threads)
-    occurrences = count_pairs(table, threads)[1] if "significance" in recipe.features else 0
+        return index_table(*linked, **_extraction(recipe), good_turing=smoothed, threads=threads)
+    table = extract_table(*linked, **_extraction(recipe), threads=threads)
     if recipe.estimator in LEAVES_ONE_OUT:
         estimate_by_em(
             table,
-            source,
-            target,
-            links,
+            *linked,
             leave_one_out=LEAVES_ONE_OUT[recipe.estimator],
             max_phrase_length=recipe.max_phrase_length,
             tight=recipe.tight,
             threads=threads,
         )
-    if recipe.phrase_smoothing == "good-turing":
+    if smoothed:
         smooth_by_good_turing(table, threads)
-    if recipe.prune == "significance":
-        table = prune_by_significance(table, threads)
-    return table, occurrences
+    return prune_by_significance(table, threads) if recipe.prune == "significance" else table

@@ -1,17 +1,11 @@
 """Training from end to end."""
 
-import dataclasses
 import os
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from _fastsmt.support.errors import ArgumentTypeError, InputError
-from _fastsmt.support.threads import map_in_order
-from _fastsmt.text.corpus import Corpus
-from _fastsmt.text.lines import Lines
+from _fastsmt.support.errors import InputError, InputWarning
 from fastsmt._support.checks import (
     PathLike,
     check_choice,
@@ -19,29 +13,37 @@ from fastsmt._support.checks import (
     check_seed,
     check_threads,
 )
+from fastsmt._support.cluster import Cluster, connect
+from fastsmt._support.memory import check_memory, format_size
 from fastsmt._support.progress import showing_progress
-from fastsmt.alignment._links import read_links
+from fastsmt._support.workspace import SCRATCH_PREFIX, Workspace, working_in
 from fastsmt.decoding._settings import SearchSettings
 from fastsmt.lm import LanguageModel
-from fastsmt.model import Model
-from fastsmt.model._folder import Contents
+from fastsmt.model import Model, load
+from fastsmt.model._folder import Contents, write_folder
 from fastsmt.phrases import PhraseTable
-from fastsmt.pipeline import _corpus
+from fastsmt.pipeline._checkpoints import Checkpoints
 from fastsmt.pipeline._extras import ExtraSources
-from fastsmt.pipeline._recipes import Recipe, choose_recipe
-from fastsmt.pipeline._stages import Bitext, Stopwatch, learn_features
-from fastsmt.text._reader import PairSource, TextSource, read_parallel, source_name
-from fastsmt.text._tokenizer import TOKENIZERS, learn_tokenizer
-from fastsmt.tuning._model import TuningSet, read_tuning_set, tune_model
+from fastsmt.pipeline._fingerprint import fingerprint
+from fastsmt.pipeline._recipes import Settings, choose_recipe
+from fastsmt.pipeline._running import Runner
+from fastsmt.pipeline._stages import Bitext, learn_features
+from fastsmt.pipeline._text import Text, read_text
+from fastsmt.text._reader import PairSource, TextSource
+from fastsmt.text._tokenizer import TOKENIZERS
+from fastsmt.tuning._model import tune_model
 
-# Held-out pairs are trained on after tuning, unless they are a smaller share than this.
-_SHARE_WORTH_RETRAINING = 0.02
+# Peak memory, by the words of both sides: docs/scaling.md has the measurements.
+_BYTES_AT_START = 300 << 20
+_BYTES_A_WORD = 500  # with everything in memory
+_BYTES_A_WORD_SPILLING = 55
 
 
 def train(
     source: PairSource,
     target: TextSource | None = None,
     *,
+    output: PathLike | None = None,
     dev: PathLike | Sequence[Any] | None = None,
     mono: TextSource | Iterable[TextSource] = (),
     lm: PathLike | LanguageModel | Iterable[PathLike | LanguageModel] = (),
@@ -65,6 +67,9 @@ def train(
     tune: bool = True,
     seed: int = 0,
     threads: int | None = None,
+    memory: int | str | None = None,
+    temp_dir: PathLike | None = None,
+    cluster: "Cluster | None" = None,
     encoding: str | None = None,
     progress: bool = False,
 ) -> Model:
@@ -73,6 +78,8 @@ def train(
     `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
     pairs (tab-separated, `|||`, TMX, or a list of tuples).
 
+    - `output`: a folder to save the model in. A run that is interrupted is then picked up, after
+      its last finished stage, by the same call.
     - `dev`: sentences to tune on, as `(source, reference, ...)` or one file of pairs. Without it,
       some training pairs are held out. `tune=False` keeps the default weights.
     - `mono` (target-language text), `lm` (a language model), `extra_corpus` (`(source, target)` or
@@ -87,6 +94,9 @@ def train(
     - `table`: "tree" (the default), or "suffix-array" to extract phrase pairs while translating.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
     - `keep_corpus`: store the training text in the model, for `explain` to quote.
+    - `memory`: the most to use, in bytes or as "4G"; by default half of what the process may have.
+      What does not fit goes to `temp_dir` (by default `output`, or else the system's folder).
+    - `cluster`: a Dask scheduler's address or an executor, whose workers see that folder.
     - `progress`: show progress bars, on a terminal.
     """
     chosen = choose_recipe(
@@ -104,113 +114,82 @@ def train(
     )
     if tokenizer is None:
         tokenizer = "default" if alignment is None else "none"
-    training = _Training(
+    settings = Settings(
+        recipe,
         chosen,
         SearchSettings().changed(distortion_limit=distortion_limit),
         check_choice("tokenizer", tokenizer, TOKENIZERS),
         _check_languages(languages, tokenizer),
-        ExtraSources(extra_corpus, mono, lm, phrase_table),
-        encoding,
+        bool(tune),
         check_seed(seed),
-        check_threads(threads),
     )
-    with showing_progress(progress):
-        model = training.run(source, target, dev, alignment, tune)
-    model._notes["training"]["recipe"] = recipe
-    model._stage_seconds = training.watch.seconds
+    extras = ExtraSources(extra_corpus, mono, lm, phrase_table)
+    threads, limit = check_threads(threads), check_memory(memory)
+    with (
+        showing_progress(progress),
+        Checkpoints(output, temp_dir) as checkpoints,
+        connect(cluster) as executor,
+        working_in(Workspace(limit, checkpoints.folder, executor)) as workspace,
+    ):
+        runner = Runner(checkpoints, threads)
+        with runner.timing("text"):
+            text = read_text(source, target, dev, alignment, extras, settings, encoding, threads)
+            workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
+            checkpoints.resume(lambda: fingerprint(text, settings))
+        model = _learn_and_tune(text, settings, runner, workspace)
+        if output is None:
+            checkpoints.leave_to(model)
+        else:
+            with runner.timing("saving"):
+                write_folder(output, model._contents, link_from=checkpoints.folder())
+                model = load(output)
+    model._stage_seconds = runner.seconds
     return model
 
 
-@dataclasses.dataclass
-class _Training:
-    """One run, with its checked settings."""
-
-    recipe: Recipe
-    search: SearchSettings
-    tokenizer: str
-    languages: tuple[str, str] | None
-    extra_sources: ExtraSources
-    encoding: str | None
-    seed: int
-    threads: int
-    watch: Stopwatch = dataclasses.field(default_factory=Stopwatch)
-
-    def run(
-        self, source: PairSource, target: TextSource | None, dev: Any, alignment: Any, tune: bool
-    ) -> Model:
-        with self.watch.stage("text"):
-            raw = read_parallel(source, target, encoding=self.encoding, languages=self.languages)
-            tuning_set = self._read_dev(dev) if dev is not None else None
-            self._tokenize(raw, alignment)
-            longest = _corpus.MAX_CHARACTERS if self.tokenizer == "char" else _corpus.MAX_WORDS
-            kept, self.skipped = _corpus.select_pairs(
-                self.bitext.source, self.bitext.target, longest, source_name(source, "the corpus")
-            )
-            self.extras = self.extra_sources.read(
-                self.source_tokenizer,
-                self.target_tokenizer,
-                longest,
-                self.languages,
-                self.encoding,
-                self.threads,
-            )
-            held_out = kept[:0]
-            if tune and tuning_set is not None:
-                _corpus.warn_of_overlap(tuning_set, *raw)
-            elif tune and len(held_out := _corpus.hold_out(self.bitext.source, kept, self.seed)):
-                tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
-            del raw
-        model = self._learn(np.setdiff1d(kept, held_out, assume_unique=True))
-        if tune and tuning_set is not None:
-            with self.watch.stage("tuning"):
-                tune_model(model, tuning_set, seed=self.seed, threads=self.threads)
-        if len(held_out) > _SHARE_WORTH_RETRAINING * len(kept):
-            weights, tuning = model.weights, model._notes["tuning"]
-            del model
-            model = self._learn(kept)
-            model.weights, model._notes["tuning"] = weights, tuning
+def _learn_and_tune(text: Text, settings: Settings, runner: Runner, workspace: Workspace) -> Model:
+    model = _learn(text.bitext, text, settings, runner)
+    if (tuning_set := text.tuning_set) is None:
         return model
 
-    def _read_dev(self, dev: Any) -> TuningSet:
-        parts = [dev] if isinstance(dev, str | os.PathLike) else dev
-        if not isinstance(parts, tuple | list) or not parts:
-            raise ArgumentTypeError("dev must be (source, reference, ...), or one file of pairs")
-        if isinstance(parts, list) and all(isinstance(part, tuple) for part in parts):
-            parts = [parts]  # a list of pairs
-        source, *references = parts
-        return read_tuning_set(
-            source,
-            references[0] if len(references) == 1 else references or None,
-            encoding=self.encoding,
-            languages=self.languages,
+    def tune() -> dict[str, Any]:
+        executor = workspace.executor
+        scratch = executor and os.path.join(workspace.folder(), f"{SCRATCH_PREFIX}tuning")
+        tune_model(
+            model,
+            tuning_set,
+            seed=settings.seed,
+            threads=runner.threads,
+            cluster=executor,
+            scratch=scratch,
         )
+        return {"weights": model.weights, "notes": model._notes["tuning"]}
 
-    def _tokenize(self, raw: tuple[Lines, Lines], alignment: Any) -> None:
-        (self.source_tokenizer, source), (self.target_tokenizer, target) = (
-            learn_tokenizer(lines, self.tokenizer, language=language, threads=self.threads)
-            for lines, language in zip(raw, self.languages or (None, None), strict=True)
-        )
-        links = None
-        if alignment is not None:
-            sides = map_in_order(Corpus.encode, [source, target], self.threads)
-            links = read_links(alignment, *sides, encoding=self.encoding)
-        self.bitext = Bitext(source, target, links)
+    tuned = runner.facts("tuning", tune)
+    if text.with_held_out is not None:
+        model = _learn(text.with_held_out, text, settings, runner)
+    model.weights, model._notes["tuning"] = tuned["weights"], tuned["notes"]
+    return model
 
-    def _learn(self, pairs: NDArray[np.intp]) -> Model:
-        features = learn_features(
-            self.bitext.take(pairs),
-            self.extras,
-            self.recipe,
-            self.watch,
-            seed=self.seed,
-            threads=self.threads,
+
+def _learn(bitext: Bitext, text: Text, settings: Settings, runner: Runner) -> Model:
+    features = learn_features(bitext, text.extras, settings.recipe, runner, settings.seed)
+    facts = {"pairs": len(bitext.source), "skipped": text.skipped, "seed": settings.seed}
+    notes = {"training": facts | {"recipe": settings.recipe_name}}
+    return Model(Contents(tuple(features), settings.search, *text.tokenizers, notes))
+
+
+def _is_short_of_memory(text: Text, limit: int, *, chosen: bool) -> bool:
+    """Whether to spill. Warn if even that will not keep to a limit that the user has `chosen`."""
+    words = text.count_words()
+    if chosen and limit < (least := _BYTES_AT_START + _BYTES_A_WORD_SPILLING * words):
+        warnings.warn(
+            f"training on this text takes about {format_size(least)} of memory however much goes "
+            f"to the disk, and so will pass the limit of {format_size(limit)}",
+            InputWarning,
+            stacklevel=3,
         )
-        notes = {"training": {"pairs": len(pairs), "skipped": self.skipped, "seed": self.seed}}
-        return Model(
-            Contents(
-                tuple(features), self.search, self.source_tokenizer, self.target_tokenizer, notes
-            )
-        )
+    return limit < _BYTES_AT_START + _BYTES_A_WORD * words
 
 
 def _check_languages(languages: object, tokenizer: str) -> tuple[str, str] | None:

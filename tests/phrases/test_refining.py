@@ -9,7 +9,7 @@ from fastsmt.decoding import Decoder
 from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._features import new_feature
 from fastsmt.phrases import PhraseTable
-from fastsmt.phrases._refining import count_pairs, prune_by_significance, smooth_by_good_turing
+from fastsmt.phrases._refining import prune_by_significance, smooth_by_good_turing
 from lm_oracles import random_sentences
 
 SOURCES = [line for line in random_sentences(Random(0), 400, longest=6) if line]
@@ -59,7 +59,7 @@ def test_good_turing_discounts_both_directions():
 def test_pruning_keeps_the_significant_pairs_and_every_word():
     table = extracted()
     total = sum(pair.counts[2] for pair in pairs_of(table))
-    assert count_pairs(table, 1)[1] == total
+    assert table._occurrences == total
     pruned = prune_by_significance(table, 2)
     assert len(pairs_of(pruned)) == len(pruned) < len(table) / 2
     for phrase in PHRASES:

@@ -64,14 +64,14 @@ cdef class Agreement:
     cdef Settings settings
     cdef vector[Level] levels      # from the shortest prefixes to whole words
     cdef Words[2] words
-    cdef tuple kept_alive
+    cdef tuple arguments           # which own what the pointers lead to
 
     def __cinit__(self, settings, lexicons, sides):
         """`sides` are the source's and the target's `SideView`."""
         cdef Lexicon lexicon
         cdef Level level
         self.settings = settings
-        self.kept_alive = lexicons, sides
+        self.arguments = settings, list(lexicons), list(sides)
         for number, lexicon in enumerate(lexicons):
             level.lexicon = &lexicon.view
             level.links = max(1, lexicon.arrays["source_totals"].sum(dtype=np.float64))
@@ -86,6 +86,9 @@ cdef class Agreement:
                 max(0.1, 1 - level.links / max(1, side.training_words)),
                 <const float*>array_data(side.jumps, "float32"),
             )
+
+    def __reduce__(self):
+        return Agreement, self.arguments
 
     def expect(self, Py_ssize_t start, own_links, own_offsets, Py_ssize_t jump_sample):
         """New soft links for the pairs that have these; and one in `jump_sample` pairs' jumps."""

@@ -1,6 +1,6 @@
 """Builds the query table, from a corpus's n-grams or from the listings of an ARPA file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -19,9 +19,15 @@ _CHUNK = 1 << 16
 
 
 def table_from_counted(
-    vocabulary: Vocabulary, orders: Iterable[tuple[Ngrams, Weights]], threads: int
+    vocabulary: Vocabulary,
+    orders: Iterable[tuple[Ngrams, Weights]],
+    threads: int,
+    put_away: Callable[[NDArray[np.uint32]], NDArray[np.uint32]] = lambda entries: entries,
 ) -> NgramTable:
-    """The table of n-grams that know their suffixes and prefixes, given from unigrams up."""
+    """The table of n-grams that know their suffixes and prefixes, given from unigrams up.
+
+    Each order's entries pass through `put_away` once the order above has no more use for them.
+    """
     orders = iter(orders)
     unigrams, hashes = placing.place_unigrams(*next(orders)[1])
     slots = np.arange(len(unigrams), dtype=np.uint32)
@@ -32,6 +38,7 @@ def table_from_counted(
         entries.append(placing.new_order(count, length))
         locate = partial(placing.locate_counted, ngrams, weights, *lower, hashes, len(entries[-1]))
         counts.append(_insert_all(map_chunks(locate, count, _CHUNK, threads), entries, slots))
+        entries[-2] = put_away(entries[-2])
     return NgramTable(vocabulary, entries, counts)
 
 

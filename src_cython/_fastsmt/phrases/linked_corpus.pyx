@@ -11,7 +11,7 @@ from _fastsmt.phrases.occurrences cimport (
 )
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.capacity cimport refill
-from _fastsmt.support.hash_table cimport find_or_add, find_value, reset_table, slot_for
+from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table, slot_for
 from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus
 
@@ -57,6 +57,17 @@ cdef class LinkedCorpus:
         with nogil:
             for sentence in range(start, stop):
                 weigh_sentence(self, sentence, &source_links, &target_links)
+
+    def to_arrays(self):
+        """All that extraction reads, once the words are weighed: see `SourceTree`."""
+        slots = copy_to_array(self.far_links.slots.data(), 2 * self.far_links.slots.size(), "int64")
+        return {
+            "source_words": self.source_words,
+            "target_words": self.target_words,
+            "source_tokens": self._arrays[4],
+            "target_tokens": self._arrays[5],
+            "far_links": slots[::2][slots[1::2] != ABSENT],
+        }
 
     def count_orientations(self, int32_t start, int32_t stop, *, int32_t max_length, bint tight):
         """How often the pairs of these sentences have each of the six orientations."""

@@ -16,7 +16,6 @@ cdef struct Counting:
     double* pairs                  # by count; the first is for all that are higher than the last
     const float* shifts            # likewise: what to add to log probabilities; or NULL
     uint32_t size
-    double occurrences
 
 
 cdef void visit(const TableView* table, const Node* node, Counting* counting) noexcept nogil:
@@ -32,19 +31,18 @@ cdef void visit(const TableView* table, const Node* node, Counting* counting) no
             return
         which = <uint32_t>pair.count if 0 < pair.count < counting.size else 0
         counting.pairs[which] += 1
-        counting.occurrences += pair.count
         if counting.shifts != NULL:
             (<float*>pair.scores)[SOURCE_GIVEN_TARGET] += counting.shifts[which]
             (<float*>pair.scores)[TARGET_GIVEN_SOURCE] += counting.shifts[which]
 
 
 def count_pairs(FrozenTable table not None, int32_t start, int32_t stop, size, shifts=None):
-    """How many pairs have each count below `size` (with the rest at 0), and their occurrences.
+    """How many pairs have each count below `size`, with the rest at 0.
 
     `shifts`, laid out likewise, is added to the pairs' two log relative frequencies, in place.
     """
     cdef vector[double] pairs = vector[double](<size_t>size)
-    cdef Counting counting = Counting(pairs.data(), NULL, size, 0)
+    cdef Counting counting = Counting(pairs.data(), NULL, size)
     cdef int32_t word
     cdef Node node
     if shifts is not None:
@@ -55,7 +53,7 @@ def count_pairs(FrozenTable table not None, int32_t start, int32_t stop, size, s
         for word in range(start, stop):
             if find_root(&table.view, word, &node):
                 visit(&table.view, &node, &counting)
-    return copy_to_array(pairs.data(), size, "float64"), counting.occurrences
+    return copy_to_array(pairs.data(), size, "float64")
 
 
 cdef struct Pruning:

@@ -1,21 +1,17 @@
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.phrases.phrase_index import PhraseIndex
-from _fastsmt.phrases.target_totals import TargetTotals
-
-class Block:
+class Block(NamedTuple):
+    cells: NDArray[np.uint32]
+    top_nodes: NDArray[np.int64]
     pair_count: int
     max_source_length: int
-    def __len__(self) -> int: ...
-    def top_nodes(self) -> NDArray[np.int64]: ...
-    def copy_into(self, cells: NDArray[np.uint32]) -> None: ...
 
 class SourceTree:
     score_count: int
-    def __init__(
-        self, index: PhraseIndex, totals: TargetTotals, prior: NDArray[np.float64]
-    ) -> None: ...
+    def __init__(self, arrays: dict[str, NDArray[Any]], max_length: int, tight: bool) -> None: ...
     def reordering_rows(self) -> NDArray[np.float32]: ...
     def most_cells(self, pair_occurrences: int) -> int: ...
     def write_subtrees(self, start: int, stop: int, length: int) -> Block: ...

@@ -4,15 +4,15 @@ The tree is never held in memory. A node is a run of the phrase index, its child
 runs inside that, and it is written after them, as the frozen table wants.
 """
 
+from cpython.buffer cimport PyBuffer_FillInfo
 from libc.stdint cimport int32_t, int64_t, uint32_t
-from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, Limits, LinkedText, Projection, Reach, Span, empty_reach, find_reach, grow_reach,
-    inner_links, length_of, lexical_weight, project, span_of
+    BOUNDARY, Limits, LinkedText, Projection, Reach, Side, Span, Token, empty_reach, find_reach,
+    grow_reach, inner_links, length_of, lexical_weight, project, span_of
 )
-from _fastsmt.phrases.phrase_index cimport AHEAD, PhraseIndex, prefetch_words
+from _fastsmt.phrases.phrase_index cimport AHEAD, prefetch_words
 from _fastsmt.phrases.scoring cimport (
     SOURCE_GIVEN_TARGET, SOURCE_LEXICAL, TARGET_GIVEN_SOURCE, TARGET_LEXICAL, TRANSLATION_SCORES,
     Scorer, log_count, reordering_row, start_scorer
@@ -20,13 +20,16 @@ from _fastsmt.phrases.scoring cimport (
 from _fastsmt.phrases.table cimport (
     MAX_PHRASE_LENGTH, NODE_HEADER, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, Pair, link_cells
 )
-from _fastsmt.phrases.target_totals cimport TargetTotals, totals_at
+from _fastsmt.phrases.target_totals cimport totals_at
 from _fastsmt.phrases.target_tree cimport (
     Tally, TargetTree, add_to_tally, clear_tree, count_targets, new_tally
 )
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS, Child, append_node, append_pair
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
+
+from collections import namedtuple
 
 import numpy as np
 
@@ -53,53 +56,59 @@ cdef struct Walk:
     int32_t max_source_length
 
 
-cdef class Block:
-    """A stretch of the table's cells, which can be put anywhere."""
+# A stretch of the table's cells, which can be put anywhere. `top_nodes` has the last word and the
+# cell of each node whose parent is not in the block.
+Block = namedtuple("Block", "cells top_nodes pair_count max_source_length", module=__name__)
+
+
+cdef class Walker:
+    """Owns a walk, and lends its cells to an array."""
 
     cdef Walk walk
 
-    def __len__(self):
-        return self.walk.cells.size()
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        cdef size_t size = self.walk.cells.size() * sizeof(uint32_t)
+        PyBuffer_FillInfo(view, self, self.walk.cells.data(), size, True, flags)
 
-    @property
-    def pair_count(self):
-        return self.walk.pair_count
-
-    @property
-    def max_source_length(self):
-        return self.walk.max_source_length
-
-    def top_nodes(self):
-        """The last word and the cell of each node whose parent is not in the block."""
+    cdef finish(self):
         nodes = [(child.word, child.cell) for child in self.walk.children]
-        return np.array(nodes, "int64").reshape(-1, 2)
-
-    def copy_into(self, cells):
-        """Copy the block to the start of an array."""
-        cdef void* destination = <void*>array_data(cells, "uint32")
-        if len(cells) < len(self):
-            raise ValueError("the block does not fit")
-        if len(self):
-            with nogil:
-                memcpy(destination, self.walk.cells.data(), self.walk.cells.size() * 4)
+        return Block(
+            np.frombuffer(self, "uint32"),
+            np.array(nodes, "int64").reshape(-1, 2),
+            self.walk.pair_count,
+            self.walk.max_source_length,
+        )
 
 
 cdef class SourceTree:
-    """Writes blocks of the table. `prior` is added to the six orientation counts of each pair."""
+    """Writes blocks of the table.
+
+    `arrays` has those of a LinkedCorpus, the `order` of its source index, the `target_totals`, and
+    the `prior` that is added to the six orientation counts of each pair.
+    """
 
     cdef Inputs inputs
     cdef Scorer scorer
-    cdef tuple _owners
+    cdef HashTable far_links
+    cdef dict arrays
 
-    def __cinit__(self, PhraseIndex index not None, TargetTotals totals not None, prior):
-        self._owners = (index.order, totals)
-        start_scorer(&self.scorer, <const double*>array_data(prior, "float64"))
-        self.inputs.text = totals.corpus.text
-        self.inputs.limits = totals.limits
-        self.inputs.order = <const int32_t*>array_data(index.order, "int32")
-        self.inputs.order_size = len(index.order)
-        self.inputs.target_totals = totals.totals
+    def __cinit__(self, dict arrays not None, int32_t max_length, bint tight):
+        self.arrays = arrays
+        start_scorer(&self.scorer, <const double*>array_data(arrays["prior"], "float64"))
+        reset_table(&self.far_links, len(arrays["far_links"]))
+        for key in arrays["far_links"].tolist():
+            find_or_add(&self.far_links, key, 0)
+        self.inputs.text = LinkedText(
+            side_of(arrays, "source"), side_of(arrays, "target"), &self.far_links
+        )
+        self.inputs.limits = Limits(max_length, tight)
+        self.inputs.order = <const int32_t*>array_data(arrays["order"], "int32")
+        self.inputs.order_size = len(arrays["order"])
+        self.inputs.target_totals = <uint32_t*>array_data(arrays["target_totals"], "uint32")
         self.inputs.scorer = &self.scorer
+
+    def __reduce__(self):
+        return SourceTree, (self.arrays, self.inputs.limits.max_length, self.inputs.limits.tight)
 
     @property
     def score_count(self):
@@ -120,25 +129,32 @@ cdef class SourceTree:
 
     def write_subtrees(self, int32_t start, int32_t stop, int32_t length):
         """The whole subtrees in a run of the index whose phrases share `length` words."""
-        cdef Block block = Block()
-        block.walk.inputs = self.inputs
+        cdef Walker walker = Walker()
+        walker.walk.inputs = self.inputs
         with nogil:
-            block.walk.cells.reserve(
+            walker.walk.cells.reserve(
                 <size_t>(stop - start) * self.inputs.limits.max_length * CELLS_A_PHRASE
             )
-            write_children(&block.walk, span_of(start, stop), length)
-        return block
+            write_children(&walker.walk, span_of(start, stop), length)
+        return walker.finish()
 
     def write_root(self, int32_t start, int32_t stop, children):
         """The node of one word, over `children`: rows of a word and a cell before the block."""
-        cdef Block block = Block()
-        block.walk.inputs = self.inputs
+        cdef Walker walker = Walker()
+        walker.walk.inputs = self.inputs
         for word, cell in children.tolist():
-            block.walk.children.push_back(Child(word, cell))
+            walker.walk.children.push_back(Child(word, cell))
         with nogil:
-            count_occurrences(&block.walk, span_of(start, stop), 1)
-            write_node(&block.walk, self.inputs.text.source.words[self.inputs.order[start]], 1, 0)
-        return block
+            count_occurrences(&walker.walk, span_of(start, stop), 1)
+            write_node(&walker.walk, self.inputs.text.source.words[self.inputs.order[start]], 1, 0)
+        return walker.finish()
+
+
+cdef Side side_of(dict arrays, str name) except *:
+    return Side(
+        <const int32_t*>array_data(arrays[f"{name}_words"], "int32"),
+        <const Token*>array_data(arrays[f"{name}_tokens"], "uint8"),
+    )
 
 
 cdef int write_children(Walk* walk, Span run, int32_t length) except -1 nogil:

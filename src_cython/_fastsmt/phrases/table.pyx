@@ -84,16 +84,16 @@ cdef class FrozenTable:
     def max_source_length(self):
         return self.view.max_source_length
 
-    def word_counts(self):
-        """For each source word, its count as a phrase of its own: at least 1, or 0 if none."""
-        counts = np.zeros(self.view.source_size, np.float32)
+    def word_counts(self, int32_t start, int32_t stop):
+        """For a run of source words, each one's count as a phrase: at least 1, or 0 if none."""
+        counts = np.zeros(stop - start, np.float32)
         cdef float* found = <float*>array_data(counts, "float32")
         cdef int32_t word
         cdef Node node
         with nogil:
-            for word in range(self.view.source_size):
+            for word in range(start, stop):
                 if find_root(&self.view, word, &node) and node.pair_count:
-                    found[word] = max(node.source_count, 1)
+                    found[word - start] = max(node.source_count, 1)
         return counts
 
     def find_pairs(self, list words not None):

@@ -7,8 +7,8 @@ from _fastsmt.phrases.occurrences cimport Limits
 cdef class TargetTotals:
     cdef LinkedCorpus corpus
     cdef Limits limits
-    cdef uint32_t* totals      # for each target position, a row with a total for each length from 1
-    cdef object _array
+    cdef readonly object array     # for each target position, a row with a total for each length
+    cdef uint32_t* totals          # its data
 
 
 cdef inline uint32_t* totals_at(uint32_t* totals, Limits limits, int32_t position) noexcept nogil:

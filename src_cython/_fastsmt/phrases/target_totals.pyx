@@ -25,8 +25,8 @@ cdef class TargetTotals:
     def __cinit__(self, LinkedCorpus corpus not None, *, int32_t max_length, bint tight):
         self.corpus = corpus
         self.limits = Limits(max_length, tight)
-        self._array = np.empty((len(corpus.target_words), max_length), "uint32")
-        self.totals = <uint32_t*>array_data(self._array, "uint32")
+        self.array = np.empty((len(corpus.target_words), max_length), "uint32")
+        self.totals = <uint32_t*>array_data(self.array, "uint32")
 
     def count(self, PhraseIndex index not None, int32_t start, int32_t stop):
         """Total the phrases of some whole words in the index; return their pair occurrences."""

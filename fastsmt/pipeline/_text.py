@@ -1,0 +1,94 @@
+"""The first stage: from the user's files to the tokenised pairs to train and to tune on."""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.threads import map_in_order
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
+from fastsmt.alignment._links import read_links
+from fastsmt.pipeline import _corpus
+from fastsmt.pipeline._extras import ExtraSources
+from fastsmt.pipeline._recipes import Settings
+from fastsmt.pipeline._stages import Bitext, Extras
+from fastsmt.text import Tokenizer
+from fastsmt.text._reader import PairSource, TextSource, read_parallel, source_name
+from fastsmt.text._tokenizer import learn_tokenizer
+from fastsmt.tuning._model import TuningSet, read_tuning_set
+
+# Held-out pairs are trained on after tuning, unless they are a smaller share than this.
+_SHARE_WORTH_RETRAINING = 0.02
+
+
+class Text(NamedTuple):
+    """All the input, read and checked."""
+
+    bitext: Bitext
+    with_held_out: Bitext | None  # to train on again after tuning
+    tuning_set: TuningSet | None
+    extras: Extras
+    tokenizers: tuple[Tokenizer, Tokenizer]
+    skipped: dict[str, int]  # pairs, by reason
+
+    def count_words(self) -> int:
+        """On both sides, or a few more: spaces are quicker to count."""
+        texts = [side for each in [self.bitext, *self.extras.corpora] for side in each[:2]]
+        return sum(each.data.count(b" ") + len(each) for each in texts + self.extras.monolingual)
+
+
+def read_text(
+    source: PairSource,
+    target: TextSource | None,
+    dev: Any,
+    alignment: Any,
+    extra_sources: ExtraSources,
+    settings: Settings,
+    encoding: str | None,
+    threads: int,
+) -> Text:
+    languages = settings.languages
+    raw = read_parallel(source, target, encoding=encoding, languages=languages)
+    tuning_set = None if dev is None else _read_dev(dev, encoding, languages)
+    tokenizers, bitext = _tokenize(raw, alignment, settings, encoding, threads)
+    longest = _corpus.MAX_CHARACTERS if settings.tokenizer == "char" else _corpus.MAX_WORDS
+    kept, skipped = _corpus.select_pairs(*bitext[:2], longest, source_name(source, "the corpus"))
+    extras = extra_sources.read(*tokenizers, longest, languages, encoding, threads)
+    held_out = kept[:0]
+    if not settings.tune:
+        tuning_set = None
+    elif tuning_set is not None:
+        _corpus.warn_of_overlap(tuning_set, *raw)
+    elif len(held_out := _corpus.hold_out(bitext.source, kept, settings.seed)):
+        tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
+    del raw
+    whole = bitext.take(kept) if len(held_out) > _SHARE_WORTH_RETRAINING * len(kept) else None
+    training = bitext.take(np.setdiff1d(kept, held_out, assume_unique=True))
+    return Text(training, whole, tuning_set, extras, tokenizers, skipped)
+
+
+def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None) -> TuningSet:
+    parts = [dev] if isinstance(dev, str | os.PathLike) else dev
+    if not isinstance(parts, tuple | list) or not parts:
+        raise ArgumentTypeError("dev must be (source, reference, ...), or one file of pairs")
+    if isinstance(parts, list) and all(isinstance(part, tuple) for part in parts):
+        parts = [parts]  # a list of pairs
+    source, *references = parts
+    given = references[0] if len(references) == 1 else references or None
+    return read_tuning_set(source, given, encoding=encoding, languages=languages)
+
+
+def _tokenize(
+    raw: tuple[Lines, Lines], alignment: Any, settings: Settings, encoding: str | None, threads: int
+) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
+    (source_tokenizer, source), (target_tokenizer, target) = (
+        learn_tokenizer(lines, settings.tokenizer, language=language, threads=threads)
+        for lines, language in zip(raw, settings.languages or (None, None), strict=True)
+    )
+    links = None
+    if alignment is not None:
+        sides = map_in_order(Corpus.encode, [source, target], threads)
+        links = read_links(alignment, *sides, encoding=encoding)
+    return (source_tokenizer, target_tokenizer), Bitext(source, target, links)
