@@ -1,6 +1,7 @@
 """Terms that must be translated as given."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
@@ -68,6 +69,12 @@ class Glossary:
         return terms
 
 
+def _unquoted(cell: str) -> str:
+    """Spreadsheets put a cell between quotation marks, and double those inside it."""
+    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell.strip())
+    return quoted[1].replace('""', '"') if quoted else cell
+
+
 def _read_entries(source: object, encoding: str | None) -> tuple[list[str], list[str], list[str]]:
     """Where each entry stands, its source term and its target term."""
     rows: Iterable[tuple[str, object]]
@@ -75,7 +82,7 @@ def _read_entries(source: object, encoding: str | None) -> tuple[list[str], list
         lines = enumerate(read_lines(source, encoding=encoding), 1)
         name = source_name(source)
         rows = (
-            (f"{name}, line {at}", line.rstrip("\t ").split("\t"))
+            (f"{name}, line {at}", [_unquoted(cell) for cell in line.split("\t")[:2]])
             for at, line in lines
             if line.strip()
         )
@@ -92,5 +99,5 @@ def _read_entries(source: object, encoding: str | None) -> tuple[list[str], list
                 terms.append(term.strip())
                 texts.append(text.strip())
             case _:
-                raise InputError(f"{place}: expected a source term, one tab and a target term")
+                raise InputError(f"{place}: expected a source term, a tab and a target term")
     return places, terms, texts

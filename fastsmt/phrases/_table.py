@@ -102,6 +102,7 @@ class PhraseTable:
         from fastsmt.alignment._links import read_links
         from fastsmt.phrases._extract import extract_table  # which imports this module
 
+        check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
         sources, targets = map(Corpus.encode, read_parallel(source, target, encoding=encoding))
         return extract_table(
             sources,

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
-from fastsmt.tuning._overlap import warn_of_overlap as warn_of_overlap
 
 MAX_WORDS = 200
 MAX_CHARACTERS = 1000  # for the `char` tokeniser

@@ -18,6 +18,7 @@ from fastsmt.text import Tokenizer
 from fastsmt.text._reader import PairSource, TextSource, read_parallel, source_name
 from fastsmt.text._tokenizer import learn_tokenizer
 from fastsmt.tuning._model import TuningSet, read_tuning_set
+from fastsmt.tuning._overlap import warn_of_overlap
 
 # Held-out pairs are trained on after tuning, unless they are a smaller share than this.
 _SHARE_WORTH_RETRAINING = 0.02
@@ -60,7 +61,7 @@ def read_text(
     if not settings.tune:
         tuning_set = None
     elif tuning_set is not None:
-        _corpus.warn_of_overlap(tuning_set, *raw)
+        warn_of_overlap(tuning_set, *raw)
     elif len(held_out := _corpus.hold_out(bitext.source, kept, settings.seed)):
         tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
     del raw

@@ -50,7 +50,9 @@ def test_a_glossary_file(cli, demo_model, tmp_path):
     command = ["translate", demo_model, tmp_path / "input", "--glossary", tmp_path / "terms"]
     (tmp_path / "terms").write_bytes(b"\xef\xbb\xbfgare\tterminus\r\n\r\n")
     assert cli(*command).out == "Where is the terminus?\n\n"
-    for text in ("gare terminus", "gare\t", "a\tb\tc", "plage\tbeach"):
+    (tmp_path / "terms").write_text('gare\t"""end"" stop"\ta comment\n')
+    assert cli(*command).out == 'Where is the "end" stop?\n\n'
+    for text in ("gare terminus", "gare\t", "plage\tbeach"):
         (tmp_path / "terms").write_text(f"plage\tshore\n{text}\n")
         status, out, err = cli(*command)
         assert (status, out, "terms, line 2" in err) == (1, "", True)

@@ -6,7 +6,10 @@ import pytest
 
 import fastsmt
 import lm_oracles as oracle
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
 from fastsmt.lm import LanguageModel
+from fastsmt.lm._estimate import train_language_model
 
 pytestmark = pytest.mark.filterwarnings("ignore:the text is too small")
 
@@ -52,3 +55,13 @@ def test_arpa_text_keeps_every_bit_of_a_weight(tmp_path):
     LanguageModel.load(tmp_path / "in.arpa").save(tmp_path / "out.arpa")
     found = oracle.parse_arpa((tmp_path / "out.arpa").read_text())
     assert all(np.float32(found[word][0]) == np.float32(weights[word][0]) for word in weights)
+
+
+def test_pruning_to_a_size_starts_with_the_longest_ngrams():
+    rng = Random(0)
+    text = [" ".join(rng.choices("abcdefgh", k=8)) for _ in range(200)]
+    corpus = Corpus.encode(Lines.from_strings(text))
+    whole = train_language_model(corpus, 4, 1).counts
+    for most, prune in [(sum(whole), [0]), (sum(whole) - 1, [0, 0, 0, 1]), (1, [0, 0, 999])]:
+        fitted = train_language_model(corpus, 4, 1, most_ngrams=most)
+        assert fitted.counts == train_language_model(corpus, 4, 1, prune=prune).counts
