@@ -29,6 +29,11 @@ STAGES = [
 ]
 
 
+def stage_seconds(log: Path) -> dict[str, str]:
+    """From the summary that `fastsmt train` prints."""
+    return dict(re.findall(r"^([a-z ]+?) +([\d.]+) s", log.read_text(), re.MULTILINE))
+
+
 def measure(name: str, seed: int, options: list[str], work: Path) -> list[object]:
     corpus = prepare_corpus(name, work)
     model, log, output = work / name, work / "log", work / "test.out"
@@ -37,7 +42,7 @@ def measure(name: str, seed: int, options: list[str], work: Path) -> list[object
     run = timed([*train, *tokenizer, *options], stderr=log)
     timed([*FASTSMT, "translate", model, corpus.test[0]], stdout=output)
     bleu = fastsmt.score(output, corpus.test[1], tokenizer="none" if tokenizer else None).score
-    stages = dict(re.findall(r"^([a-z ]+?) +([\d.]+) s", log.read_text(), re.MULTILINE))
+    stages = stage_seconds(log)
     moses_bleu, moses_seconds = MOSES[name]
     met = (
         bleu >= moses_bleu + (-MOST_BLEU_LOST if "moses" in options else LEAST_BLEU_GAIN[name])

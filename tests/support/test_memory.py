@@ -53,10 +53,10 @@ def test_spilled_arrays_leave_memory_and_keep_their_changes(tmp_path):
 
     with working_in(Workspace(1 << 20, lambda: str(tmp_path), spills=True)):
         array = spill(np.arange(8 << 20).reshape(-1, 4))
-        for give_back in (release_all, lambda: release(array)):
+        for give_back in (lambda _: release_all(), release):
             array += 1
             before = resident()
-            give_back()
+            give_back(array)
             assert before - resident() > 0.9 * array.nbytes
     assert np.array_equal(array, np.arange(8 << 20).reshape(-1, 4) + 2)
     assert not list(tmp_path.iterdir())
