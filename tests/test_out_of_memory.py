@@ -60,6 +60,10 @@ if name == "command":
     command = ["translate", folder, f"{folder}.txt", "-q", "-o", os.devnull]
     main(command)
     print(outcome(lambda size: main(command + wide), 48 << 20))
+elif name == "scipy":
+    from fastsmt.tuning import NBestPool, optimize
+    pool = NBestPool([["a b c d e", "a b c d f"]], [[1, 2], [2, 1]], ["a b c d e"])
+    print(*(outcome(lambda _: 0 * len(optimize(pool, [1, 1])), spare << 20) for spare in (60, 90)))
 else:
     jobs[name](1)
     run = lambda size: 0 * bool(jobs[name](size))
@@ -73,7 +77,7 @@ def run_capped(model, name):
     return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
 
 
-@pytest.mark.parametrize("name", ["align", "lm", "ter", "translate"])
+@pytest.mark.parametrize("name", ["align", "lm", "ter", "translate", "scipy"])
 def test_work_raises_memory_error(demo_model, name):
     child = run_capped(demo_model, name)
     assert set(child.stdout.split()) - {"0"} == {"3"}, child.stdout + child.stderr

@@ -43,7 +43,7 @@ class Simplex(Optimizer):
 
     def _descend(self, space: Space, start: Weights, random: np.random.Generator) -> Weights:
         """scipy's coordinates count the first simplex's edges, of which each moves one weight."""
-        from scipy.optimize import minimize  # slow to import
+        from fastsmt.tuning._scipy import minimize  # slow to import
 
         signs = random.choice([-1.0, 1.0], len(start))
         signs[start <= space.low], signs[start >= space.high] = 1, -1

@@ -36,8 +36,9 @@ class _Smooth(Learner):
         check_number("l2", self.l2, 0, 1e12)
 
     def minimize(self, problem: Problem, loss: Loss, weights: Weights) -> Weights:
-        from scipy.optimize import Bounds, minimize  # slow to import
         from threadpoolctl import threadpool_limits
+
+        from fastsmt.tuning._scipy import Bounds, minimize  # slow to import
 
         objective = Objective(problem, loss, self.l2)
         low, high = objective.point_of(problem.low), objective.point_of(problem.high)

@@ -18,16 +18,21 @@ _AHEAD = 4
 _ROOM_FOR_A_THREAD = 16 << 20  # twice the usual stack
 
 
+def check_room(size: int, purpose: str) -> None:
+    """Raise MemoryError now, before code that would hang if it could not map `size` bytes."""
+    try:
+        mmap.mmap(-1, size).close()
+    except OSError:
+        raise MemoryError(f"no room for {purpose}") from None
+
+
 @contextlib.contextmanager
 def starting_threads() -> Iterator[None]:
     """Raise MemoryError if the block has no room to start a thread.
 
     Python raises RuntimeError without room for the stack, and hangs with room for only that.
     """
-    try:
-        mmap.mmap(-1, _ROOM_FOR_A_THREAD).close()
-    except OSError:
-        raise MemoryError("no room for another thread") from None
+    check_room(_ROOM_FOR_A_THREAD, "another thread")
     try:
         yield
     except RuntimeError as error:
