@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.metrics.references cimport reference_views
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport reset_table
 from _fastsmt.text.corpus cimport Sentence
 from _fastsmt.text.lines cimport Lines, LinesView, Text, line_at
@@ -66,7 +67,7 @@ cdef class BagDistance(EditDistance):
         self, Sentence hypothesis, Sentence reference, int32_t vocabulary_size
     ) except -1 nogil:
         cdef int32_t position, matches = 0
-        self.unmatched.assign(vocabulary_size, 0)
+        refill(self.unmatched, vocabulary_size, 0)
         for position in range(reference.length):
             self.unmatched[reference.words[position]] += 1
         for position in range(hypothesis.length):
@@ -88,8 +89,8 @@ cdef class LevenshteinDistance(EditDistance):
         cdef int64_t distance = reference.length
         cdef int32_t position
         cdef Sentence stripe
-        self.positions.assign(vocabulary_size, 0)
-        self.steps.assign(hypothesis.length, 1)
+        refill(self.positions, vocabulary_size, 0)
+        refill(self.steps, hypothesis.length, 1)
         while reference.length:
             stripe = Sentence(reference.words, min(reference.length, <int32_t>STRIPE))
             for position in range(stripe.length):
@@ -98,6 +99,7 @@ cdef class LevenshteinDistance(EditDistance):
             for position in range(stripe.length):
                 self.positions[stripe.words[position]] = 0
             reference = Sentence(reference.words + stripe.length, reference.length - stripe.length)
+            notice_interrupt(hypothesis.length)
         for position in range(hypothesis.length):
             distance += self.steps[position]
         return distance

@@ -12,7 +12,8 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport rotate
 from libcpp.vector cimport vector
 
-from _fastsmt.metrics.edits cimport EditDistance
+from _fastsmt.metrics.edits cimport EditDistance, notice_interrupt
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.corpus cimport Sentence
 
 cdef enum:
@@ -73,7 +74,7 @@ cdef int lay_out_rows(Search* search) except -1 nogil:
         rows[index].origin = cells - first
         cells += rows[index + 1].stop + 1 - first
     search.from_start.resize(cells)
-    search.to_end.assign(cells, UNREACHABLE)
+    refill(search.to_end, cells, UNREACHABLE)
     search.trial.resize(2 * (columns + 1))
     return 0
 
@@ -150,9 +151,9 @@ cdef int align(Search* search) except -1 nogil:
     cdef int32_t row = search.length, column = search.reference.length, cost
     cdef const int32_t* above
     cdef bint differ
-    search.aligned.assign(column, 0)
-    search.hypothesis_wrong.assign(row, True)
-    search.reference_wrong.assign(column, True)
+    refill(search.aligned, column, 0)
+    refill(search.hypothesis_wrong, row, True)
+    refill(search.reference_wrong, column, True)
     while row and column:
         cost, above = from_start(search, row)[column], from_start(search, row - 1)
         differ = search.words[row - 1] != search.reference.words[column - 1]
@@ -261,6 +262,7 @@ cdef int64_t shift_greedily(Search* search) except -1 nogil:
     cdef size_t allowed = MOST_CANDIDATES
     cdef int32_t distance, shifts = 0
     while True:
+        notice_interrupt(search.length)
         distance = fill_from_start(search, changed.start)
         align(search)
         propose_shifts(search, allowed)
