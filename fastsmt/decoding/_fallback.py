@@ -202,6 +202,9 @@ class Fallback:
         counts, shared = stored.arrays["counts"], stored.arrays["shared"]
         if not counts.shape == shared.shape == (len(words),):
             raise ModelError("the list of known words is damaged")
+        for endings in stored.settings["endings"].values():
+            if not all(isinstance(ending, str) for ending in endings):
+                raise ValueError("the endings are not strings")
         return cls(words, counts, shared, targets, *(stored.settings[name] for name in _SETTINGS))
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import fastsmt
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
+from fastsmt.decoding._fallback import Fallback
 from fastsmt.decoding._memory import LinkedText
 from fastsmt.phrases import PhraseTable
 
@@ -31,3 +32,13 @@ def test_json_nested_too_deeply(tmp_path):
         fastsmt.load(tmp_path)
     with pytest.raises(fastsmt.ModelError, match="damaged"):
         PhraseTable.load(tmp_path / "table")
+
+
+@pytest.mark.parametrize("endings", [[], {"s": 1}, {"s": [1]}])
+def test_endings_of_the_wrong_type(endings, tmp_path):
+    stored = Fallback.learn(PhraseTable.read(["la ||| the ||| 1"]))._to_stored()
+    stored.settings["endings"] = endings
+    path = tmp_path / "fallback"
+    write_array_file(path, stored)
+    with pytest.raises(fastsmt.ModelError), open_array_file(path, stored.kind) as damaged:
+        Fallback._from_stored(damaged)
