@@ -190,8 +190,6 @@ CALLS = {
         wrong={"sentence": [2, *COUNT]},
     ),
 }
-# These count as true or false whatever they are.
-UNCHECKED = {"train": ("tight", "keep_corpus", "tune", "progress")}
 # Users get these from other calls, and their constructors only say so.
 MADE_FOR_USERS = [fastsmt.Model, Aligner, LanguageModel, PhraseTable]
 
@@ -221,8 +219,6 @@ def test_wrong_arguments_raise_our_errors(name, sound, monkeypatch, tmp_path):
     given = signature.bind(*arguments, **options).arguments
     gaps = []
     for parameter, value in wrong_arguments(signature, special):
-        if parameter in UNCHECKED.get(name, ()):
-            continue
         try:
             function(**{**given, parameter: value})
             gaps.append(f"{parameter}={value!a} is accepted")

@@ -99,4 +99,4 @@ def test_no_vector_is_filled_by_the_method_that_aborts():
         for path in sources
         if with_count.search(path.read_text("utf-8"))
     }
-    assert found <= {"_fastsmt/alignment/table.pyx"}
+    assert not found

@@ -9,6 +9,7 @@ from _fastsmt.support.errors import InputError, InputWarning
 from fastsmt._support.checks import (
     PathLike,
     check_choice,
+    check_flag,
     check_languages,
     check_seed,
     check_threads,
@@ -104,13 +105,13 @@ def train(
         features,
         table=table,
         max_phrase_length=max_phrase_length,
-        tight=tight,
+        tight=None if tight is None else check_flag("tight", tight),
         reordering_smoothing=reordering_smoothing,
         estimator=estimator,
         phrase_smoothing=phrase_smoothing,
         prune=prune,
         lm_order=lm_order,
-        keep_corpus=bool(keep_corpus),
+        keep_corpus=check_flag("keep_corpus", keep_corpus),
     )
     if tokenizer is None:
         tokenizer = "default" if alignment is None else "none"
@@ -120,13 +121,13 @@ def train(
         SearchSettings().changed(distortion_limit=distortion_limit),
         check_choice("tokenizer", tokenizer, TOKENIZERS),
         _check_languages(languages, tokenizer),
-        bool(tune),
+        check_flag("tune", tune),
         check_seed(seed),
     )
     extras = ExtraSources(extra_corpus, mono, lm, phrase_table)
     threads, limit = check_threads(threads), check_memory(memory)
     with (
-        showing_progress(progress),
+        showing_progress(check_flag("progress", progress)),
         Checkpoints(output, temp_dir) as checkpoints,
         connect(cluster) as executor,
         working_in(Workspace(limit, checkpoints.folder, executor)) as workspace,

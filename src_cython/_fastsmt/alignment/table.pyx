@@ -7,6 +7,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.alignment.occurrences cimport Occurrences, context_at
 from _fastsmt.support.arrays cimport array_data, copy_to_array
+from _fastsmt.support.capacity cimport refill
 from _fastsmt.text.corpus cimport Sentence
 
 import numpy as np
@@ -75,7 +76,7 @@ cdef tuple find_rows(Occurrences occurrences, int32_t start, int32_t stop):
     cdef vector[int32_t] words, last_row, row
     cdef int32_t word, size
     with nogil:
-        last_row.assign(occurrences.given_size, -1)
+        refill(last_row, occurrences.given_size, -1)
         row.resize(occurrences.given_size + 2)
         for word in range(start, stop):
             size = find_row(occurrences, word, last_row.data(), row.data())
