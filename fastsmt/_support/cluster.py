@@ -200,7 +200,7 @@ def _silenced(*names: str) -> Iterator[None]:
 def _check_versions(client: Any) -> None:
     def installed() -> str | None:  # nested, so that Dask sends its code and not its name
         try:
-            from fastsmt import __version__
+            from fastsmt._version import __version__
         except ImportError:
             return None
         return __version__
