@@ -49,6 +49,7 @@ _FIXED = {
     "inputtype": (("0",), NO_LATTICES),
     "search-algorithm": (("0", "1"), NO_SYNTAX),
     "lmodel-oov-feature": (("0",), "remove it, and its weight"),
+    "weight-file": ((), "it weighs Moses's sparse features, so remove it with them and tune again"),
     "sort-word-alignment": (("0",), "remove it"),
     **dict.fromkeys(("generation-file", "weight-generation"), ((), NO_FACTORS)),
     **dict.fromkeys(("weight-i", "input-scores", "link-param-count"), ((), NO_LATTICES)),
@@ -86,6 +87,7 @@ LONG_NAMES = {
     "u": "weight-u",
     "v": "verbose",
     "w": "weight-w",
+    "wf": "weight-file",
     "xi": "xml-input",
 }
 

@@ -3,7 +3,8 @@
 A vector of weights has one for each dense column, and then one for each sparse name.
 """
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -19,18 +20,39 @@ _UNPRINTED = "UnknownWordPenalty"
 
 
 def read_weight_file(path: PathLike, encoding: str | None) -> dict[str, list[Entry]]:
-    """The weights in a file of `Name= values` lines, or in the [weight] section of a moses.ini."""
-    entries, wanted = [], True
-    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
-        # The name of a sparse feature may have a `#` in it.
-        text = f" {line}".replace("\t", " ").partition(" #")[0].strip(" ")
-        if text.startswith("[") and text.endswith("]"):
-            wanted = text == "[weight]"
-        elif text and wanted:
-            entries.append(Entry(text, f"{source_name(path)}, line {number}"))
+    """The weights in a file of `Name= values` lines, or those of a moses.ini.
+
+    There, as in Moses, [weight] overrules the sparse weights that [weight-file] leads to.
+    """
+    entries, section = [], "[weight]"
+    sparse: dict[str, list[Entry]] = {}
+    for entry in _read_entries(path, encoding):
+        if entry.text.startswith("[") and entry.text.endswith("]"):
+            section = entry.text
+        elif section == "[weight]":
+            entries.append(entry)
+        elif section == "[weight-file]":
+            sparse |= _read_sparse_weights(entry.path(), encoding)
     if not entries:
         raise InputError(f"{source_name(path)} has no weights: expected lines such as `LM0= 0.5`")
-    return read_weights(entries)
+    return sparse | read_weights(entries)
+
+
+def _read_sparse_weights(path: str, encoding: str | None) -> dict[str, list[Entry]]:
+    weights = {}
+    for entry in _read_entries(path, encoding):
+        name, *values = entry.words()
+        if len(values) != 1:
+            raise entry.error("expected a sparse feature's name, a space and its weight")
+        weights[name.text] = values
+    return weights
+
+
+def _read_entries(path: PathLike, encoding: str | None) -> Iterator[Entry]:
+    """The lines that are not blank, without comments. A sparse feature's name may have a `#`."""
+    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
+        if text := f" {line}".replace("\t", " ").partition(" #")[0].strip(" "):
+            yield Entry(text, f"{source_name(path)}, line {number}", os.path.dirname(path))
 
 
 def weight_columns(nbest: NBestFile, sparse_names: Sequence[str]) -> dict[str, list[int]]:

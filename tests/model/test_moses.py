@@ -117,6 +117,7 @@ def test_the_working_directory_is_tried_first(tmp_path, monkeypatch):
         (INI, "factors]\n0", "factors]\n0\n1", "line 3: .*factored"),
         (INI, "0 T 0", "0 T 0\n1 T 1", "line 5: .*one path"),
         (INI, "[distortion-limit]\n6", "[inputtype]\n2", "line 6: .*lattices"),
+        (INI, "[distortion-limit]\n6", "[weight-file]\nx", "line 6: .*weight-file.*sparse"),
         (INI, "[distortion-limit]\n6", "[search-algorithm]\n3", "line 6: .*syntax"),
         (INI, "distortion-limit", "minimum-bayes-risk", r"line 6: .*\[minimum-bayes-risk\]"),
         (INI, "limit]\n6", "limit]\nsix", "line 6: expected a whole number"),
