@@ -1,4 +1,19 @@
-"""Fast, easy statistical machine translation on an ordinary CPU."""
+"""Fast, easy statistical machine translation on an ordinary CPU.
+
+    model = fastsmt.train("train.de", "train.en", dev=("dev.de", "dev.en"))
+    model.translate("Ein Hund rennt.")
+
+These mean the same in every function that takes them:
+
+- `threads`: how many to use; by default one for each core that the process may run on. Results
+  do not depend on it.
+- `seed`: the same input and seed give the same result.
+- `encoding`: of the files that are read, if it is not UTF-8. Output is always UTF-8.
+- `languages`: a source and a target code, as in `("de", "en")`, to choose the sides of a TMX file.
+
+Where many sentences are read, a string or `Path` names a file, and a list holds the sentences.
+Bad input raises a subclass of `Error`. Only the names in a package's `__all__` are public.
+"""
 
 import importlib
 from typing import TYPE_CHECKING
@@ -42,6 +57,10 @@ __all__ = [
     "tune",
 ]
 
+# Tracebacks and pickles name the public home of these classes, not the core's.
+for _kind in (Error, *Error.__subclasses__(), MissingFileError, InputWarning):
+    _kind.__module__ = __name__
+
 # Subpackages are imported on first use, which keeps `import fastsmt` light.
 _HOMES = {
     "align": "alignment",
@@ -51,7 +70,7 @@ _HOMES = {
     "train": "pipeline",
     "tune": "tuning",
 }
-_SUBPACKAGES = {"text", "lm", "phrases", "decoding", *_HOMES.values()}
+_SUBPACKAGES = {"text", "lm", "phrases", "decoding", "compat", *_HOMES.values()}
 
 if not TYPE_CHECKING:
 

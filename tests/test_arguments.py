@@ -56,11 +56,14 @@ SEARCH = {
 
 BY_TYPE = {"int": COUNT, "float": NUMBER, "bool": FLAG, "str": CHOICE}
 BY_NAME = {
-    **dict.fromkeys(["source", "target", "text", "references", "hypotheses", "held_out"], TEXT),
-    **dict.fromkeys(["mono", "extra_corpus", "dev", "phrase_table", "reordering_table"], TEXT),
-    **dict.fromkeys(["links", "gold", "alignment"], WORD_LINKS),
-    **dict.fromkeys(["path", "folder", "ini", "plot"], PATH),
-    **dict.fromkeys(["sentence", "source_phrase", "prefix", "language"], STRING),
+    **dict.fromkeys(["source", "target", "references", "hypotheses", "held_out"], TEXT),
+    **dict.fromkeys(
+        ["corpus", "mono", "extra_corpus", "dev", "phrase_table", "reordering_table"], TEXT
+    ),
+    **dict.fromkeys(["gold", "alignment"], WORD_LINKS),
+    "links": [None, *WORD_LINKS],
+    **dict.fromkeys(["path", "plot"], PATH),
+    **dict.fromkeys(["phrase", "prefix", "language"], STRING),
     **dict.fromkeys(["lines", "tokens"], (*SENTENCES, "la", ["\ud800"])),
     **dict.fromkeys(["weights", "direction"], VECTOR),
     **dict.fromkeys(["lm", "models", "systems"], (5, [5], [None], "no such file", b"name")),
@@ -147,17 +150,19 @@ CALLS = {
     "TransductionGrammar.log_inside": lambda s: call(
         s.grammar.log_inside, "la", "the", wrong=TWO_SENTENCES
     ),
-    "TransductionGrammar.train": lambda s: call(
-        s.grammar.train, [("la", "the")], wrong={"pairs": [*SENTENCES, "la", [("la",)], [(1, 2)]]}
+    "TransductionGrammar.reestimate": lambda s: call(
+        s.grammar.reestimate,
+        [("la", "the")],
+        wrong={"pairs": [*SENTENCES, "la", [("la",)], [(1, 2)]]},
     ),
-    "count_lexicon": lambda s: call(alignment.count_lexicon, s.source, s.target, links=s.links),
+    "count_lexicon": lambda s: call(alignment.count_lexicon, s.source, s.target, s.links),
     "evaluate_links": lambda s: call(alignment.evaluate_links, s.links, s.links),
     "LanguageModel.train": lambda s: call(
         LanguageModel.train, s.target, wrong={"prune": [5, "01", *([0, value] for value in COUNT)]}
     ),
     "LanguageModel.load": lambda s: call(LanguageModel.load, s.folder / "moses/lm.arpa"),
     "LanguageModel.save": lambda s: call(s.lm.save, s.folder / "lm"),
-    "LanguageModel.score": lambda s: call(s.lm.score, "the"),
+    "LanguageModel.score": lambda s: call(s.lm.score, "the", wrong={"text": STRING}),
     "LanguageModel.score_batch": lambda s: call(s.lm.score_batch, s.target),
     "LanguageModel.perplexity": lambda s: call(s.lm.perplexity, s.target),
     "mix": lambda s: call(mix, [s.lm, s.folder / "moses/lm.arpa"], weights=[0.5, 0.5]),

@@ -1,7 +1,5 @@
 """Aligning a corpus in one call."""
 
-from _fastsmt.alignment.links import Links
-from _fastsmt.text.corpus import Corpus
 from fastsmt._support.checks import check_choice, check_seed, check_threads
 from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
@@ -17,6 +15,7 @@ def align(
     seed: int = 0,
     threads: int | None = None,
     encoding: str | None = None,
+    languages: tuple[str, str] | None = None,
 ) -> list[list[tuple[int, int]]]:
     """Link the words of tokenised parallel text, learning from that text alone.
 
@@ -30,20 +29,6 @@ def align(
     check_choice("method", method, METHODS)
     check_symmetrize(symmetrize, method)
     seed, threads = check_seed(seed), check_threads(threads)
-    sides = read_corpus(source, target, encoding, threads)
-    links = align_corpus(*sides, method=method, symmetrize=symmetrize, seed=seed, threads=threads)
-    return links.to_lists()
-
-
-def align_corpus(
-    source: Corpus,
-    target: Corpus,
-    *,
-    method: str = DEFAULT_METHOD,
-    symmetrize: str | None = None,
-    seed: int,
-    threads: int,
-) -> Links:
-    """Train an aligner on a corpus, and return that corpus's links."""
-    aligner = Aligner._train(source, target, method, seed, threads)
-    return choose_links(aligner._link(source, target, threads), symmetrize, threads)
+    sides = read_corpus(source, target, encoding, threads, languages)
+    linking = Aligner._train(*sides, method, seed, threads)._link(*sides, threads)
+    return choose_links(linking, symmetrize, threads).to_lists()

@@ -48,7 +48,7 @@ _MODEL_PREFIX = "model."
 class Aligner:
     """A trained word aligner, which also links and scores text that it has not seen.
 
-    Make one with `train` or `load`. Text is given as to `fastsmt.align`.
+    Make one with `train` or `load`; the constructor is not public.
     """
 
     def __init__(
@@ -69,20 +69,22 @@ class Aligner:
         seed: int = 0,
         threads: int | None = None,
         encoding: str | None = None,
+        languages: tuple[str, str] | None = None,
     ) -> "Aligner":
-        """Learn from tokenised parallel text. The options are those of `fastsmt.align`."""
+        """Learn from tokenised parallel text. The arguments are those of `fastsmt.align`."""
         check_choice("method", method, METHODS)
         seed, threads = check_seed(seed), check_threads(threads)
-        return cls._train(*read_corpus(source, target, encoding, threads), method, seed, threads)
+        sides = read_corpus(source, target, encoding, threads, languages)
+        return cls._train(*sides, method, seed, threads)
 
     @classmethod
     def load(cls, path: PathLike) -> "Aligner":
-        """The aligner that `save` or `fastsmt align --save` put in a folder."""
+        """The aligner that `save` or `fastsmt align --save` put in the folder `path`."""
         with open_folder(path) as stored:
             return cls._from_stored(stored)
 
     def save(self, path: PathLike) -> None:
-        """Write to a folder that is new, empty or holds an aligner, which is replaced."""
+        """Write to the folder `path`, which is new, empty or holds an aligner to replace."""
         check_destination(path)
         write_folder(path, self._to_stored())
 
@@ -94,13 +96,17 @@ class Aligner:
         symmetrize: str | None = None,
         threads: int | None = None,
         encoding: str | None = None,
+        languages: tuple[str, str] | None = None,
     ) -> list[list[tuple[int, int]]]:
-        """For each pair, a sorted list of (source position, target position), counted from 0."""
+        """For each pair, a sorted list of (source position, target position), counted from 0.
+
+        The arguments are those of `fastsmt.align`.
+        """
         check_symmetrize(symmetrize, self._method)
         threads = check_threads(threads)
         return [
             pair
-            for _, _, linking in self._stream(source, target, encoding, threads)
+            for _, _, linking in self._stream(source, target, encoding, threads, languages)
             for pair in choose_links(linking, symmetrize, threads).to_lists()
         ]
 
@@ -111,9 +117,13 @@ class Aligner:
         *,
         threads: int | None = None,
         encoding: str | None = None,
+        languages: tuple[str, str] | None = None,
     ) -> NDArray[np.float64]:
-        """Each pair's mean log score a word. Higher is better, and an empty side gives `-inf`."""
-        blocks = self._stream(source, target, encoding, check_threads(threads))
+        """Each pair's mean log score a word. Higher is better, and an empty side gives `-inf`.
+
+        The arguments are those of `fastsmt.align`.
+        """
+        blocks = self._stream(source, target, encoding, check_threads(threads), languages)
         return np.concatenate([np.zeros(0), *(linking.scores for _, _, linking in blocks)])
 
     def __repr__(self) -> str:
@@ -149,10 +159,15 @@ class Aligner:
         return pieces.join_linking(self._model.link(pieces.source, pieces.target, threads))
 
     def _stream(
-        self, source: PairSource, target: TextSource | None, encoding: str | None, threads: int
+        self,
+        source: PairSource,
+        target: TextSource | None,
+        encoding: str | None,
+        threads: int,
+        languages: tuple[str, str] | None = None,
     ) -> Iterator[tuple[Corpus, Corpus, Linking]]:
         """Each block of new text, with what the model finds in it."""
-        for sides in stream_parallel(source, target, encoding=encoding):
+        for sides in stream_parallel(source, target, encoding=encoding, languages=languages):
             for start in range(0, len(sides[0]), _PAIRS_A_BLOCK):
                 pairs = np.arange(start, min(start + _PAIRS_A_BLOCK, len(sides[0])))
                 sources, targets = self._encode(*(side.take(pairs) for side in sides))
@@ -187,9 +202,13 @@ class Aligner:
 
 
 def read_corpus(
-    source: PairSource, target: TextSource | None, encoding: str | None, threads: int
+    source: PairSource,
+    target: TextSource | None,
+    encoding: str | None,
+    threads: int,
+    languages: tuple[str, str] | None = None,
 ) -> tuple[Corpus, Corpus]:
     """The two sides of tokenised text, each with a vocabulary of its own words."""
-    sides = read_parallel(source, target, encoding=encoding)
+    sides = read_parallel(source, target, encoding=encoding, languages=languages)
     sources, targets = map_in_order(Corpus.encode, sides, threads)
     return sources, targets

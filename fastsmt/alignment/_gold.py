@@ -16,7 +16,10 @@ _POSSIBLE = re.compile(r"(?<!\S)([0-9]+)[?p]([0-9]+)(?!\S)")
 
 
 class LinkQuality(NamedTuple):
-    """How well links match gold ones, each from 0 to 100. A lower `aer` is better."""
+    """How well links match gold ones: `precision`, `recall` and `aer`, each from 0 to 100.
+
+    `aer` is the alignment error rate, of which less is better.
+    """
 
     precision: float
     recall: float

@@ -23,7 +23,7 @@ _BEAM = 100
 
 
 class Biparse(NamedTuple):
-    """A pair's best derivation: its tree, its links, and the natural log of its weight."""
+    """A pair's best derivation: its `tree`, its `links`, and its weight's natural `log_score`."""
 
     tree: str
     links: list[tuple[int, int]]
@@ -41,7 +41,8 @@ class TransductionGrammar:
 
     `rules` maps each rule to its weight. A rule is straight, "A -> [B C]"; inverted, "A -> <B C>";
     unary, "A -> B"; or terminal, "A -> chat/cat", where one word may be empty: "A -> le/ε" or
-    "A -> le/". Sentences are strings of words with spaces between them.
+    "A -> le/". Derivations begin with the symbol `start`. Sentences are strings of words with
+    spaces between them.
 
     For each total length, parsing keeps `beam` spans and one more for each word of the pair.
     With `beam=None` it is exact, and takes time in the sixth power of the sentence length.
@@ -86,7 +87,7 @@ class TransductionGrammar:
         return dict(zip(self._texts, self._grammar.weights.tolist(), strict=True))
 
     def parse(self, source: str, target: str) -> Biparse | None:
-        """The best derivation of a sentence pair, or None if it has none."""
+        """The best derivation of the sentences `source` and `target`, or None if they have none."""
         derivation, log_score = self._grammar.parse(self._encode(source, target), self._beam)
         if not derivation:
             return None
@@ -94,13 +95,19 @@ class TransductionGrammar:
         return Biparse(tree, links_of(derivation), log_score)
 
     def log_inside(self, source: str, target: str) -> float:
-        """The natural log of the summed weight of a pair's derivations; -inf if it has none."""
+        """The natural log of the summed weight of all derivations of `source` and `target`.
+
+        It is -inf if they have none.
+        """
         return self._grammar.chart(self._encode(source, target), self._beam).log_score
 
-    def train(
+    def reestimate(
         self, pairs: Iterable[tuple[str, str]], *, iterations: int = 5, threads: int | None = None
     ) -> list[float]:
-        """Re-estimate the weights by EM; return the log likelihood before each iteration."""
+        """Change the weights by `iterations` of EM on `pairs` of a source and a target sentence.
+
+        Returns the log likelihood before each iteration.
+        """
         iterations, threads = check_integer("iterations", iterations, 1), check_threads(threads)
         encoded = [self._encode(source, target) for source, target in _check_pairs(pairs)]
         likelihoods = []

@@ -12,27 +12,36 @@ from fastsmt.text._reader import PairSource, TextSource, read_parallel
 
 
 class LexiconEntry(NamedTuple):
-    """Two words that are linked somewhere, with their share of each word's links."""
+    """A `source` word and a `target` word that are linked `link_count` times.
+
+    `target_given_source` is their share of the source word's links, and `source_given_target` of
+    the target word's.
+    """
 
     source: str
     target: str
     target_given_source: float
     source_given_target: float
-    links: int
+    link_count: int
 
 
 def count_lexicon(
     source: PairSource,
     target: TextSource | None = None,
+    links: LinksSource | None = None,
     *,
-    links: LinksSource,
     encoding: str | None = None,
+    languages: tuple[str, str] | None = None,
 ) -> list[LexiconEntry]:
-    """The word translation table of tokenised text, given its `links`: a path, or `align`'s result.
+    """The word translation table of tokenised text, counted from its word links.
+
+    `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
+    pairs. `links` must be given: a file of `i-j`, or what `fastsmt.align` returns.
 
     Entries are in order of source word, with its likeliest translation first.
     """
-    sources, targets = map(Corpus.encode, read_parallel(source, target, encoding=encoding))
+    sides = read_parallel(source, target, encoding=encoding, languages=languages)
+    sources, targets = map(Corpus.encode, sides)
     counts = LinkCounts()
     counts.add(sources, targets, read_links(links, sources, targets, encoding=encoding))
     return counts.entries()
@@ -66,7 +75,7 @@ class LinkCounts:
             )
             for (source, target), count in self._counts.items()
         ]
-        return sorted(entries, key=lambda entry: (entry.source, -entry.links, entry.target))
+        return sorted(entries, key=lambda entry: (entry.source, -entry.link_count, entry.target))
 
     def to_bytes(self) -> bytes:
         """The entries as lines of five columns. No word holds a tab."""

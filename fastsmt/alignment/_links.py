@@ -20,9 +20,11 @@ LinksSource: TypeAlias = TextSource | Iterable[Iterable[Sequence[int]]] | Links
 
 
 def read_links(
-    links: LinksSource, source: Corpus, target: Corpus, *, encoding: str | None = None
+    links: LinksSource | None, source: Corpus, target: Corpus, *, encoding: str | None = None
 ) -> Links:
     """The links in a file of `i-j`, or in one list of (i, j) a pair, if they fit the corpus."""
+    if links is None:
+        raise ArgumentTypeError("give the word links too: `fastsmt.align` makes them")
     name = source_name(links, "the links")
     links = parse_links(links, encoding)
     check_same_length(name, len(links), "the corpus", len(source))

@@ -13,6 +13,9 @@ from fastsmt._support.checks import check_choice
 from fastsmt._support.files import open_output
 from fastsmt.text._reader import check_same_length, source_name, stream_lines
 
+LETTERS = "i:j:c:"
+LONG_NAMES = {"input_1": "i", "input_2": "j", "command": "c"}
+
 _LARGEST_GRID = 10_000  # words a side
 
 

@@ -45,7 +45,7 @@ def install(*names: str) -> None:
     """Make `import kenlm` or `import sacrebleu` give ours, everywhere in this process.
 
     Call it before importing the packages that use them, as in `install("kenlm", "sacrebleu")`.
-    Nothing on the disk changes.
+    `names` are the packages to stand in for. Nothing on the disk changes.
     """
     if not names:
         raise InputError(f"name the packages to stand in for: {', '.join(_PACKAGES)}")

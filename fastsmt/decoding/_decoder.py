@@ -46,10 +46,10 @@ class Chunk(NamedTuple):
 
 
 class Decoder:
-    """Translates tokenised text with a phrase table and any number of language models.
+    """Translates tokenised text with a `phrase_table` and an `lm`, or a list of any number.
 
     `weights` maps feature names to new weights, and `table_limit` is how many translations of a
-    phrase are considered (0 for all). These search options can be given here, or to one call:
+    phrase are considered (0 for all). These `search` options can be given here, or to one call:
 
     - `beam`: hypotheses kept in a stack.
     - `threshold`: how far below a stack's best score a hypothesis may be.
@@ -62,7 +62,7 @@ class Decoder:
 
     def __init__(
         self,
-        table: PhraseTable,
+        phrase_table: PhraseTable,
         lm: LanguageModel | Sequence[LanguageModel] = (),
         *,
         weights: Weights | None = None,
@@ -70,12 +70,14 @@ class Decoder:
         **search: Any,
     ) -> None:
         models = list(lm) if isinstance(lm, list | tuple) else [lm]
-        if not isinstance(table, PhraseTable):
-            raise ArgumentTypeError(f"table must be a PhraseTable, not a {type(table).__name__}")
+        if not isinstance(phrase_table, PhraseTable):
+            raise ArgumentTypeError(
+                f"phrase_table must be a PhraseTable, not a {type(phrase_table).__name__}"
+            )
         checked = [model for model in models if isinstance(model, LanguageModel)]
         if len(checked) < len(models):
             raise ArgumentTypeError("lm must be a LanguageModel, or a list of them")
-        features = standard_features(table, checked, table_limit)
+        features = standard_features(phrase_table, checked, table_limit)
         self._engine = Engine(features if weights is None else with_weights(features, weights))
         self._search = SearchSettings().changed(**search)
 
@@ -96,10 +98,11 @@ class Decoder:
         prefix: str = "",
         **search: Any,
     ) -> str:
-        """The best translation of one line: a sentence or, for a `Model`, a paragraph.
+        """The best translation of `text`, one line: a sentence or, for a `Model`, a paragraph.
 
         `glossary` maps source terms to the translations that they must get, or names a file of
-        them with a tab between. `prefix` is what the translation must start with.
+        them with a tab between. `prefix` is what the translation must start with. `search` takes
+        the options that `Decoder` lists.
         """
         if not isinstance(prefix, str):
             raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
@@ -117,7 +120,10 @@ class Decoder:
         threads: int | None = None,
         **search: Any,
     ) -> list[str]:
-        """The best translation of each line. By default it uses every core."""
+        """The best translation of each of the `lines`, a list of strings.
+
+        The other arguments are those of `Decoder.translate`.
+        """
         job = self._job(search, glossary, threads=check_threads(threads))
         return list(self._best(job, check_sentences(lines)))
 
@@ -130,7 +136,10 @@ class Decoder:
         glossary: GlossarySource | None = None,
         **search: Any,
     ) -> list[Hypothesis]:
-        """Up to `n` hypotheses, best first. With `distinct`, no two have the same words."""
+        """Up to `n` hypotheses, best first. With `distinct`, no two have the same words.
+
+        The other arguments are those of `Decoder.translate`.
+        """
         job = self._job(search, glossary, Request(n, check_flag("distinct", distinct)))
         [[hypotheses]] = self._hypotheses(job, Lines.from_strings([_check_sentence(text)]))
         return hypotheses
@@ -144,9 +153,6 @@ class Decoder:
 
     def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
         return self._target_tokenizer._tokenize_lines(lines, threads)
-
-    def _finish(self, tokens: Lines) -> Lines:
-        return self._target_tokenizer._detokenize_lines(tokens)
 
     def _paragraphs(
         self, lines: Lines, glossary: Glossary | None = None, threads: int = 1

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from _fastsmt.decoding.results import Translations
 from _fastsmt.text.casing import respell_first_words
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._hypothesis import split_tokens
 from fastsmt.decoding._paragraphs import Paragraphs
 from fastsmt.text import Tokenizer
 from fastsmt.text._sentences import DOUBLE_QUOTES
+from fastsmt.text._tokens import split_tokens
 
 # Stands in for given text while casing and spacing are restored: a word in a script with no case.
 STAND_IN = "\ua4d0\ua4f7\ua4d0\ua4f6"

@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import PathLike
-from fastsmt.decoding._hypothesis import split_tokens
 from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 from fastsmt.text._reader import read_lines, source_name
+from fastsmt.text._tokens import split_tokens
 
 GlossarySource: TypeAlias = PathLike | Mapping[str, str] | Iterable[tuple[str, str]]
 

@@ -1,19 +1,20 @@
 """Hypotheses as Python objects."""
 
 import dataclasses
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
-
-split_tokens = re.compile(r"[^ \t\n]+").findall
+from fastsmt.text._tokens import split_tokens
 
 
 class Segment(NamedTuple):
-    """One phrase pair of a translation. Spans count tokens from 0, and exclude their ends."""
+    """One phrase pair of a translation: its `source` and `target` tokens, and where they stand.
+
+    `source_span` and `target_span` count tokens from 0, and exclude their ends.
+    """
 
     source: str
     target: str

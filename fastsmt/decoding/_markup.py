@@ -14,6 +14,7 @@ from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.escaping import unescape_lines
 from _fastsmt.text.lines import Lines
+from fastsmt.text._tokens import split_tokens
 
 XML_MODES = ("pass-through", "ignore", "exclusive", "inclusive", "constraint")
 
@@ -30,7 +31,6 @@ _UNSUPPORTED_TAGS = {
 _TAG_OF_EVERY_MODE = re.compile(rb"^[ \t]*<(seg)[ >]|<(dlt) ", re.IGNORECASE | re.MULTILINE)
 _BRACKETED = re.compile(r"(<[^>]*>)")
 _TAG_START = re.compile(r"<[/a-zA-Z]")
-_WORD = re.compile(r"[^ \t\n]+")
 _ATTRIBUTE = re.compile(r'([^\s=]+)(?:="((?:[^"\\]|\\.)*)"|=\S*)?')
 _SPAN = re.compile(r" *([0-9]{1,9})(?: *- *([0-9]{1,9}))? *")
 
@@ -138,7 +138,7 @@ def _parse_line(text: str) -> tuple[list[str], list[_Element]]:
     closed: list[_Element] = []
     for piece in _BRACKETED.split(text):
         if not _TAG_START.match(piece):
-            words += _WORD.findall(piece)
+            words += split_tokens(piece)
             continue
         tag = piece[1:-1].strip()
         name, _, attributes = tag.removeprefix("/").removesuffix("/").partition(" ")
@@ -191,7 +191,7 @@ def _translations(attributes: dict[str, str]) -> list[tuple[str, float]]:
     given = [attributes[name] for name in ("translation", "english") if name in attributes]
     targets = [target for alternatives in given for target in alternatives.split("||")]
     for target in targets:
-        if not _WORD.search(target):
+        if not split_tokens(target):
             raise InputError("one of the translations has no words")
         if "|" in target:
             raise InputError("factors in a translation are not supported; write &#124; for a |")

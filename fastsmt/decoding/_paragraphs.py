@@ -12,11 +12,11 @@ from _fastsmt.text.casing import inner_stops, respell_first_words
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding._engine import Engine, Result
 from fastsmt.decoding._glossary import Glossary, Term
-from fastsmt.decoding._hypothesis import split_tokens
 from fastsmt.decoding._joining import Pieces, whole_lines
 from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.text import Tokenizer
 from fastsmt.text._sentences import PAUSES, sentence_starts
+from fastsmt.text._tokens import split_tokens
 
 LONGEST_PIECE = 1000  # tokens in one search, which nothing can interrupt
 _CUT_WINDOW = 100  # longer than any term

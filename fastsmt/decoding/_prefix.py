@@ -8,9 +8,9 @@ from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding._features import KINDS, Feature, phrase_tables_of
 from fastsmt.decoding._finishing import STAND_IN
-from fastsmt.decoding._hypothesis import split_tokens
 from fastsmt.decoding._paragraphs import find_paragraphs
 from fastsmt.text import Tokenizer
+from fastsmt.text._tokens import split_tokens
 
 # What a word that departs from the prefix costs, as a multiple of all the weights together.
 _EDIT_COST = 2.0

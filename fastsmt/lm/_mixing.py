@@ -25,7 +25,7 @@ _ROUNDING = 1e-6  # probability mass that sums of float32 values cannot tell fro
 
 
 class Mixture(NamedTuple):
-    """What `mix` returns: the merged model, and the share of each model in it."""
+    """What `mix` returns: the merged `model`, and in `weights` each model's share of it."""
 
     model: LanguageModel
     weights: tuple[float, ...]
@@ -39,7 +39,7 @@ def mix(
     encoding: str | None = None,
     threads: int | None = None,
 ) -> Mixture:
-    """Interpolate models, or the files that hold them, into one back-off model.
+    """Interpolate `models`, or the files that hold them, into one back-off model.
 
     Give either `weights`, which are scaled to sum to 1, or `held_out` text to fit them on.
     """

@@ -21,20 +21,21 @@ _KIND = "language model"
 
 
 class LanguageModel:
-    """A back-off n-gram model of tokenised text. Get one from `train` or `load`.
+    """A back-off n-gram model of tokenised text.
 
-    Text is split at spaces and tabs and otherwise taken as it is.
+    Make one with `train` or `load`; the constructor is not public. Text is split at spaces and tabs
+    and otherwise taken as it is.
     """
 
     def __init__(self, table: NgramTable) -> None:
         if not isinstance(table, NgramTable):
-            raise ArgumentTypeError("use LanguageModel.load(path) or LanguageModel.train(text)")
+            raise ArgumentTypeError("use LanguageModel.load(path) or LanguageModel.train(corpus)")
         self._table = table
 
     @classmethod
     def train(
         cls,
-        text: TextSource,
+        corpus: TextSource,
         *,
         order: int = DEFAULT_ORDER,
         prune: Iterable[int] = (),
@@ -43,7 +44,7 @@ class LanguageModel:
         encoding: str | None = None,
         threads: int | None = None,
     ) -> "LanguageModel":
-        """Estimate a model from a file or a list of sentences.
+        """Estimate a model of n-grams up to `order` from `corpus`, a path or a list of sentences.
 
         `smoothing` is "kneser-ney" (interpolated and modified), "witten-bell",
         "relative-frequency" or "add-k", which adds `k`, by default 1, to every count.
@@ -55,16 +56,16 @@ class LanguageModel:
 
         order, threads = check_integer("order", order, 1, HIGHEST_ORDER), check_threads(threads)
         estimator = choose_estimator(smoothing, k)
-        corpus = Corpus.encode(read_lines(text, encoding=encoding))
-        if not len(corpus.words):
-            raise InputError(f"{source_name(text)} is empty: a language model needs some words")
-        return train_language_model(corpus, order, threads, estimator=estimator, prune=prune)
+        encoded = Corpus.encode(read_lines(corpus, encoding=encoding))
+        if not len(encoded.words):
+            raise InputError(f"{source_name(corpus)} is empty: a language model needs some words")
+        return train_language_model(encoded, order, threads, estimator=estimator, prune=prune)
 
     @classmethod
     def load(
         cls, path: PathLike, *, encoding: str | None = None, threads: int | None = None
     ) -> "LanguageModel":
-        """Read an ARPA file, compressed or not, or map a binary file written by `save`."""
+        """Read `path` as ARPA text, compressed or not, or map it if it is a binary from `save`."""
         threads = check_threads(threads)
         if not is_array_file(check_path(path)):
             from fastsmt.lm._arpa import read_arpa  # only on use, for a faster start
@@ -74,7 +75,7 @@ class LanguageModel:
             return cls._from_stored(stored)
 
     def save(self, path: PathLike, *, threads: int | None = None) -> None:
-        """Write ARPA for `-` or a name ending in `.arpa` or `.gz`, and otherwise a binary file."""
+        """Write ARPA if `path` is `-` or ends in `.arpa` or `.gz`, and otherwise a binary file."""
         threads = check_threads(threads)
         if names_arpa_file(path):
             from fastsmt.lm._arpa import write_arpa
@@ -93,28 +94,28 @@ class LanguageModel:
         """The number of n-grams of each order, from unigrams up."""
         return self._table.counts
 
-    def score(self, sentence: str) -> float:
-        """The log10 probability of a whole sentence, its end included."""
-        if not isinstance(sentence, str):
-            raise ArgumentTypeError(f"sentence must be a string, not a {type(sentence).__name__}")
-        return float(score_lines(self._table, Lines.from_strings([sentence]), 1)[0, 0])
+    def score(self, text: str) -> float:
+        """The log10 probability of `text` as a whole sentence, its end included."""
+        if not isinstance(text, str):
+            raise ArgumentTypeError(f"text must be a string, not a {type(text).__name__}")
+        return float(score_lines(self._table, Lines.from_strings([text]), 1)[0, 0])
 
     def score_batch(
-        self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
+        self, corpus: TextSource, *, encoding: str | None = None, threads: int | None = None
     ) -> list[float]:
-        """The `score` of each sentence of a file or a list, worked out on threads."""
+        """The `score` of each sentence of `corpus`, a path or a list of sentences."""
         threads = check_threads(threads)
-        return score_blocks(self._table, stream_lines(text, encoding=encoding), threads)
+        return score_blocks(self._table, stream_lines(corpus, encoding=encoding), threads)
 
     def perplexity(
-        self, text: TextSource, *, encoding: str | None = None, threads: int | None = None
+        self, corpus: TextSource, *, encoding: str | None = None, threads: int | None = None
     ) -> float:
-        """The perplexity of a file or a list of sentences, with unknown words and sentence ends."""
+        """The perplexity of `corpus`, a path or a list, with unknown words and sentence ends."""
         totals, threads = Totals(), check_threads(threads)
-        for lines in stream_lines(text, encoding=encoding):
+        for lines in stream_lines(corpus, encoding=encoding):
             totals.add(score_lines(self._table, lines, threads))
         if not totals.tokens:
-            raise InputError(f"{source_name(text)} is empty, so it has no perplexity")
+            raise InputError(f"{source_name(corpus)} is empty, so it has no perplexity")
         return totals.perplexity
 
     def __repr__(self) -> str:

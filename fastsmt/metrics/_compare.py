@@ -53,10 +53,12 @@ def compare(
     threads: int | None = None,
     **options: Any,
 ) -> list[Comparison]:
-    """Score each system, a path or a list of sentences, and test whether it differs from the first.
+    """Score each of the `systems`, and test whether it differs from the first.
 
-    `test` is "bootstrap" (1,000 `samples` unless told) or "randomization" (10,000). Both are paired
-    and two-sided. Intervals come from the bootstrap, of 1,000 samples if it is not the test.
+    A system is a path or a list of sentences. `test` is "bootstrap" (1,000 `samples` unless told)
+    or "randomization" (10,000). Both are paired and two-sided. Intervals come from the bootstrap,
+    of 1,000 samples if it is not the test.
+
     The other arguments are those of `score`.
     """
     check_choice("test", test, TESTS)

@@ -24,7 +24,7 @@ from fastsmt.text._reader import (
 
 @dataclass(frozen=True)
 class Score:
-    """A metric's verdict. `str` gives it as one line.
+    """The verdict of the `metric` of that name. `str` gives it as one line.
 
     `score` is on a scale of 100, except NIST's. `signature` lists the settings that it depends on,
     and `counts` are the sums that it was worked out from.
@@ -51,11 +51,17 @@ def score(
     threads: int | None = None,
     **options: Any,
 ) -> Score:
-    """Score translations, a path or a list of sentences, against their references.
+    """Score `hypotheses`, a path or a list of sentences, against their references.
 
     `references` is a path or a list of sentences, or a list of those with one for each reference.
-    `tokenizer` takes sacrebleu's names; None is the metric's usual one. `options` are the metric's
-    own, under sacrebleu's names, such as `smooth_method` for BLEU or `beta` for chrF.
+    `metric` is "bleu", "chrf", "chrf++", "ter", "wer", "per" or "nist". `tokenizer` is "13a",
+    "intl", "zh", "char" or "none"; None is the metric's usual one. `lowercase` ignores case.
+
+    `options` are the metric's own, with sacrebleu's names and meanings:
+
+    - BLEU: `max_ngram_order`, `smooth_method`, `smooth_value`, `effective_order`.
+    - chrF: `char_order`, `word_order`, `beta`, `whitespace`, `eps_smoothing`.
+    - TER: `normalized`, `no_punct`, `asian_support`, `case_sensitive`.
     """
     options |= {"tokenizer": tokenizer, "lowercase": lowercase}
     prepared, (counts,) = count_systems(

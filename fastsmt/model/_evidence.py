@@ -9,14 +9,14 @@ import numpy as np
 
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding._features import Feature
-from fastsmt.decoding._hypothesis import split_tokens
 from fastsmt.decoding._memory import LinkedText
+from fastsmt.text._tokens import split_tokens
 
 _CANDIDATES = 20  # found for each example that is shown, since short sentences read best
 
 
 class Marked(NamedTuple):
-    """A tokenised sentence, cut round a phrase."""
+    """A tokenised sentence, cut into a `phrase` and what comes `before` and `after` it."""
 
     before: str
     phrase: str
@@ -24,11 +24,14 @@ class Marked(NamedTuple):
 
 
 class Example(NamedTuple):
-    """A sentence pair in which two phrases are linked to each other, and to nothing else."""
+    """A sentence pair in which two phrases are linked to each other, and to nothing else.
+
+    `source` and `target` are its sides. `learned` says whether it was added after training.
+    """
 
     source: Marked
     target: Marked
-    learned: bool  # since training
+    learned: bool
 
 
 def find_examples(

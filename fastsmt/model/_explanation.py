@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer
-from fastsmt.decoding import Hypothesis
+from fastsmt.decoding import Hypothesis, Segment
 from fastsmt.decoding._features import Feature, sparse_weights_of
-from fastsmt.decoding._hypothesis import Segment, split_tokens
 from fastsmt.decoding._settings import MAX_NBEST
 from fastsmt.model._evidence import Example, find_examples
 from fastsmt.model._explanation_views import as_fragment, as_page, as_text
+from fastsmt.text._tokens import split_tokens
 
 if TYPE_CHECKING:
     from fastsmt.model._model import Model
@@ -27,19 +27,22 @@ _CORRECTION = (
 
 
 class Phrase(NamedTuple):
-    """A chosen phrase pair, and the evidence for it."""
+    """A chosen `segment`, a `note` on it if it is unusual, and `examples` of its use."""
 
     segment: Segment
-    note: str  # empty if there is nothing unusual
+    note: str
     examples: tuple[Example, ...]
 
 
 class RunnerUp(NamedTuple):
-    """Another translation, beside the best."""
+    """Another translation's `text` and `score`.
+
+    `differences` has its weighted features less the best's, by name, largest first.
+    """
 
     text: str
     score: float
-    differences: dict[str, float]  # its weighted features less the best's, largest first
+    differences: dict[str, float]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)

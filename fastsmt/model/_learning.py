@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError
-from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
+from fastsmt.alignment import Aligner
 from fastsmt.alignment._symmetrize import choose_links
 from fastsmt.decoding._features import Feature
 from fastsmt.decoding._memory import LearnedText
@@ -49,8 +48,5 @@ def with_learned(
     return [*others, Feature("Learned0", "learned", (), learned)]
 
 
-def _link(aligner: Any, source: Lines, target: Lines, threads: int) -> Links:
-    sources = Corpus.encode(source, aligner._source_vocabulary)
-    targets = Corpus.encode(target, aligner._target_vocabulary)
-    links: Links = choose_links(aligner._link(sources, targets, threads), None, threads)
-    return links
+def _link(aligner: Aligner, source: Lines, target: Lines, threads: int) -> Links:
+    return choose_links(aligner._link(*aligner._encode(source, target), threads), None, threads)

@@ -16,6 +16,7 @@ from fastsmt._support.cluster import Cluster
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._decoder import Chunk, Job, check_sentences
 from fastsmt.decoding._engine import Engine, Result
+from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.decoding._glossary import GlossarySource
 from fastsmt.model._folder import MANIFEST, Contents, read_folder, write_folder
 from fastsmt.model._spreading import spreading
@@ -32,7 +33,8 @@ _learning = threading.Lock()  # two threads that learn at once must not lose eac
 class Model(Decoder):
     """A decoder with its tokenisers: it takes raw text and gives finished text.
 
-    `fastsmt.train`, `fastsmt.load` and `fastsmt.model.import_moses` make one.
+    `fastsmt.train`, `fastsmt.load` and `fastsmt.model.import_moses` make one; the constructor is
+    not public.
     """
 
     def __init__(self, contents: Contents) -> None:
@@ -64,10 +66,11 @@ class Model(Decoder):
         cluster: "Cluster | None" = None,
         **search: Any,
     ) -> list[str]:
-        """The best translation of each line. By default it uses every core.
+        """The best translation of each of the `lines`, a list of strings.
 
         `cluster` is the address of a Dask scheduler, or a `concurrent.futures.Executor`. Its
-        workers must see the model's folder, or for an unsaved model, the temporary folder.
+        workers must see the model's folder, or for an unsaved model, the temporary folder. The
+        other arguments are those of `Decoder.translate`.
         """
         sentences, threads = check_sentences(lines), check_threads(threads)
         with spreading(self._contents, cluster) as spreader:
@@ -75,7 +78,7 @@ class Model(Decoder):
             return list(spreader.map(functools.partial(self._best, job), [(sentences, 0)]))
 
     def save(self, path: PathLike) -> None:
-        """Write the model to a folder. A model that is there stays whole until this one is."""
+        """Write to the folder `path`. A model that is there stays whole until this one is."""
         write_folder(path, self._contents)
 
     def learn(
@@ -85,7 +88,7 @@ class Model(Decoder):
         *,
         threads: int | None = None,
     ) -> None:
-        """Add a sentence and its translation, or two lists of them, without training again.
+        """Add a `source` sentence and its `target`, or two lists of them, without training again.
 
         The sentence then comes out as given, and its words and phrases count everywhere. Nothing
         is written until you call `save`.
@@ -96,13 +99,18 @@ class Model(Decoder):
         self._learn(*read_parallel(*sides), "the text to learn", check_threads(threads))
 
     def explain(self, text: str, *, runners_up: int = 4, examples: int = 2) -> "Explanation":
-        """The phrases, scores and runners-up behind a sentence's translation.
+        """The phrases and scores behind the translation of `text`.
 
-        For each phrase pair it quotes up to `examples` training sentences.
+        It shows up to `runners_up` other translations, and for each phrase pair quotes up to
+        `examples` training sentences.
         """
         from fastsmt.model._explanation import explain
 
         return explain(self, text, runners_up, examples)
+
+    def __repr__(self) -> str:
+        pairs = sum(map(len, phrase_tables_of(self._features)))
+        return f"<Model: {pairs:,} phrase pairs, {self.source_tokenizer.kind} tokenizer>"
 
     def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
         def use_with_spaces(chunk: Chunk) -> Result:
@@ -139,7 +147,7 @@ class Model(Decoder):
 
 
 def load(path: PathLike) -> Model:
-    """Open a saved model. Its files are mapped, not read, so this is quick at any size."""
+    """Open the model in the folder `path`. Its files are mapped, so this is quick at any size."""
     contents = read_folder(path)
     with reading_saved(os.path.join(path, MANIFEST)):  # whatever is wrong with its features
         return Model(contents)

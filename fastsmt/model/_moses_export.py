@@ -27,17 +27,18 @@ _FILES = {
 
 
 def export_moses(
-    model: Decoder, folder: PathLike, *, skip_unsupported: bool = False, threads: int | None = None
+    model: Decoder, path: PathLike, *, skip_unsupported: bool = False, threads: int | None = None
 ) -> None:
-    """Write `moses.ini`, `phrase-table.gz`, `reordering-table.gz` and `lm.arpa` into a folder.
+    """Write `model` as a Moses system into the folder `path`.
 
-    Files of those names are replaced. The system takes and gives tokens: the model's tokenisers
-    are not part of it. A feature that Moses cannot load is an error, unless `skip_unsupported`.
+    The files are moses.ini, phrase-table.gz, reordering-table.gz and lm.arpa, and any of those
+    names are replaced. The system takes and gives tokens: the model's tokenisers are not part of
+    it. A feature that Moses cannot load is an error, unless `skip_unsupported`.
     """
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     check_flag("skip_unsupported", skip_unsupported)
-    folder, threads, features = folder_name(folder), check_threads(threads), model._features
+    folder, threads, features = folder_name(path), check_threads(threads), model._features
     if any(isinstance(table, SuffixArrayTable) for table in phrase_tables_of(features)):
         raise InputError(NO_LIST_OF_PAIRS)
     features = tuple(feature for feature in features if KINDS[feature.kind].translates)

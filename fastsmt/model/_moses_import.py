@@ -1,9 +1,6 @@
 """From a phrase-based Moses system to a model."""
 
-import os
-
-from _fastsmt.support.errors import ArgumentTypeError
-from fastsmt._support.checks import PathLike, check_threads
+from fastsmt._support.checks import PathLike, check_path, check_threads
 from fastsmt.decoding._features import Feature
 from fastsmt.model._folder import Contents
 from fastsmt.model._model import Model
@@ -17,22 +14,20 @@ from fastsmt.text._reader import source_name
 
 
 def import_moses(
-    ini: PathLike, *, encoding: str | None = None, threads: int | None = None
+    path: PathLike, *, encoding: str | None = None, threads: int | None = None
 ) -> Model:
-    """Read the phrase-based system that a moses.ini describes, with its text tables and ARPA files.
+    """Read the phrase-based system of the moses.ini at `path`, with its text tables and ARPA files.
 
     The model takes and gives tokenised text, as Moses does. A relative path in the file is tried
     from the working directory, then from the file's folder. Whatever cannot be honoured raises an
     `InputError` that names it.
     """
-    if not isinstance(ini, str | os.PathLike):
-        raise ArgumentTypeError(f"ini must be the path of a moses.ini, not a {type(ini).__name__}")
-    threads = check_threads(threads)
-    sections = read_sections(ini, encoding)
+    path, threads = check_path(path), check_threads(threads)
+    sections = read_sections(path, encoding)
     for name in (*OF_ONE_RUN, *OF_MOSES_SEARCH):
         if entries := sections.get(name):
             entries[0].warn(f"[{name}] is not part of a model, and is left out")
-    return model_of(sections, source_name(ini), encoding, threads)
+    return model_of(sections, source_name(path), encoding, threads)
 
 
 def model_of(sections: Sections, ini: str, encoding: str | None, threads: int) -> Model:

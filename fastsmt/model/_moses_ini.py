@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from _fastsmt.support.errors import InputError, InputWarning, MissingFileError
 from fastsmt._support.checks import PathLike, check_integer
 from fastsmt.text._reader import source_name, stream_lines
+from fastsmt.text._tokens import split_tokens
 
 _BOOLEANS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
@@ -27,7 +28,7 @@ class Entry(NamedTuple):
         return self._replace(text=text)
 
     def words(self) -> list["Entry"]:
-        return [self.with_text(word) for word in self.text.replace("\t", " ").split(" ") if word]
+        return [self.with_text(word) for word in split_tokens(self.text)]
 
     def integer(self) -> int:
         try:

@@ -20,7 +20,8 @@ from fastsmt.phrases._reordering import (
     stored_positions,
 )
 from fastsmt.phrases._walking import run_by_first_words
-from fastsmt.text._reader import TextSource, read_parallel
+from fastsmt.text._reader import PairSource, TextSource, read_parallel
+from fastsmt.text._tokens import split_tokens
 
 # Making and writing tables is imported on use, since translating starts faster without it.
 if TYPE_CHECKING:
@@ -35,14 +36,12 @@ _HIGHEST_SCORE = math.log(sys.float_info.max)
 class PhrasePair(NamedTuple):
     """One translation of a source phrase, with the columns of Moses's tables.
 
-    Attributes:
-        source: The source words, with a space between them.
-        target: The target words, likewise.
-        scores: Probabilities. In an extracted table they are p(source | target),
-            lex(source | target), p(target | source) and lex(target | source).
-        reordering: The probability of each orientation; empty without a reordering model.
-        links: (source position, target position) within the two phrases.
-        counts: Of the target, the source and the pair; zeros if the table gave none.
+    - `source` and `target`: the words, with a space between them.
+    - `scores`: probabilities. In an extracted table they are p(source | target),
+      lex(source | target), p(target | source) and lex(target | source).
+    - `reordering`: the probability of each orientation; empty without a reordering model.
+    - `links`: (source position, target position) within the two phrases.
+    - `counts`: of the target, the source and the pair; zeros if the table gave none.
     """
 
     source: str
@@ -56,7 +55,8 @@ class PhrasePair(NamedTuple):
 class PhraseTable:
     """Phrase pairs with their translation and reordering scores.
 
-    Make one with `extract`, `read` or `load`. Its length is its number of pairs.
+    Make one with `extract`, `read` or `load`; the constructor is not public. Its length is its
+    number of pairs.
     """
 
     def __init__(
@@ -74,36 +74,34 @@ class PhraseTable:
     @classmethod
     def extract(
         cls,
-        source: TextSource,
-        target: TextSource | None,
-        links: "LinksSource",
+        source: PairSource,
+        target: TextSource | None = None,
+        links: "LinksSource | None" = None,
         *,
         max_phrase_length: int = 7,
         tight: bool = False,
         reordering_smoothing: str = "constant",
         sigma: float = 0.5,
         encoding: str | None = None,
+        languages: tuple[str, str] | None = None,
         threads: int | None = None,
     ) -> "PhraseTable":
         """Count and score every phrase pair that is consistent with the word links.
 
-        Args:
-            source: Tokenised sentences: a path, or a list.
-            target: Their translations, likewise.
-            links: A file of `i-j` links, or one list of (i, j) for each sentence pair.
-            max_phrase_length: The most words on either side of a pair, up to 32.
-            tight: Keep only pairs whose first and last words are linked.
-            reordering_smoothing: `constant` adds `sigma` to each orientation's count, as Moses
-                does. `overall` shares `sigma` out as orientations are shared in the corpus.
-            sigma: The strength of that smoothing.
-            encoding: Of the files, if it is not UTF-8.
-            threads: How many to use; by default one for each core.
+        `source` and `target` are paths or lists of tokenised sentences; without `target`, `source`
+        holds the pairs. `links` must be given: a file of `i-j`, or what `fastsmt.align` returns.
+
+        - `max_phrase_length`: the most words on either side of a pair, up to 32.
+        - `tight`: keep only pairs whose first and last words are linked.
+        - `reordering_smoothing`: "constant" adds `sigma` to each orientation's count, as Moses
+          does. "overall" shares `sigma` out as orientations are shared in the corpus.
         """
         from fastsmt.alignment._links import read_links
         from fastsmt.phrases._extract import extract_table  # which imports this module
 
         check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
-        sources, targets = map(Corpus.encode, read_parallel(source, target, encoding=encoding))
+        sides = read_parallel(source, target, encoding=encoding, languages=languages)
+        sources, targets = map(Corpus.encode, sides)
         return extract_table(
             sources,
             targets,
@@ -127,12 +125,8 @@ class PhraseTable:
     ) -> "PhraseTable":
         """Read Moses's text tables, compressed or not, with their lines in any order.
 
-        Args:
-            phrase_table: A path, or a list of lines.
-            reordering_table: Likewise. Pairs that it lacks cost nothing in any orientation.
-            reordering_type: The `type` that moses.ini gives for the reordering table.
-            encoding: Of the files, if it is not UTF-8.
-            threads: How many to use; by default one for each core.
+        `phrase_table` and `reordering_table` are paths or lists of lines. Pairs that the second
+        lacks cost nothing in any orientation. `reordering_type` is its type as in moses.ini.
         """
         from fastsmt.phrases._moses_reading import read_tables
 
@@ -144,12 +138,12 @@ class PhraseTable:
 
     @classmethod
     def load(cls, path: PathLike) -> "PhraseTable":
-        """Map a file that `save` wrote. This takes no time, whatever its size."""
+        """Map the file that `save` wrote to `path`. This takes no time, whatever its size."""
         with open_array_file(check_path(path), KIND) as stored:
             return cls._from_stored(stored)
 
     def save(self, path: PathLike) -> None:
-        """Write the table as one binary file, for `load`."""
+        """Write the table to `path` as one binary file, for `load`."""
         write_array_file(check_path(path), self._to_stored())
 
     def write(
@@ -161,7 +155,7 @@ class PhraseTable:
     ) -> None:
         """Write Moses's text tables, sorted as `LC_ALL=C sort` would sort them.
 
-        A name that ends in `.gz` gets gzip.
+        `phrase_table` and `reordering_table` are the paths. One that ends in `.gz` gets gzip.
         """
         from fastsmt.phrases._moses_writing import write_tables
 
@@ -195,11 +189,11 @@ class PhraseTable:
         """Moses's name for the reordering model, such as `msd-bidirectional-fe`, or None."""
         return self._reordering_type
 
-    def lookup(self, source_phrase: str) -> list[PhrasePair]:
-        """The pairs whose source is exactly these tokens, in the table's order."""
-        if not isinstance(source_phrase, str):
-            raise ArgumentTypeError(f"source_phrase must be a string, not {source_phrase!r}")
-        words = [word for word in source_phrase.replace("\t", " ").split(" ") if word]
+    def lookup(self, phrase: str) -> list[PhrasePair]:
+        """The pairs whose source is exactly the tokens of `phrase`, in the table's order."""
+        if not isinstance(phrase, str):
+            raise ArgumentTypeError(f"phrase must be a string, not {phrase!r}")
+        words = split_tokens(phrase)
         positions = stored_positions(self.reordering_type)
         return [
             PhrasePair(

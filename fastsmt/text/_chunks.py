@@ -14,6 +14,7 @@ from fastsmt._support.checks import PathLike
 from fastsmt._support.files import file_errors
 
 CHUNK_SIZE = 1 << 20
+HEAD_SIZE = 64 << 10  # as much of a file as is looked at to tell its form
 
 # How a file starts, and the standard module that reads it. "BZh9" alone could be text.
 _ARCHIVES = {

@@ -1,15 +1,15 @@
 """A parallel corpus block by block, in bounded memory."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import has_more_tabs_than_bars, split_pairs
-from fastsmt._support.checks import PathLike
+from fastsmt._support.checks import PathLike, check_languages
 from fastsmt.text._chunks import path_name
-from fastsmt.text._decoding import cut_lines
+from fastsmt.text._lines import cut_lines
 from fastsmt.text._reader import (
     PairSource,
     TextSource,
@@ -22,24 +22,31 @@ from fastsmt.text._reader import (
 
 
 def stream_parallel(
-    source: PairSource, target: TextSource | None = None, *, encoding: str | None = None
+    source: PairSource,
+    target: TextSource | None = None,
+    *,
+    encoding: str | None = None,
+    languages: Sequence[str] | None = None,
 ) -> Iterator[tuple[Lines, Lines]]:
     """The pairs of `read_parallel`, as they arrive. TMX and Python lists come as one block."""
+    languages = check_languages(languages)
     if isinstance(source, str | os.PathLike):
         if target is None:
-            return _stream_pair_file(source, encoding)
+            return _stream_pair_file(source, encoding, languages)
         return _stream_sides(source, target, encoding)
     return iter([read_parallel(source, target, encoding=encoding)])
 
 
-def _stream_pair_file(path: PathLike, encoding: str | None) -> Iterator[tuple[Lines, Lines]]:
+def _stream_pair_file(
+    path: PathLike, encoding: str | None, languages: Sequence[str] | None
+) -> Iterator[tuple[Lines, Lines]]:
     """The first block that has any words decides between tabs and bars."""
     name = path_name(path)
     is_tmx, chunks, encoding = open_pair_file(path, encoding)
     if is_tmx:
         from fastsmt.text._tmx import read_tmx
 
-        yield read_tmx(chunks, name, None)
+        yield read_tmx(chunks, name, languages)
         return
     tabs, lines_done = None, 0
     for lines in cut_lines(chunks, name, encoding):

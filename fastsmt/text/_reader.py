@@ -12,10 +12,11 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileEr
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
-from fastsmt._support.checks import PathLike
-from fastsmt.text._chunks import path_name, peek, read_chunks
-from fastsmt.text._decoding import HEAD_SIZE, check_line_sizes, cut_lines, to_utf8
+from fastsmt._support.checks import PathLike, check_languages
+from fastsmt.text._chunks import HEAD_SIZE, path_name, peek, read_chunks
+from fastsmt.text._encodings import to_utf8
 from fastsmt.text._gaps import fill_gaps, find_present
+from fastsmt.text._lines import check_line_sizes, cut_lines
 
 # A string is always a path, and `-` is standard input.
 TextSource: TypeAlias = PathLike | Iterable[str] | Lines
@@ -62,6 +63,7 @@ def read_parallel(
     languages: Sequence[str] | None = None,
 ) -> tuple[Lines, Lines]:
     """The two sides of a corpus, from two sources or from one of pairs."""
+    languages = check_languages(languages)
     if target is None:
         if isinstance(source, str | os.PathLike):
             return _read_pair_file(source, encoding, languages)

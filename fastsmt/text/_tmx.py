@@ -7,7 +7,7 @@ from xml.parsers import expat
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt.text._chunks import whole_chunks
-from fastsmt.text._decoding import MAX_LINE_SIZE, line_too_long
+from fastsmt.text._lines import MAX_LINE_SIZE, line_too_long
 
 # These hold the original document's formatting codes, not text.
 _CODE_ELEMENTS = {"bpt", "ept", "it", "ph", "ut"}

@@ -16,8 +16,9 @@ from fastsmt._support.checks import check_choice, check_threads
 from fastsmt._support.pickling import reduce_stored
 from fastsmt.text import _conventions as learning
 from fastsmt.text._conventions import Conventions
-from fastsmt.text._decoding import check_line_sizes
+from fastsmt.text._lines import check_line_sizes
 from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
+from fastsmt.text._tokens import split_tokens
 
 TOKENIZERS: dict[str, type[Scheme]] = {
     "default": WordScheme,
@@ -56,14 +57,13 @@ class Tokenizer:
         return f"Tokenizer({self.kind!r}{f', language={language!r}' if language else ''})"
 
     def tokenize(self, text: str) -> list[str]:
-        """The tokens of one line of text."""
+        """The tokens of `text`, which is one line."""
         if not isinstance(text, str):
             raise ArgumentTypeError(f"text must be a string, not {type(text).__name__}")
-        tokens = self._tokenize_lines(Lines.from_strings([text]))[0]
-        return [token for token in tokens.replace("\t", " ").replace("\n", " ").split(" ") if token]
+        return split_tokens(self._tokenize_lines(Lines.from_strings([text]))[0])
 
     def detokenize(self, tokens: Iterable[str]) -> str:
-        """One line of finished text."""
+        """One line of finished text, from a list of `tokens`."""
         if isinstance(tokens, Iterable) and not isinstance(tokens, str):
             words = list(tokens)
             if all(isinstance(word, str) for word in words):

@@ -12,14 +12,14 @@ from fastsmt.tuning._pool import NBestPool, Weights, check_weights
 
 
 class LineSearchResult(NamedTuple):
-    """The best weights on the line are `weights + step * direction`, and score `score`."""
+    """The best `step` along the line, and the `score` of weights + step * direction."""
 
     step: float
     score: float
 
 
 def line_search(pool: NBestPool, weights: ArrayLike, direction: ArrayLike) -> LineSearchResult:
-    """The step from `weights` along `direction` at which the pool's metric is best (Och 2003).
+    """The step from `weights` along `direction` at which `pool` scores best (Och 2003).
 
     The score is constant over intervals of steps. This is the middle of the best interval, and
     of equally good ones, the nearest. In an unbounded interval it is a little past the end, or 0

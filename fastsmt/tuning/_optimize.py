@@ -22,7 +22,8 @@ def optimize(
 ) -> Weights:
     """Weights under which `pool` scores better, found by starting from `weights`.
 
-    `options` are the optimiser's settings, such as `restarts=5` for "mert". `frozen=[column, ...]`
+    `optimizer` is "mert", "grid", "simplex", "sampling", "maxent", "risk", "perceptron", "mira" or
+    "pro". `options` are its settings, such as `restarts=5` for "mert". `frozen=[column, ...]`
     keeps some weights as given, and `bounds={column: (low, high)}` confines others.
     """
     if not isinstance(pool, NBestPool):

@@ -37,6 +37,7 @@ def plot_line_search(
     """`line_search`, which also draws one sentence's envelope above the whole pool's error curve.
 
     `path` ends in .png, .svg or .pdf, and `sentence` counts from 0. It needs the `plot` extra.
+    The other arguments are those of `line_search`.
     """
     figure = new_figure(path, height=6.5)
     best = line_search(pool, weights, direction)

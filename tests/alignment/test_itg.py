@@ -97,14 +97,14 @@ def test_inside_viterbi_and_counts_equal_enumeration(source, target):
         for rule in derivation:
             counts[rule] += weight
     totals = {s: sum(count for rule, count in counts.items() if rule[0] == s) for s in "SX"}
-    grammar.train([pair], iterations=1)
+    grammar.reestimate([pair], iterations=1)
     assert grammar.rules == pytest.approx({rule: counts[rule] / totals[rule[0]] for rule in rules})
 
 
 def test_likelihood_never_falls():
     generator = random.Random(0)
     sides = [" ".join(generator.choices("ab", k=generator.randint(1, 5))) for _ in range(21)]
-    likelihoods = TransductionGrammar(random_rules(0), beam=None).train(
+    likelihoods = TransductionGrammar(random_rules(0), beam=None).reestimate(
         pairwise(sides), iterations=9
     )
     assert all(later > earlier for earlier, later in pairwise(likelihoods))

@@ -206,7 +206,7 @@ def grammars(case):
     rules = case.spoil("rules", GRAMMAR).read_text("utf-8", "replace").split("\n")
     grammar = TransductionGrammar(dict.fromkeys(rules, 0.5))
     grammar.parse("la maison", "house the")
-    grammar.train([("la maison", "the house")], iterations=2)
+    grammar.reestimate([("la maison", "the house")], iterations=2)
 
 
 def tokenizers(case):

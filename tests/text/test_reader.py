@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileError
-from fastsmt.text._decoding import MAX_LINE_SIZE, cut_lines, to_utf8
+from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning, MissingFileError
+from fastsmt.text._encodings import to_utf8
+from fastsmt.text._lines import MAX_LINE_SIZE, cut_lines
 from fastsmt.text._reader import read_lines, read_parallel, read_references, stream_lines
 
 LINES = ["Grüße aus Köln", "", "deux été"]
@@ -87,6 +88,21 @@ def test_other_encodings_need_naming(write, encoding, word, line):
     with pytest.raises(InputError, match=f"filé, line {line}: .*--encoding"):
         read_lines(path)
     assert list(read_lines(path, encoding=encoding)) == ["one", word]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("encoding", "word"), [("cp1251", "Ні"), ("gbk", "学校")])
+def test_a_word_that_is_valid_utf8_by_chance_is_read_as_told(write, encoding, word):
+    assert word.encode(encoding).decode("utf-8") != word
+    assert list(read_lines(write(word.encode(encoding)), encoding=encoding)) == [word]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "line"), [("cp1252", "Straße"), ("cp1251", "да"), ("gbk", "我们学校")]
+)
+def test_utf8_is_recognised_under_another_name(write, encoding, line):
+    with pytest.warns(InputWarning, match="is UTF-8"):
+        assert list(read_lines(write(line.encode()), encoding=encoding)) == [line]
 
 
 def test_wrong_encodings(write):

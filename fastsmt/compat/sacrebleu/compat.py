@@ -5,6 +5,16 @@ from collections.abc import Sequence
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics import BLEU, CHRF, TER, BLEUScore, CHRFScore, TERScore
 
+__all__ = [
+    "corpus_bleu",
+    "corpus_chrf",
+    "corpus_ter",
+    "raw_corpus_bleu",
+    "sentence_bleu",
+    "sentence_chrf",
+    "sentence_ter",
+]
+
 
 def corpus_bleu(
     hypotheses: Sequence[str],
@@ -69,9 +79,7 @@ def corpus_chrf(
     eps_smoothing: bool = False,
 ) -> CHRFScore:
     """chrF of a corpus."""
-    chrf = CHRF(
-        char_order, word_order, beta, whitespace=not remove_whitespace, eps_smoothing=eps_smoothing
-    )
+    chrf = _chrf(char_order, word_order, beta, remove_whitespace, eps_smoothing)
     return chrf.corpus_score(hypotheses, references)
 
 
@@ -85,9 +93,7 @@ def sentence_chrf(
     eps_smoothing: bool = False,
 ) -> CHRFScore:
     """chrF of one sentence."""
-    chrf = CHRF(
-        char_order, word_order, beta, whitespace=not remove_whitespace, eps_smoothing=eps_smoothing
-    )
+    chrf = _chrf(char_order, word_order, beta, remove_whitespace, eps_smoothing)
     return chrf.sentence_score(hypothesis, references)
 
 
@@ -115,3 +121,11 @@ def sentence_ter(
     """TER of one sentence."""
     ter = TER(normalized, no_punct, asian_support, case_sensitive)
     return ter.sentence_score(hypothesis, references)
+
+
+def _chrf(
+    char_order: int, word_order: int, beta: int, remove_whitespace: bool, eps_smoothing: bool
+) -> CHRF:
+    return CHRF(
+        char_order, word_order, beta, whitespace=not remove_whitespace, eps_smoothing=eps_smoothing
+    )

@@ -18,6 +18,8 @@ from fastsmt.metrics._significance import (
     randomized_differences,
 )
 
+__all__ = ["PairedTest", "Result"]
+
 _USUAL_SAMPLES = {"ar": 10_000, "bs": 1000}
 
 

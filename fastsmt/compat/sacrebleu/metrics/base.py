@@ -19,6 +19,8 @@ from fastsmt.metrics._metric import Metric as BoundMetric
 from fastsmt.metrics._significance import bootstrap_scores
 from fastsmt.text._reader import check_same_length
 
+__all__ = ["Metric", "Score", "Signature"]
+
 
 class Score:
     """A named number on a scale of 100."""

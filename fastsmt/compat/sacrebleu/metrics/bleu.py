@@ -22,6 +22,8 @@ from fastsmt.compat.sacrebleu.tokenizers.tokenizer_zh import TokenizerZh
 from fastsmt.metrics._bleu import SMOOTHING, Bleu, brevity_penalty
 from fastsmt.metrics._metric import MAX_ORDER, TOKENIZERS
 
+__all__ = ["BLEU", "MAX_NGRAM_ORDER", "BLEUScore", "BLEUSignature"]
+
 MAX_NGRAM_ORDER = 4
 
 _LANGUAGE_TOKENIZERS = {"zh": "zh", "ja": "ja-mecab", "ko": "ko-mecab"}

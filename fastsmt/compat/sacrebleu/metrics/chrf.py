@@ -10,6 +10,8 @@ from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, score_row
 from fastsmt.metrics._chrf import Chrf
 
+__all__ = ["CHRF", "CHRFScore", "CHRFSignature"]
+
 
 class CHRFSignature(Signature):
     """The settings of a `CHRF`."""

@@ -11,6 +11,8 @@ from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plai
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_ter import TercomTokenizer
 from fastsmt.metrics._ter import Ter
 
+__all__ = ["TER", "TERScore", "TERSignature"]
+
 
 class TERSignature(Signature):
     """The settings of a `TER`."""

@@ -3,6 +3,8 @@
 from _fastsmt.text.lines import Lines
 from fastsmt.metrics._metric import TOKENIZERS
 
+__all__ = ["BaseTokenizer"]
+
 
 class BaseTokenizer:
     """Call it with a line to get the line's tokens, with a space between each two."""

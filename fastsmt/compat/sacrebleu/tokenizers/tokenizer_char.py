@@ -2,6 +2,8 @@
 
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_base import BaseTokenizer
 
+__all__ = ["TokenizerChar"]
+
 
 class TokenizerChar(BaseTokenizer):
     """Puts a space between each two characters, even if one is a space."""

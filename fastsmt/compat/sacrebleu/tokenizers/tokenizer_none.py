@@ -2,6 +2,8 @@
 
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_base import BaseTokenizer
 
+__all__ = ["NoneTokenizer"]
+
 
 class NoneTokenizer(BaseTokenizer):
     """Leaves the line as it is."""

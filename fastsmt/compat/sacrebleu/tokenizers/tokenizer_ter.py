@@ -4,6 +4,8 @@ from _fastsmt.text.lines import Lines
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_base import BaseTokenizer
 from fastsmt.metrics._ter import split_as_tercom
 
+__all__ = ["TercomTokenizer"]
+
 
 class TercomTokenizer(BaseTokenizer):
     """Prepares text as Tercom does. The options are those of `TER`."""
