@@ -11,6 +11,7 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice
 from fastsmt._support.files import open_output
+from fastsmt.text._lines import numbered
 from fastsmt.text._reader import check_same_length, source_name, stream_lines
 
 LETTERS = "i:j:c:"
@@ -91,10 +92,8 @@ def _parse(lines: Iterable[str], path: str, done: int) -> Links:
 
 
 def _read_one(path: str, encoding: str | None) -> Iterator[Links]:
-    done = 0
-    for lines in stream_lines(path, encoding=encoding):
+    for lines, done in numbered(stream_lines(path, encoding=encoding)):
         yield _parse(lines, path, done)
-        done += len(lines)
 
 
 def _read_two(first: str, second: str, encoding: str | None) -> Iterator[tuple[Links, Links]]:

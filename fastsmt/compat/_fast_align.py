@@ -21,6 +21,7 @@ from fastsmt._support.files import open_output
 from fastsmt.alignment._model2 import DirectedModel, Model2Method
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.compat._atools import in_target_order
+from fastsmt.text._lines import numbered
 from fastsmt.text._reader import read_parallel, source_name, stream_lines
 
 LETTERS = "i:p:t:f:srdova:T:q:NI:m:b:"
@@ -125,8 +126,8 @@ class _Run:
         _log(f"Loaded {len(table)} translation parameters.")
         known = vocabularies[::-1] if self.reverse else vocabularies
         model = DirectedModel(table, self.method.tension, self.method.null_probability)
-        done, total = 0, 0.0
-        for block in stream_lines(self.options["i"], encoding=self.encoding):
+        total = 0.0
+        for block, done in numbered(stream_lines(self.options["i"], encoding=self.encoding)):
             sides = split_pairs(block, source_name(self.options["i"]), first_line=done + 1)
             source, target = map(Corpus.encode, sides, known)
             lines, scores = self._link(model, Pieces(source, target))
@@ -134,7 +135,7 @@ class _Run:
             rows = zip(*sides, lines, scores.tolist(), strict=True)
             output.write("".join(_forced_line(*row) for row in rows).encode())
             output.flush()
-            done, total = done + len(block), total + scores.sum()
+            total += scores.sum()
         _log(f"TOTAL LOG PROB {total:g}")
 
     def _directed(self, source: Corpus, target: Corpus) -> tuple[Corpus, Corpus]:

@@ -17,6 +17,7 @@ from fastsmt.model import Model
 from fastsmt.model._moses_import import model_of, outline_of
 from fastsmt.model._moses_ini import Sections, is_on, only_entry, read_sections, value_of
 from fastsmt.model._moses_search import matching_search
+from fastsmt.text._lines import numbered
 from fastsmt.text._reader import source_name, stream_lines
 
 
@@ -53,14 +54,12 @@ class _Run:
                 for name, path in self.printer.paths.items()
             }
             model = model_of(self.sections, ini, encoding, self.threads)
-            done = 0
-            for lines in stream_lines(self.source, encoding=encoding):
+            for lines, done in numbered(stream_lines(self.source, encoding=encoding)):
                 for chunk in self._decode(model, lines, done):
                     # The best translation goes last: who has read it can read the rest.
                     for name, file in reversed(files.items()):
                         file.write(chunk[name])
                         file.flush()
-                done += len(lines)
 
     def _decode(self, model: Model, lines: Lines, done: int) -> Iterator[dict[str, bytes]]:
         def finish(translations: Translations, first: int) -> dict[str, bytes]:

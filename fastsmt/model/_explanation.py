@@ -12,7 +12,8 @@ from fastsmt.decoding import Hypothesis, Segment
 from fastsmt.decoding._features import Feature, sparse_weights_of
 from fastsmt.decoding._settings import MAX_NBEST
 from fastsmt.model._evidence import Example, find_examples
-from fastsmt.model._explanation_views import as_fragment, as_page, as_text
+from fastsmt.model._explanation_html import as_fragment, as_page
+from fastsmt.model._explanation_text import as_text
 from fastsmt.text._tokens import split_tokens
 
 if TYPE_CHECKING:

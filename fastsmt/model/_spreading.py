@@ -18,6 +18,7 @@ from fastsmt._support.interrupts import temporary
 from fastsmt.decoding._features import KINDS
 from fastsmt.model._data_files import DataFile, find_saved, load_part, write_part
 from fastsmt.model._folder import Contents
+from fastsmt.text._lines import numbered
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -97,16 +98,9 @@ def runs_of(blocks: Iterable[Lines], path: str) -> Iterator[Iterator[Block]]:
 
     That is all of a file's. Whoever writes to a pipe may be waiting for an answer to each block.
     """
-
-    def numbered() -> Iterator[Block]:
-        first = 0
-        for lines in blocks:
-            yield lines, first
-            first += len(lines)
-
     if os.path.isfile("/dev/stdin" if path == "-" else path):
-        return iter([numbered()])
-    return (iter([block]) for block in numbered())
+        return iter([numbered(blocks)])
+    return (iter([block]) for block in numbered(blocks))
 
 
 @contextlib.contextmanager

@@ -17,6 +17,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.array_file import is_array_file
 from fastsmt._support.progress import progress
 from fastsmt.phrases._reordering import ReorderingType, reordering_columns, stored_positions
+from fastsmt.text._lines import numbered
 from fastsmt.text._reader import TextSource, source_name, stream_lines
 
 _PAIRS_A_CHUNK = 50_000
@@ -107,10 +108,9 @@ def _refuse_binary(source: TextSource) -> None:
 
 
 def _blocks(source: TextSource, default_name: str, encoding: str | None) -> Iterator[_Block]:
-    name, first_line = source_name(source, default_name), 1
-    for lines in stream_lines(source, encoding=encoding):
+    name = source_name(source, default_name)
+    for lines, first_line in numbered(stream_lines(source, encoding=encoding), 1):
         yield _Block(lines, name, first_line)
-        first_line += len(lines)
 
 
 def _count_scores(blocks: Iterator[_Block]) -> tuple[int, Iterator[_Block]]:

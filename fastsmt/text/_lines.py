@@ -1,6 +1,6 @@
 """From chunks of UTF-8, with any line ends, to lines that are valid and not too long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
@@ -30,6 +30,13 @@ def cut_lines(chunks: Iterator[bytes], name: str, encoding: str | None) -> Itera
         block = b"".join(unfinished)
         _check_utf8(block, name, lines_done, encoding)
         yield Lines.from_bytes(block)
+
+
+def numbered(blocks: Iterable[Lines], first: int = 0) -> Iterator[tuple[Lines, int]]:
+    """Each block, and the number of its first line."""
+    for lines in blocks:
+        yield lines, first
+        first += len(lines)
 
 
 def check_line_sizes(lines: Lines, lines_before: int = 0) -> None:

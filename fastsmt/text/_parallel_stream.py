@@ -9,7 +9,7 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import has_more_tabs_than_bars, split_pairs
 from fastsmt._support.checks import PathLike, check_languages
 from fastsmt.text._chunks import path_name
-from fastsmt.text._lines import cut_lines
+from fastsmt.text._lines import cut_lines, numbered
 from fastsmt.text._reader import (
     PairSource,
     TextSource,
@@ -48,12 +48,11 @@ def _stream_pair_file(
 
         yield read_tmx(chunks, name, languages)
         return
-    tabs, lines_done = None, 0
-    for lines in cut_lines(chunks, name, encoding):
+    tabs = None
+    for lines, first_line in numbered(cut_lines(chunks, name, encoding), 1):
         if tabs is None and lines.count_tokens().any():
             tabs = has_more_tabs_than_bars(lines)
-        yield split_pairs(lines, name, lines_done + 1, tabs)
-        lines_done += len(lines)
+        yield split_pairs(lines, name, first_line, tabs)
 
 
 def _stream_sides(

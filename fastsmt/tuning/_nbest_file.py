@@ -15,6 +15,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.nbest import Block, parse_nbest
 from _fastsmt.tuning.sparse import SparseRows, concatenate_rows
 from fastsmt._support.progress import progress
+from fastsmt.text._lines import numbered
 from fastsmt.text._reader import TextSource, source_name, stream_lines, without_blank_ending
 
 _UNLABELLED = "Feature0"
@@ -69,13 +70,11 @@ def read_nbest(
     labels = parse_nbest(head.take([0]), name, 1).labels
     kept: list[Lines] = []
 
-    def numbered() -> Iterator[tuple[Lines, int]]:
-        first_line = 1
+    def read() -> Iterator[Lines]:
         for lines in chain([head], stream):
             if keep_lines:
                 kept.append(lines)
-            yield lines, first_line
-            first_line += len(lines)
+            yield lines
 
     def parse(item: tuple[Lines, int]) -> Block:
         block = parse_nbest(item[0], name, item[1], labels)
@@ -83,7 +82,7 @@ def read_nbest(
 
     blocks, sentences = [], _Sentences(name)
     with progress("Reading", None, "hypotheses") as advance:
-        for block in map_in_order(parse, numbered(), threads):
+        for block in map_in_order(parse, numbered(read(), 1), threads):
             sentences.add(block.sentences)
             blocks.append(block)
             advance(len(block.text))

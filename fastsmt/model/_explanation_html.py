@@ -1,19 +1,17 @@
-"""An explanation as plain text and as HTML."""
+"""An explanation as HTML: a whole page, or a fragment for a notebook."""
 
 import html
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 from typing import TYPE_CHECKING
+
+from fastsmt.model._explanation_text import feature_shares, main_reasons, printable
 
 if TYPE_CHECKING:
     from fastsmt.model._evidence import Marked
-    from fastsmt.model._explanation import Explanation, Phrase, RunnerUp
+    from fastsmt.model._explanation import Explanation, Phrase
 
-_REASONS = 3  # features named for each runner-up
-_CONTROLS = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 _STRONG = ("L", "R", "AL")  # the classes of letters that have a direction
 _HUES = (212, 28, 145, 330, 265, 52, 182)
 
@@ -47,55 +45,6 @@ _STYLE = """
 & .fs-other {display:grid; grid-template-columns:4.5em 1fr; gap:0 1.2em; margin:.6em 0}
 & .fs-other .fs-small {grid-column:2}
 """.replace("&", ".fastsmt-explanation")
-
-
-def as_text(explanation: "Explanation") -> str:
-    return "\n".join(_printable(line).rstrip() for line in _text_lines(explanation))
-
-
-def _text_lines(explanation: "Explanation") -> Iterator[str]:
-    yield from (explanation.source, explanation.text)
-    for note in explanation.notes:
-        yield from ("", note)
-    yield from ("", "Phrases, in the order of the translation")
-    for number, (segment, note, examples) in enumerate(explanation.phrases, 1):
-        start, end = segment.source_span
-        place = f"word {end}" if end == start + 1 else f"words {start + 1}-{end}"
-        yield f"{number:3}. {segment.source} -> {segment.target}  ({place})"
-        if note:
-            yield f"     {note}"
-        for source, target, learned in examples:
-            yield f"     {'learned' if learned else 'trained'}: {_bracketed(source)}"
-            yield f"              {_bracketed(target)}"
-    yield from ("", f"Score {explanation.score:.3f}, by feature")
-    shares = _shares(explanation)
-    for name, amount in explanation.contributions.items():
-        yield f"  {name:22}{amount:+10.3f}" + (f"{shares[name]:6.0%}" if name in shares else "")
-    if explanation.runners_up:
-        yield from ("", "Runners-up, and what sets them apart")
-    for other in explanation.runners_up:
-        yield f"{other.score - explanation.score:+9.3f}  {other.text}"
-        yield f"{'':11}{_reasons(other)}"
-
-
-def _bracketed(marked: "Marked") -> str:
-    return f"{marked.before} [{marked.phrase}] {marked.after}".strip()
-
-
-def _printable(text: str) -> str:
-    return _CONTROLS.sub(" ", text)
-
-
-def _shares(explanation: "Explanation") -> dict[str, float]:
-    """Contributions have either sign, so a share is of the sum of their sizes."""
-    amounts = explanation.contributions
-    sizes = {name: abs(amounts[name]) for name in amounts if name not in explanation._unshared}
-    return {name: size / sum(sizes.values()) for name, size in sizes.items()}
-
-
-def _reasons(other: "RunnerUp") -> str:
-    largest = islice(other.differences.items(), _REASONS)
-    return ", ".join(f"{name} {amount:+.3f}" for name, amount in largest)
 
 
 def as_page(explanation: "Explanation") -> str:
@@ -134,7 +83,7 @@ def _sections(explanation: "Explanation") -> Iterator[str]:
     for other in explanation.runners_up:
         gap = _div("amount", f"{other.score - explanation.score:+.3f}")
         text = _div("text", _escape(other.text), directions[1])
-        yield _div("other", gap + text + _div("small", _escape(_reasons(other))))
+        yield _div("other", gap + text + _div("small", _escape(main_reasons(other))))
 
     yield _heading("Where each pair was seen")
     for number, phrase in enumerate(explanation.phrases, 1):
@@ -143,7 +92,7 @@ def _sections(explanation: "Explanation") -> Iterator[str]:
 
 
 def _score_rows(explanation: "Explanation") -> Iterator[str]:
-    shares = _shares(explanation)
+    shares = feature_shares(explanation)
     for name, amount in explanation.contributions.items():
         cells = _div("text", _escape(name)) + _div("amount", f"{amount:+.3f}")
         if name in shares:
@@ -194,7 +143,7 @@ def _mark(marked: "Marked") -> str:
 
 
 def _escape(text: str) -> str:
-    return html.escape(_printable(text))
+    return html.escape(printable(text))
 
 
 def _direction(text: str) -> str:
