@@ -1,0 +1,1 @@
+"""Finds what is public, as facts under headings, for tests/public_surface.txt."""
