@@ -4,9 +4,22 @@ from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.model import Model
 from fastsmt.phrases._suffix_array import SuffixArrayTable
 
+_STAGES = (
+    "text",
+    "word links",
+    "language model",
+    "phrase table",
+    "operations",
+    "word classes",
+    "unknown words",
+    "tuning",
+    "saving",
+    "total",
+)
+
 
 def summarize(model: Model) -> str:
-    """A table for a model that has just been trained."""
+    """A table for a model that has just been trained. Stages overlap, so their times do too."""
     table = phrase_tables_of(model._features)[0]
     words = len(table._table.source_vocabulary), len(table._table.target_vocabulary)
     ngrams = [feature.part.counts for feature in model._features if feature.kind == "lm"]
@@ -22,10 +35,10 @@ def summarize(model: Model) -> str:
         else f"{len(table):,} phrase pairs",
         "tuning": describe_tuning(model),
     }
-    seconds = {**model._stage_seconds, "total": sum(model._stage_seconds.values())}
     return "\n".join(
-        f"{stage:<15}{spent:7.1f} s  {learned.get(stage, '')}".rstrip()
-        for stage, spent in seconds.items()
+        f"{stage:<15}{model._stage_seconds[stage]:7.1f} s  {learned.get(stage, '')}".rstrip()
+        for stage in _STAGES
+        if stage in model._stage_seconds
     )
 
 

@@ -2,13 +2,11 @@
 
 import contextlib
 import functools
-import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import InputWarning
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt._support.array_file import Stored, find_mapping, reading_saved
@@ -127,7 +125,7 @@ class LearnedText(LinkedText):
             return self._train()
 
     def _train(self) -> LearnedModels:
-        from fastsmt.lm._estimate import train_language_model
+        from fastsmt.lm._estimate import train_further_model
         from fastsmt.phrases._extract import extract_table
         from fastsmt.phrases._operations import train_operation_model
         from fastsmt.phrases._refining import smooth_by_good_turing
@@ -137,10 +135,10 @@ class LearnedText(LinkedText):
         table = extract_table(source, target, self.links, **settings["extraction"], threads=1)
         if settings["smoothed"] and len(self) >= _FEWEST_TO_SMOOTH:
             smooth_by_good_turing(table, 1)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)  # a few pairs give no discounts
-            ngrams = {"lm": train_language_model(target, settings["lm_order"], 1)}
-        ngrams["osm"] = train_operation_model(source, target, self.links, 1)
+        ngrams = {
+            "lm": train_further_model(target, settings["lm_order"], 1),
+            "osm": train_operation_model(source, target, self.links, 1),
+        }
         return LearnedModels(table, ngrams, len(self) / (len(self) + settings["training_pairs"]))
 
 

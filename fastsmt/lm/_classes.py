@@ -1,13 +1,11 @@
 """A long n-gram model over learned word classes (Wuebker et al. 2013)."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
@@ -29,17 +27,14 @@ class ClassModel:
 
     @classmethod
     def train(cls, corpus: Corpus, threads: int) -> "ClassModel":
-        from fastsmt.lm._estimate import MOST_FURTHER_NGRAMS, train_language_model
+        from fastsmt.lm._estimate import train_further_model
 
         count = min(_MOST_CLASSES, math.isqrt(len(corpus.vocabulary)))
         classes = learn_classes(corpus, count)
         names = Vocabulary.from_words(map(str, range(count)))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", InputWarning)  # no class is rare, as discounts expect
-            in_classes = Corpus(classes[corpus.words], corpus.offsets, names)
-            model = train_language_model(
-                in_classes, ORDER, threads, most_ngrams=MOST_FURTHER_NGRAMS
-            )
+        model = train_further_model(
+            Corpus(classes[corpus.words], corpus.offsets, names), ORDER, threads
+        )
         # A new word is most like those that were seen once.
         seen_once = classes[np.bincount(corpus.words, minlength=len(classes)) == 1]
         unknown = np.bincount(seen_once, minlength=1).argmax()

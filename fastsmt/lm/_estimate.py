@@ -1,6 +1,7 @@
 """From a corpus to a model: count, smooth, build the table."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from _fastsmt.lm.building import table_from_counted
 from _fastsmt.lm.counting import NgramCounter
@@ -18,7 +19,7 @@ from fastsmt.lm._smoothing import Estimator
 
 # The further features' models are pruned to this size, about 800 MB, which a corpus of some
 # 250,000 pairs reaches. Unpruned, each would outgrow the main model.
-MOST_FURTHER_NGRAMS = 30_000_000
+_MOST_FURTHER_NGRAMS = 30_000_000
 
 
 def train_language_model(
@@ -50,6 +51,14 @@ def train_language_model(
         # Handed over one at a time, so that each order is freed once it is in the table.
         smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
         return LanguageModel(table_from_counted(vocabulary, smoothed, threads, spill))
+
+
+def train_further_model(corpus: Corpus, order: int, threads: int) -> LanguageModel:
+    """A model behind a further feature. Fixed discounts do well enough, and no user can mend them."""
+    estimator = partial(kneser_ney, warn=False)
+    return train_language_model(
+        corpus, order, threads, estimator=estimator, most_ngrams=_MOST_FURTHER_NGRAMS
+    )
 
 
 def count_ngrams(corpus: Corpus, order: int, threads: int) -> Iterator[Ngrams]:

@@ -21,7 +21,9 @@ FIXED_DISCOUNTS = (0.5, 1.0, 1.5)
 _CHUNK = 1 << 17
 
 
-def kneser_ney(orders: Sequence[Ngrams], threads: int, kept: Kept | None = None) -> list[Weights]:
+def kneser_ney(
+    orders: Sequence[Ngrams], threads: int, kept: Kept | None = None, *, warn: bool = True
+) -> list[Weights]:
     """The weights of each order's n-grams. Those that are not `kept` leave theirs to back-off."""
     fixed = []
 
@@ -36,7 +38,7 @@ def kneser_ney(orders: Sequence[Ngrams], threads: int, kept: Kept | None = None)
     base = uniform_base(orders[0], kept)
     weights = interpolate_orders(orders, base, choose_discounts, kept, threads)
     weights[0].probabilities[BEGIN] = IMPOSSIBLE
-    if fixed:
+    if fixed and warn:
         _warn_of_fixed_discounts(fixed)
     return weights
 

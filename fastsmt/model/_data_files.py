@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from _fastsmt.support.errors import ModelError
-from _fastsmt.support.threads import starting_threads
+from _fastsmt.support.threads import starting_threads, until_stopped
 from fastsmt._support.array_file import Stored, file_state, open_array_file, serialize
 from fastsmt._support.files import PARTIAL_SUFFIX, file_errors
 from fastsmt._support.interrupts import temporary
@@ -137,7 +137,7 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
         with starting_threads():
             updates = [hasher.submit(_pass_on, block, digest.update) for block in blocks]
         with open(path, "xb") as file, progress(f"Saving the {stored.kind}", size, "bytes") as done:
-            for block in blocks:
+            for block in until_stopped(blocks):
                 done(_pass_on(block, file.write))
             file.flush()
             os.fsync(file.fileno())

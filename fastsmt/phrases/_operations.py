@@ -1,14 +1,11 @@
 """The operation sequence model: an n-gram model of how pairs are put together."""
 
-import warnings
-
 from _fastsmt.alignment.links import Links
 from _fastsmt.phrases.operation_corpus import OperationWriter
-from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._estimate import MOST_FURTHER_NGRAMS, train_language_model
+from fastsmt.lm._estimate import train_further_model
 
 ORDER = 5
 _PAIRS_A_CHUNK = 8192
@@ -24,8 +21,4 @@ def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
 def train_operation_model(
     source: Corpus, target: Corpus, links: Links, threads: int
 ) -> LanguageModel:
-    with warnings.catch_warnings():
-        # Fixed discounts do well enough here, and are nothing that a user could mend.
-        warnings.simplefilter("ignore", InputWarning)
-        operations = operations_of(source, target, links)
-        return train_language_model(operations, ORDER, threads, most_ngrams=MOST_FURTHER_NGRAMS)
+    return train_further_model(operations_of(source, target, links), ORDER, threads)

@@ -10,6 +10,7 @@ import json
 import os
 import shutil
 import tempfile
+import threading
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
@@ -25,8 +26,7 @@ from fastsmt._support.files import (
     replacing,
 )
 from fastsmt._support.progress import tell
-from fastsmt._support.spilling import release_all
-from fastsmt._support.workspace import SCRATCH_PREFIX, current_workspace
+from fastsmt._support.workspace import SCRATCH_PREFIX
 from fastsmt.model._data_files import DataFile, is_data_file_name, load_part, save_part
 from fastsmt.model._folder import UNFINISHED, check_destination
 
@@ -45,6 +45,8 @@ class Checkpoints:
             check_destination(output)
         if self._temp_dir is not None:
             check_writable(self._temp_dir)
+        self.can_resume = output is not None
+        self._changing = threading.RLock()  # stages finish on several threads
         self._path: str | None = None
         self._made: list[str] = []  # folders, from the innermost
         self._lock = contextlib.ExitStack()
@@ -59,20 +61,21 @@ class Checkpoints:
         with self._lock:
             if self._path is None:
                 return
-            if failure and self._output and self._stages:
+            if failure and self.can_resume and self._stages:
                 self._remove_leftovers(self._path)
             else:
                 _remove(self._path, self._made)
 
     def folder(self) -> str:
         """The work folder, which is made and locked on first use."""
-        if self._path is None:
-            self._path = self._open_folder()
-        return self._path
+        with self._changing:
+            if self._path is None:
+                self._path = self._open_folder()
+            return self._path
 
     def resume(self, fingerprint: Callable[[], str]) -> None:
         """Take up the stages of an earlier run, if it had this input and these settings."""
-        if self._output is None:
+        if not self.can_resume:
             return
         self._fingerprint = fingerprint()
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):  # none, or damaged
@@ -86,27 +89,27 @@ class Checkpoints:
                 warnings.warn(f"{message}: starting again", InputWarning, stacklevel=2)
         self._remove_leftovers(self.folder())
 
-    def part(self, name: str, part_type: type[Part], learn: Callable[[], Part]) -> Part:
-        """What a stage learns: now, or from the earlier run."""
-        with contextlib.suppress(Error, LookupError, TypeError):  # not finished, or damaged since
-            return self._load(name, part_type)
-        part, workspace = learn(), current_workspace()
-        spills = workspace is not None and workspace.spills
-        if self._output or spills:
-            self._note(name, {"file": save_part(self.folder(), part)._asdict()})
-        if spills:
-            part = self._load(name, part_type)
-            release_all()
+    def find_part(self, name: str, part_type: type[Part]) -> Part | None:
+        """What a stage learned, unless it is not finished, or has been damaged since."""
+        with contextlib.suppress(Error, LookupError, TypeError):
+            return self.load_part(name, part_type)
+        return None
+
+    def load_part(self, name: str, part_type: type[Part]) -> Part:
+        file = DataFile(**self._stages[name]["file"])
+        part: Part = load_part(self.folder(), file, part_type)
         return part
 
-    def facts(self, name: str, learn: Callable[[], Any]) -> Any:
-        """`part`, for a stage that learns JSON values."""
-        if name in self._stages:
-            return self._stages[name]["facts"]
-        facts = learn()
-        if self._output:
+    def keep_part(self, name: str, part: object) -> None:
+        self._note(name, {"file": save_part(self.folder(), part)._asdict()})
+
+    def find_facts(self, name: str) -> Any:
+        """The JSON values that a stage learned, or None."""
+        return self._stages.get(name, {}).get("facts")
+
+    def keep_facts(self, name: str, facts: Any) -> None:
+        if self.can_resume:
             self._note(name, {"facts": facts})
-        return facts
 
     def leave_to(self, owner: object) -> None:
         """Keep the files for as long as the unsaved model that is mapped from them."""
@@ -115,16 +118,12 @@ class Checkpoints:
             self._remove_leftovers(self._path)
             self._path = None
 
-    def _load(self, name: str, part_type: type[Part]) -> Part:
-        file = DataFile(**self._stages[name]["file"])
-        part: Part = load_part(self.folder(), file, part_type)
-        return part
-
     def _note(self, name: str, entry: dict[str, Any]) -> None:
-        stages = self._stages | {name: entry}
-        with replacing(os.path.join(self.folder(), _MARKER)) as file:
-            file.write(json.dumps({"fingerprint": self._fingerprint, "stages": stages}).encode())
-        self._stages = stages
+        with self._changing:
+            marker = {"fingerprint": self._fingerprint, "stages": self._stages | {name: entry}}
+            with replacing(os.path.join(self.folder(), _MARKER)) as file:
+                file.write(json.dumps(marker).encode())
+            self._stages[name] = entry
 
     def _open_folder(self) -> str:
         parent = self._temp_dir or self._output or tempfile.gettempdir()

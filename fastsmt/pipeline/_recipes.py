@@ -16,15 +16,8 @@ from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 # The kinds of feature that `features` can add or take away. The rest are always there.
 _CLASSIC_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-count")
-OPTIONAL_FEATURES = (
-    *_CLASSIC_FEATURES,
-    "osm",
-    "class-lm",
-    "counts",
-    "length-ratio",
-    "significance",
-    "fallback",
-)
+FURTHER_FEATURES = ("osm", "class-lm", "counts", "length-ratio", "significance", "fallback")
+OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *FURTHER_FEATURES)
 TABLES = ("tree", "suffix-array")
 
 

@@ -1,7 +1,7 @@
 """The stages of training, each from the last one's flat arrays to the next one's."""
 
-from collections.abc import Iterator
 from functools import partial
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.spilling import spill
 from fastsmt.alignment._aligner import METHODS_FOR_PHRASES, Aligner
 from fastsmt.alignment._symmetrize import choose_links
-from fastsmt.decoding._features import KINDS, Feature, new_feature, standard_features
+from fastsmt.decoding._features import Feature, new_feature, standard_features
 from fastsmt.decoding._memory import LinkedText, StoredAligner
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._estimate import train_language_model
@@ -23,7 +23,7 @@ from fastsmt.phrases._em import LEAVES_ONE_OUT, estimate_by_em
 from fastsmt.phrases._extract import extract_table
 from fastsmt.phrases._indexing import index_table
 from fastsmt.phrases._refining import prune_by_significance, smooth_by_good_turing
-from fastsmt.pipeline._further_features import FURTHER_FEATURES, Material
+from fastsmt.pipeline._further_features import FurtherFeatures
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, Recipe
 from fastsmt.pipeline._running import Runner
 
@@ -58,27 +58,27 @@ def learn_features(
     bitexts = [bitext, *extras.corpora]
     with runner.timing("text"):
         corpora = [_encode([each], runner.threads) for each in bitexts]
-    aligner = None
-    if bitext.links is None or extras.corpora:
-        learn = partial(_train_aligner, bitexts, corpora[0], recipe, seed)
-        aligner = runner.part("word links", StoredAligner, learn)
-    linked = [
-        runner.part("word links", LinkedText, partial(_link, each, sides, aligner))
-        for each, sides in zip(bitexts, [corpora[0], *(None for _ in extras.corpora)], strict=True)
+    texts: list[Corpus | Lines] = [*(target for _, target in corpora), *extras.monolingual]
+    models = [
+        runner.part_aside("language model", LanguageModel, partial(_language_model, text, recipe))
+        for text in (texts if "lm" in recipe.features else [])
     ]
+    further = FurtherFeatures(recipe, runner)
+    further.start_on_text(corpora[0][1])
+
+    aligner, linked = _link_words(bitexts, corpora[0], recipe, runner, seed)
+    further.start_on_links(*corpora[0], linked[0].links)
+
     table, *others = (
         runner.part("phrase table", PhraseTable, partial(_phrase_table, *sides, text, recipe))
         for sides, text in zip(corpora, linked, strict=True)
     )
-    texts: list[Corpus | Lines] = [*(target for _, target in corpora), *extras.monolingual]
-    models = [
-        runner.part("language model", LanguageModel, partial(_language_model, text, recipe))
-        for text in (texts if "lm" in recipe.features else [])
-    ]
+    beyond = further.finish(table)
+    tables = [table, *others, *extras.tables]
     features = _classic_features(
-        [table, *others, *extras.tables], [*models, *extras.language_models], recipe
+        tables, [*(get() for get in models), *extras.language_models], recipe
     )
-    features += _further_features(Material(*corpora[0], linked[0].links, table, recipe), runner)
+    features += beyond
     if aligner is not None:
         features.append(_aligner_feature(aligner, recipe, len(bitext.source)))
     if recipe.keep_corpus:
@@ -97,12 +97,18 @@ def _classic_features(
     return features
 
 
-def _further_features(material: Material, runner: Runner) -> Iterator[Feature]:
-    for kind, (stage, learn, options) in FURTHER_FEATURES.items():
-        if kind in material.recipe.features:
-            part_type: Any = KINDS[kind].part_type
-            part = runner.part(stage, part_type, partial(learn, material)) if stage else None
-            yield new_feature(kind, material.table, part, **options(material))
+def _link_words(
+    bitexts: list[Bitext], first: tuple[Corpus, Corpus], recipe: Recipe, runner: Runner, seed: int
+) -> tuple[StoredAligner | None, list[LinkedText]]:
+    """The aligner, if one is needed, and each bitext with its links."""
+    aligner = None
+    if any(each.links is None for each in bitexts):
+        learn = partial(_train_aligner, bitexts, first, recipe, seed)
+        aligner = runner.part("word links", StoredAligner, learn)
+    return aligner, [
+        runner.part("word links", LinkedText, partial(_link, each, sides, aligner))
+        for each, sides in zip_longest(bitexts, [first])
+    ]
 
 
 def _aligner_feature(aligner: StoredAligner, recipe: Recipe, pairs: int) -> Feature:

@@ -1,6 +1,8 @@
 """Training from end to end."""
 
+import importlib
 import os
+import time
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -125,37 +127,43 @@ def train(
         check_seed(seed),
     )
     extras = ExtraSources(extra_corpus, mono, lm, phrase_table)
+    started = time.perf_counter()
     threads, limit = check_threads(threads), check_memory(memory)
     with (
         showing_progress(check_flag("progress", progress)),
         Checkpoints(output, temp_dir) as checkpoints,
         connect(cluster) as executor,
         working_in(Workspace(limit, checkpoints.folder, executor)) as workspace,
+        Runner(checkpoints, workspace, threads) as runner,
     ):
-        runner = Runner(checkpoints, threads)
         with runner.timing("text"):
             text = read_text(source, target, dev, alignment, extras, settings, encoding, threads)
             workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
             checkpoints.resume(lambda: fingerprint(text, settings))
-        model = _learn_and_tune(text, settings, runner, workspace)
+        model = _learn_and_tune(text, settings, runner)
         if output is None:
             checkpoints.leave_to(model)
         else:
             with runner.timing("saving"):
+                runner.finish_writing()
                 write_folder(output, model._contents, link_from=checkpoints.folder())
                 model = load(output)
-    model._stage_seconds = runner.seconds
+    model._stage_seconds = runner.seconds | {"total": time.perf_counter() - started}
     return model
 
 
-def _learn_and_tune(text: Text, settings: Settings, runner: Runner, workspace: Workspace) -> Model:
+def _learn_and_tune(text: Text, settings: Settings, runner: Runner) -> Model:
+    if (tuning_set := text.tuning_set) is not None and runner.threads > 1:
+        runner.aside(lambda: importlib.import_module("fastsmt.tuning._scipy"))  # which is slow
     model = _learn(text.bitext, text, settings, runner)
-    if (tuning_set := text.tuning_set) is None:
+    if tuning_set is None:
         return model
 
     def tune() -> dict[str, Any]:
-        executor = workspace.executor
-        scratch = executor and os.path.join(workspace.folder(), f"{SCRATCH_PREFIX}tuning")
+        executor, scratch = runner.workspace.executor, None
+        if executor is not None:
+            runner.finish_writing()  # the workers map the stages' files
+            scratch = os.path.join(runner.workspace.folder(), f"{SCRATCH_PREFIX}tuning")
         tune_model(
             model,
             tuning_set,

@@ -8,10 +8,15 @@ import contextlib
 import mmap
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# Only the main thread gets Ctrl-C. Another that runs chunks is stopped through this.
+STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 # Chunks started ahead of the one awaited, for each thread: enough to ride out uneven chunks.
 _AHEAD = 4
@@ -41,6 +46,15 @@ def starting_threads() -> Iterator[None]:
         raise MemoryError("no room for another thread") from None
 
 
+def until_stopped(items: Iterable[Item]) -> Iterator[Item]:
+    """The items, or KeyboardInterrupt once this thread has been told to stop."""
+    stop = STOP.get()
+    for item in items:
+        if stop is not None and stop.is_set():
+            raise KeyboardInterrupt
+        yield item
+
+
 def map_in_order(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
@@ -48,6 +62,7 @@ def map_in_order(
 
     The first exception, Ctrl-C included, cancels the chunks that have not started.
     """
+    items = until_stopped(items)
     if threads <= 1:
         yield from map(work, items)
         return
