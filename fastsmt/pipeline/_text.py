@@ -84,10 +84,11 @@ def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None)
 def _tokenize(
     raw: tuple[Lines, Lines], alignment: Any, settings: Settings, encoding: str | None, threads: int
 ) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
-    (source_tokenizer, source), (target_tokenizer, target) = (
-        learn_tokenizer(lines, settings.tokenizer, language=language, threads=threads)
-        for lines, language in zip(raw, settings.languages or (None, None), strict=True)
-    )
+    def learn(side: int) -> tuple[Tokenizer, Lines]:
+        language = settings.languages and settings.languages[side]
+        return learn_tokenizer(raw[side], settings.tokenizer, language=language, threads=threads)
+
+    (source_tokenizer, source), (target_tokenizer, target) = map_in_order(learn, (0, 1), threads)
     links = None
     if alignment is not None:
         sides = map_in_order(Corpus.encode, [source, target], threads)

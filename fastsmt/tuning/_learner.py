@@ -1,13 +1,17 @@
 """What the optimisers that take sparse features share: a view of the pool that has no scales."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.metrics.formula import Formula
+from _fastsmt.support.threads import map_in_order, run_chunks
+from _fastsmt.tuning.gradients import mean_lead, mean_spread
 from _fastsmt.tuning.pool import Pool
 from fastsmt._support.checks import check_number
 from fastsmt.tuning._mert import Mert
@@ -16,8 +20,10 @@ from fastsmt.tuning._pool import NBestPool, Weights
 
 Vector: TypeAlias = NDArray[np.float64]
 
-# The model's scale is read from this many of each sentence's best hypotheses.
-_LEADERS = 10
+# The model's scale is how far the best hypothesis leads the one this many places lower: the many
+# poor ones do not count.
+_RIVAL = 5
+_HYPOTHESES_A_CHUNK = 1 << 15
 _RESAMPLES = 64
 # The metric's slope is measured over this share of a count.
 _NUDGE = 1e-5
@@ -43,12 +49,12 @@ class Learner(Optimizer):
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
         low, high = self.limits(weights)
         weights = weights.clip(low, high)
-        problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
+        problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed, threads)
         if not problem.gain_spread and problem.units.any() and not pool.sparse_names:
             # Where nothing matches yet the metric has no slope, but a line search needs none.
             search = Mert(restarts=0, frozen=self.frozen, bounds=self.bounds)
             weights = search.optimize(pool, weights, seed=seed, threads=threads)
-            problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed)
+            problem = Problem(pool._arrays, weights, (low, high), self.sparse_scale, seed, threads)
         if not problem.gain_spread or not problem.units.any():
             return weights
         found = self.learn(problem) / problem.scale
@@ -74,16 +80,17 @@ class Problem:
         limits: tuple[Weights, Weights],
         sparse_scale: float,
         seed: int,
+        threads: int = 1,
     ) -> None:
-        self.pool = pool
+        self.pool, self.threads = pool, threads
         self.sizes = np.diff(pool.offsets)
         self.random = np.random.default_rng(seed)
         scores = pool.model_scores(weights)
-        self.scale = 1 / (self._lead(scores) or 1)
+        self.scale = 1 / (mean_lead(pool, scores, _RIVAL) or 1)
         self.start = self.scale * weights
         self.low, self.high = self.scale * limits[0], self.scale * limits[1]
         # A change of one unit moves the model scores about as much, whichever weight it is made to.
-        spreads = np.array([self._spread(column) for column in pool.features.T])
+        spreads = np.array(list(map_in_order(partial(mean_spread, pool), pool.features.T, threads)))
         dense_units = np.divide(1, spreads, out=np.zeros(len(spreads)), where=spreads > 0)
         self.units = np.concatenate([dense_units, np.full(pool.sparse.width, sparse_scale)])
         self.units[self.low == self.high] = 0
@@ -91,7 +98,9 @@ class Problem:
         self.totals: Vector = chosen.sum(axis=0)
         self.metric = SmoothMetric(pool.formula, chosen, self.random)
         # How far the corpus's score moves with one sentence's choice of hypothesis.
-        self.gain_spread = self._spread(self.gains(self.metric.slope(self.totals)))
+        self.gain_spread = mean_spread(
+            pool, self.gains(self.metric.slope(self.totals)).astype(np.float32)
+        )
 
     def gains(self, slope: Vector) -> Vector:
         """What each hypothesis adds to the corpus's merit, to first order."""
@@ -104,22 +113,12 @@ class Problem:
         totals: Vector = self.pool.counts[rows].sum(axis=0)
         return totals
 
-    def sentence_sums(self, values: Vector) -> Vector:
-        """For each hypothesis, the sum of the values of its sentence."""
-        return np.add.reduceat(values, self.pool.offsets[:-1]).repeat(self.sizes)
-
-    def _lead(self, scores: Vector) -> float:
-        """How far the best hypothesis is ahead of its rivals; the many poor ones do not count."""
-        leaders = [np.sort(part)[-_LEADERS:] for part in np.split(scores, self.pool.offsets[1:-1])]
-        return float(np.mean([part[-1] - part[len(part) // 2 - 1] for part in leaders]))
-
-    def _spread(self, values: NDArray[np.floating]) -> float:
-        """The mean standard deviation of the values within a sentence, where it is not 0."""
-        starts = self.pool.offsets[:-1]
-        shifted = values.astype(np.float64) - values[starts].repeat(self.sizes)
-        means = np.add.reduceat(shifted, starts) / self.sizes
-        variances = np.add.reduceat(shifted**2, starts) / self.sizes - means**2
-        return float(np.sqrt(variances[variances > 0]).mean()) if (variances > 0).any() else 0.0
+    def sum_over_sentences(self, work: Callable[[int, int], Vector]) -> Vector:
+        """The sum of `work(first, last)` over runs of sentences, which the threads share."""
+        sentences = len(self.sizes)
+        size = -(-sentences // -(-len(self.pool.features) // _HYPOTHESES_A_CHUNK))
+        total: Vector = np.sum(run_chunks(work, sentences, size, self.threads), axis=0)
+        return total
 
 
 class SmoothMetric:
@@ -138,11 +137,16 @@ class SmoothMetric:
         self.ratios = np.exp(np.concatenate([noise, -noise]))
 
     def merit(self, totals: Vector) -> float:
-        return self.formula.direction * float(self.formula.score_rows(totals * self.ratios).mean())
+        return float(self._merits(totals[None])[0])
 
     def slope(self, totals: Vector) -> Vector:
         """The derivative of the merit by each count. A formula gives only values."""
         nudges = _NUDGE * np.abs(totals)
-        rises = [self.merit(totals + step) - self.merit(totals - step) for step in np.diag(nudges)]
-        slope: Vector = np.array(rises) / np.where(nudges, 2 * nudges, 1)
+        above, below = (self._merits(totals + sign * np.diag(nudges)) for sign in (1, -1))
+        slope: Vector = (above - below) / np.where(nudges, 2 * nudges, 1)
         return slope
+
+    def _merits(self, rows: Vector) -> Vector:
+        scores = self.formula.score_rows((rows[:, None] * self.ratios).reshape(-1, rows.shape[1]))
+        merits: Vector = self.formula.direction * scores.reshape(len(rows), -1).mean(axis=1)
+        return merits

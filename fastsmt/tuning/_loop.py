@@ -21,6 +21,8 @@ from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
 _COLLAPSE = 0.03
 # A brief search can be unlucky, so it takes this many that find nothing to end the loop.
 _ATTEMPTS = 3
+# When no more than this share of a round's hypotheses is new, the next would have the same pool.
+_FEW_NEW = 0.05
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,9 @@ def tune_weights(
 ) -> TuningResult:
     """Tune weights for `decode(weights, n, sparse_weights)`, whose lists have the best first.
 
-    It ends when a round brings nothing new, after `max_rounds`, or when the weights have settled:
-    the optimiser promises less than `min_gain` points, or `patience` rounds in a row have not
-    delivered that much over the best round.
+    It ends when a round brings next to nothing new, after `max_rounds`, or when the weights have
+    settled: the optimiser promises less than `min_gain` points, or `patience` rounds in a row have
+    not delivered that much over the best round.
     """
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
@@ -91,7 +93,8 @@ def tune_weights(
             lists = decode(dense.copy(), nbest, sparse)
             decoded = time.perf_counter()
             score, new = search.learn(proposal, lists)
-            goes_on = new and len(rounds) + 1 < max_rounds and search.idle_rounds < patience
+            settled = new <= _FEW_NEW * len(lists.text) or search.idle_rounds >= patience
+            goes_on = not settled and len(rounds) + 1 < max_rounds
             proposal = search.propose() if goes_on else None
             seconds = decoded - started, time.perf_counter() - decoded
             rounds.append(Round(dense, score, new, len(search.pool), *seconds))

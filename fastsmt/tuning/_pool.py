@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.pool import Pool, SeenHypotheses
@@ -140,9 +141,15 @@ class NBestPool:
         # Each sentence's new hypotheses follow its old ones.
         sentences = np.concatenate([_sentence_numbers(self.offsets), _sentence_numbers(offsets)])
         sources = np.argsort(sentences, kind="stable")
+
+        def join(old: NDArray[Any], new: NDArray[Any], axis: int) -> NDArray[Any]:
+            return np.concatenate([old, new], axis).take(sources, axis)
+
+        parts = (self.features.T, features.T, 1), (self.counts, counts, 0)
+        by_feature, all_counts = map_in_order(lambda part: join(*part), parts, self._threads)
         self._arrays = Pool(
-            np.concatenate([self.features.T, features.T], axis=1).take(sources, axis=1).T,
-            np.concatenate([self.counts, counts]).take(sources, axis=0),
+            by_feature.T,
+            all_counts,
             self.offsets + offsets,
             self._metric.formula,
             self._arrays.sparse.followed_by(sparse).take(sources),

@@ -9,13 +9,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.tuning.gradients import softmax, sum_counts, sum_features
+from _fastsmt.tuning.gradients import expect_counts, gain_gradient, softmax, sum_features
 from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
 from fastsmt.tuning._learner import Learner, Problem, Vector
 from fastsmt.tuning._pool import Weights
 
-# From the hypotheses' model scores to a loss, summed over sentences, and its derivative by each.
+# From the weights to a loss, summed over sentences, and its derivative by each.
 Loss: TypeAlias = Callable[[Vector], tuple[float, Vector]]
 
 _DRAWS_A_CHUNK = 2**18
@@ -69,9 +69,9 @@ class Objective:
 
     def __call__(self, point: Vector) -> tuple[float, Vector]:
         """The value and the gradient."""
-        pool, offset = self.problem.pool, point - self.center
-        value, derivatives = self.loss(pool.model_scores(self.weights_at(point)))
-        gradient = sum_features(pool, derivatives)[self.free] * self.units
+        offset = point - self.center
+        value, derivatives = self.loss(self.weights_at(point))
+        gradient = derivatives[self.free] * self.units
         return value + self.l2 / 2 * float((offset**2).sum()), gradient + self.l2 * offset
 
     def point_of(self, weights: Weights) -> Vector:
@@ -107,18 +107,33 @@ class Risk(_Smooth):
     def learn(self, problem: Problem) -> Weights:
         weights = problem.start
         for gamma in np.geomspace(self.last_gamma, self.first_gamma, self.stages)[::-1]:
-            weights = self.minimize(problem, partial(risk_loss, problem, gamma), weights)
+            weights = self.minimize(problem, risk_loss(problem, gamma), weights)
         return weights
 
 
-def risk_loss(problem: Problem, gamma: float, scores: Vector) -> tuple[float, Vector]:
-    probabilities, _ = softmax(problem.pool, gamma * scores)
-    totals = sum_counts(problem.pool, probabilities)
-    gains = probabilities * problem.gains(problem.metric.slope(totals))
-    derivatives = probabilities * problem.sentence_sums(gains) - gains
+def risk_loss(problem: Problem, gamma: float) -> Loss:
+    pool, probabilities = problem.pool, np.empty(len(problem.pool.features))
     # Measured from the start, so that L-BFGS's relative tolerance is one of the gain.
-    loss = problem.metric.merit(problem.totals) - problem.metric.merit(totals)
-    return loss / problem.gain_spread, derivatives * (gamma / problem.gain_spread)
+    first_merit = problem.metric.merit(problem.totals)
+
+    def risk(weights: Weights) -> tuple[float, Vector]:
+        sum_of = problem.sum_over_sentences
+        totals = sum_of(partial(expect_counts, pool, gamma * weights, probabilities))
+        gradient = sum_of(partial(gain_gradient, pool, probabilities, problem.metric.slope(totals)))
+        loss = first_merit - problem.metric.merit(totals)
+        return loss / problem.gain_spread, gradient * (-gamma / problem.gain_spread)
+
+    return risk
+
+
+def through_scores(problem: Problem, loss: Loss) -> Loss:
+    """A loss of the weights, from one of the hypotheses' model scores."""
+
+    def of_weights(weights: Weights) -> tuple[float, Vector]:
+        value, derivatives = loss(problem.pool.model_scores(weights))
+        return value, sum_features(problem.pool, derivatives)
+
+    return of_weights
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +183,7 @@ class Maxent(_Supervised):
             among_best, of_best = softmax(problem.pool, scores + handicaps)
             return of_all - of_best, probabilities - among_best
 
-        return negative_log_likelihood
+        return through_scores(problem, negative_log_likelihood)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,7 +218,7 @@ class Pro(_Supervised):
             pushes = [np.bincount(rows, errors, len(scores)) for rows in (worse, better)]
             return float(losses.sum()) / self.pairs, np.subtract(*pushes, dtype=np.float64)
 
-        return logistic_loss
+        return through_scores(problem, logistic_loss)
 
     def _draw_pairs(
         self, problem: Problem, gains: Vector, sentences: NDArray[np.intp]

@@ -33,7 +33,7 @@ def sparse_problem():
 def test_gradients_match_finite_differences(kind):
     problem = sparse_problem()
     gains = problem.gains(problem.metric.slope(problem.totals)) / problem.gain_spread
-    loss = partial(risk_loss, problem, 0.7) if kind is Risk else kind().loss(problem, gains)
+    loss = risk_loss(problem, 0.7) if kind is Risk else kind().loss(problem, gains)
     objective = Objective(problem, loss, 0.3)
     point = objective.point_of(problem.start) + 0.1
     steps = 1e-5 * np.eye(len(point))

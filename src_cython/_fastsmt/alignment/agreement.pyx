@@ -6,6 +6,7 @@ probability. In training, each pair is judged on the counts of all other pairs, 
 sampler, so that rare words cannot explain their neighbours by their own say-so.
 """
 
+cimport cython
 from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
@@ -18,6 +19,7 @@ from _fastsmt.alignment.links cimport LinksBuilder, add_link, end_pair, finish_l
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.bits cimport count_bits
 from _fastsmt.support.capacity cimport refill
+from _fastsmt.support.vectors cimport vectorized
 from _fastsmt.text.corpus cimport Corpus, CorpusView, Sentence, sentence_at
 
 import numpy as np
@@ -50,6 +52,9 @@ cdef struct Words:                 # one side, by word id
 
 cdef struct Scratch:
     Sentence sentences[2]
+    const SoftLink* own            # the pair's links in the last pass
+    Py_ssize_t own_count
+    double* jump_counts            # to add to; or NULL
     vector[Side] sides             # two for each level
     vector[float] counts           # source by target, as are the ratios
     vector[float] ratios[2]        # of generating that side's word from the other's
@@ -58,6 +63,7 @@ cdef struct Scratch:
     Trellis trellises[2]           # by the side generated
 
 
+@cython.final
 cdef class Agreement:
     """One pass over a corpus with fixed parameters. Any number of threads may share it."""
 
@@ -103,10 +109,9 @@ cdef class Agreement:
         with nogil:
             offsets.push_back(0)
             for pair in range(count):
-                if self.weigh_pair(
-                    &scratch, start + pair, own + starts[pair], starts[pair + 1] - starts[pair], 1
-                ):
-                    self.infer(&scratch, jumps if (start + pair) % jump_sample == 0 else NULL)
+                scratch.own, scratch.own_count = own + starts[pair], starts[pair + 1] - starts[pair]
+                scratch.jump_counts = jumps if (start + pair) % jump_sample == 0 else NULL
+                if vectorized(infer_pair, <void*>self, &scratch, start + pair, 1):
                     add_soft_links(&scratch, &links)
                 offsets.push_back(links.size())
         return (
@@ -122,11 +127,13 @@ cdef class Agreement:
         cdef Scratch scratch
         cdef Py_ssize_t pair
         cdef int which
+        scratch.own = NULL
+        scratch.own_count = 0
+        scratch.jump_counts = NULL
         with nogil:
             for pair in range(start, stop):
                 scores.push_back(0)
-                if self.weigh_pair(&scratch, pair, NULL, 0, 0):
-                    self.infer(&scratch, NULL)
+                if vectorized(infer_pair, <void*>self, &scratch, pair, 0):
                     add_best_links(&scratch, TARGET, &links[0])
                     add_best_links(&scratch, SOURCE, &links[1])
                     add_agreed_links(&scratch, self.settings.threshold, &links[2])
@@ -138,10 +145,7 @@ cdef class Agreement:
             copy_to_array(scores.data(), scores.size(), "float64"),
         )
 
-    cdef int weigh_pair(
-        self, Scratch* scratch, Py_ssize_t pair, const SoftLink* own, Py_ssize_t own_count,
-        int counted,
-    ) except -1 nogil:
+    cdef int weigh_pair(self, Scratch* scratch, Py_ssize_t pair, int counted) except -1 nogil:
         """Set up both trellises; return False if a side is empty. `counted` is 1 in training."""
         cdef size_t level
         cdef int which
@@ -163,8 +167,8 @@ cdef class Agreement:
             refill(scratch.ratios[which], cells, 1)
         for level in range(self.levels.size()):
             read_counts(
-                self.levels[level].lexicon, &scratch.sides[2 * level], own, own_count,
-                scratch.counts.data(),
+                self.levels[level].lexicon, &scratch.sides[2 * level], scratch.own,
+                scratch.own_count, scratch.counts.data(),
             )
             if level + 1 == self.levels.size():
                 self.count_likeness(scratch)
@@ -238,13 +242,20 @@ cdef class Agreement:
             trellis.empty[word] = self.settings.empty_weight * unlinked / usual
         return 0
 
-    cdef void infer(self, Scratch* scratch, double* jump_counts) noexcept nogil:
-        cdef int which
-        for which in range(2):
-            forward_backward(
-                &scratch.trellises[which], self.words[which].jumps,
-                jump_counts + which * 2 * JUMPS if jump_counts != NULL else NULL,
-            )
+
+cdef int infer_pair(
+    void* agreement, Scratch* scratch, Py_ssize_t pair, int counted
+) except -1 nogil:
+    """Fill in both trellises' posteriors; return False if a side is empty."""
+    cdef int which
+    if not (<Agreement>agreement).weigh_pair(scratch, pair, counted):
+        return False
+    for which in range(2):
+        forward_backward(
+            &scratch.trellises[which], (<Agreement>agreement).words[which].jumps,
+            scratch.jump_counts + which * 2 * JUMPS if scratch.jump_counts != NULL else NULL,
+        )
+    return True
 
 
 cdef inline float likeness(const Spelling* one, const Spelling* other) noexcept nogil:
