@@ -54,7 +54,7 @@ def train_language_model(
 
 
 def train_further_model(corpus: Corpus, order: int, threads: int) -> LanguageModel:
-    """A model behind a further feature. Fixed discounts do well enough, and no user can mend them."""
+    """A further feature's model. Fixed discounts get no warning, as no user can mend them."""
     estimator = partial(kneser_ney, warn=False)
     return train_language_model(
         corpus, order, threads, estimator=estimator, most_ngrams=_MOST_FURTHER_NGRAMS

@@ -12,7 +12,7 @@ from fastsmt._support import files, sharding, spilling
 from fastsmt.alignment import _hmm
 from fastsmt.model._folder import UNFINISHED, verify_folder
 from fastsmt.phrases import _extract, _walking
-from fastsmt.pipeline import _checkpoints
+from fastsmt.pipeline import _running
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:the text is too small"),
@@ -37,7 +37,7 @@ def interrupt(monkeypatch, pairs, stages, **options):
     with monkeypatch.context() as patch:
         watch(patch, lambda name: next(started) == stages and sys.exit())
         try:
-            fastsmt.train(pairs, **options)
+            fastsmt.train(pairs, **options | {"threads": 1})  # which keeps the stages in order
         except SystemExit:
             return True
     return False
@@ -45,13 +45,13 @@ def interrupt(monkeypatch, pairs, stages, **options):
 
 def watch(patch, notice):
     """Call `notice` with the name of each stage that really runs."""
-    for method in ("part", "facts"):
+    for method in ("_part", "facts"):
 
-        def watched(self, name, *rest, real=getattr(_checkpoints.Checkpoints, method)):  # noqa: B008
-            *types, learn = rest
-            return real(self, name, *types, lambda: (notice(name), learn())[1])
+        def watched(self, name, *rest, real=getattr(_running.Runner, method)):  # noqa: B008
+            *between, learn = rest
+            return real(self, name, *between, lambda: (notice(name), learn())[1])
 
-        patch.setattr(_checkpoints.Checkpoints, method, watched)
+        patch.setattr(_running.Runner, method, watched)
 
 
 @pytest.mark.parametrize(
