@@ -23,7 +23,7 @@ Vector: TypeAlias = NDArray[np.float64]
 # The model's scale is how far the best hypothesis leads the one this many places lower: the many
 # poor ones do not count.
 _RIVAL = 5
-_HYPOTHESES_A_CHUNK = 1 << 15
+_HYPOTHESES_A_CHUNK = 1 << 13
 _RESAMPLES = 64
 # The metric's slope is measured over this share of a count.
 _NUDGE = 1e-5

@@ -13,9 +13,16 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.tuning.sparse import SparseRows
-from fastsmt._support.checks import PathLike, check_choice, check_languages, check_threads
+from fastsmt._support.checks import (
+    PathLike,
+    check_choice,
+    check_flag,
+    check_languages,
+    check_threads,
+)
 from fastsmt._support.cluster import Cluster
 from fastsmt._support.plots import check_plotting
+from fastsmt._support.progress import showing_progress
 from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._features import (
     KINDS,
@@ -73,17 +80,20 @@ def tune(
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
     plot: PathLike | None = None,
+    progress: bool = False,
 ) -> float:
     """Change the weights of `model` to those that translate `source` best, and return the score.
 
     `source` and `references` are paths or lists of sentences, as for `fastsmt.score`. Without
-    `references`, `source` holds pairs. Each round decodes `nbest` hypotheses a sentence. Nothing
-    is written until you call `model.save`.
+    `references`, `source` holds pairs. Each of at most `max_rounds` rounds decodes `nbest`
+    hypotheses a sentence, from which `optimizer` (a name, as for `fastsmt.tuning.optimize`) finds
+    the weights that are best by `metric`. Nothing is written until you call `model.save`.
 
     `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
     "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
     score by round. `languages` chooses the sides of a TMX file (default: as in training).
-    `cluster` spreads the decoding, as for `Model.translate_batch`.
+    `cluster` spreads the decoding, as for `Model.translate_batch`. `progress` shows progress bars,
+    on a terminal.
     """
     if not isinstance(model, Model):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
@@ -92,18 +102,19 @@ def tune(
     languages = check_languages(languages) or model._languages
     tuning_set = read_tuning_set(source, references, encoding=encoding, languages=languages)
     warn_if_trained_on(model, tuning_set)
-    result = tune_model(
-        model,
-        tuning_set,
-        optimizer=optimizer,
-        metric=metric,
-        sparse_features=sparse_features,
-        nbest=nbest,
-        max_rounds=max_rounds,
-        seed=seed,
-        threads=check_threads(threads),
-        cluster=cluster,
-    )
+    with showing_progress(check_flag("progress", progress)):
+        result = tune_model(
+            model,
+            tuning_set,
+            optimizer=optimizer,
+            metric=metric,
+            sparse_features=sparse_features,
+            nbest=nbest,
+            max_rounds=max_rounds,
+            seed=seed,
+            threads=check_threads(threads),
+            cluster=cluster,
+        )
     if plot is not None:
         plot_rounds(result, metric, plot)
     return result.score

@@ -52,10 +52,12 @@ class NBestPool:
         tokenizer: str | None = None,
         lowercase: bool = False,
         threads: int | None = None,
+        encoding: str | None = None,
     ) -> None:
         threads = check_threads(threads)
         lists = _as_lists(hypotheses, features, sparse_features)
-        read = read_references(references, len(lists.offsets) - 1, "the list of n-best lists")
+        count = len(lists.offsets) - 1
+        read = read_references(references, count, "the list of n-best lists", encoding=encoding)
         prepared = prepare_metric(
             metric, read, tokenizer=tokenizer, lowercase=lowercase, threads=threads
         )
@@ -109,7 +111,8 @@ class NBestPool:
     ) -> int:
         """Add further n-best lists, and return how many of their hypotheses were new.
 
-        A hypothesis is new unless its sentence has one with the same text and features.
+        A hypothesis is new unless its sentence has one with the same text and features. The
+        arguments are those of `NBestPool`.
         """
         lists = _as_lists(hypotheses, features, sparse_features)
         with self._merging:

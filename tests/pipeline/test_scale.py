@@ -123,7 +123,7 @@ def test_a_run_is_picked_up_after_any_stage(pairs, tmp_path, monkeypatch, elsewh
     ],
 )
 def test_a_change_is_noticed(pairs, tmp_path, monkeypatch, change):
-    assert interrupt(monkeypatch, pairs, 5, output=tmp_path / "model", tune=False)
+    assert interrupt(monkeypatch, pairs, 6, output=tmp_path / "model", tune=False)
     options = {"source": pairs, "tune": False} | change(pairs)
     with pytest.warns(fastsmt.InputWarning, match="changed .* starting again"):
         fastsmt.train(**options, output=tmp_path / "model")
@@ -133,7 +133,7 @@ def test_a_change_is_noticed(pairs, tmp_path, monkeypatch, change):
 
 @pytest.mark.parametrize("damaged", ["stages.json", "phrase-table.*"])
 def test_a_damaged_stage_is_done_again(pairs, tmp_path, monkeypatch, damaged):
-    assert interrupt(monkeypatch, pairs, 5, output=tmp_path / "model", tune=False)
+    assert interrupt(monkeypatch, pairs, 6, output=tmp_path / "model", tune=False)
     [path] = (tmp_path / "model" / UNFINISHED).glob(damaged)
     path.write_bytes(path.read_bytes()[:100])
     for name in ("model", "fresh"):
