@@ -69,7 +69,8 @@ def _open(path: PathLike) -> contextlib.AbstractContextManager[Any]:
     if looks_like_text and not os.path.exists(name):
         raise MissingFileError(
             f"{name[:200]}: No such file or directory "
-            '(a string is a path; in Python, give sentences as a list: ["a sentence", ...])'
+            "(a string is a path: pipe sentences to a command, "
+            'or in Python, give sentences as a list: ["a sentence", ...])'
         )
     return open(name, "rb")
 
