@@ -86,7 +86,7 @@ def _table_scores(feature: Feature, common: Common) -> scoring.Feature:
         source = MergedSource(
             source, TableSource(common.learned.table._table, common.vocabulary, 0)
         )
-    return scoring.TableScores(source)
+    return pair_features.TableScores(source)
 
 
 def _reordering(feature: Feature, common: Common) -> scoring.Feature:
@@ -147,8 +147,8 @@ KINDS = {
     "counts": Kind("PairCounts", 0.01, lambda *_: pair_features.CountIndicators()),
     "length-ratio": Kind("LengthRatio", 0.02, lambda *_: pair_features.LengthRatio()),
     "significance": Kind("Significance", 0.01, _significance),
-    "word-count": Kind("WordPenalty", -0.15, lambda *_: scoring.WordCount()),
-    "phrase-count": Kind("PhrasePenalty", 0.05, lambda *_: scoring.PhraseCount()),
+    "word-count": Kind("WordPenalty", -0.15, lambda *_: pair_features.WordCount()),
+    "phrase-count": Kind("PhrasePenalty", 0.05, lambda *_: pair_features.PhraseCount()),
     "phrase-table": Kind("TranslationModel", 0.05, _table_scores, PhraseTable),
     "fallback": Kind("Fallback", (), _unscored, Fallback, tuned=False),
     "learned": Kind("Learned", (), _unscored, LearnedText, tuned=False),
@@ -157,7 +157,7 @@ KINDS = {
     "prefix": Kind("Prefix", 1.0, _prefix, tuned=False),  # only ever added for one call
     "sparse": Kind("Sparse", 0.0, _sparse, tuned=False),  # its weights are among its options
     "unknown-words": Kind(
-        "UnknownWordPenalty", 1.0, lambda *_: scoring.UnknownWords(), tuned=False
+        "UnknownWordPenalty", 1.0, lambda *_: pair_features.UnknownWords(), tuned=False
     ),
 }
 

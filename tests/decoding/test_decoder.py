@@ -7,6 +7,7 @@ import pytest
 import fastsmt
 from decoding_oracles import RandomSystem
 from fastsmt.decoding import Decoder, Segment
+from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
 
 TABLE = [
@@ -38,6 +39,16 @@ def test_a_hypothesis_tells_how_it_came_about(decoder):
 def test_the_table_limit_keeps_the_best_options():
     table = PhraseTable.read(TABLE[::-1])
     assert [each.text for each in Decoder(table, table_limit=2).nbest("das")] == ["the", "that"]
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_every_language_model_has_a_say_in_the_table_limit(count):
+    table = PhraseTable.read(TABLE)
+    with pytest.warns(fastsmt.InputWarning):
+        models = [LanguageModel.train(["the that this"], order=2)] * (count - 1)
+        models.append(LanguageModel.train(["this"], order=2))
+    decoder = Decoder(table, models, table_limit=1, weights={f"LM{count - 1}": 100})
+    assert decoder.translate("das") == "this"
 
 
 def test_new_weights_take_effect(decoder):

@@ -2,11 +2,10 @@
 """The word links of a corpus as flat arrays, and their `i-j` text form."""
 
 from libc.stdint cimport INT32_MAX, int32_t, int64_t
-from libc.string cimport memchr
 from libcpp.algorithm cimport sort
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
-from _fastsmt.support.numbers cimport append_integer, parse_count
+from _fastsmt.support.numbers cimport append_dashed, parse_dashed
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
 )
@@ -95,12 +94,9 @@ cdef class Links:
 
 cdef int parse_link(Text token, LinksBuilder* builder) except -1 nogil:
     """Add the link that `token` spells; return whether it spells one."""
-    cdef const char* dash = <const char*>memchr(token.data, c"-", token.size)
     cdef int64_t source = 0, target = 0
     if (
-        dash == NULL
-        or not parse_count(token.data, dash - token.data, &source)
-        or not parse_count(dash + 1, token.data + token.size - dash - 1, &target)
+        not parse_dashed(token.data, token.size, &source, &target)
         or max(source, target) >= INT32_MAX
     ):
         return False
@@ -113,9 +109,7 @@ cdef int write_pair(PairLinks pair, LinesBuilder* builder) except -1 nogil:
     for index in range(pair.count):
         if index:
             builder.data.push_back(c" ")
-        append_integer(&builder.data, pair.links[index].source)
-        builder.data.push_back(c"-")
-        append_integer(&builder.data, pair.links[index].target)
+        append_dashed(&builder.data, pair.links[index].source, pair.links[index].target)
     return end_line(builder)
 
 

@@ -6,9 +6,8 @@ from libc.stdlib cimport abs
 
 from _fastsmt.decoding.future cimport FutureCosts, GapCost, gap_cost
 from _fastsmt.decoding.options cimport Span
-from _fastsmt.decoding.scoring cimport (
-    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Position, Scoring
-)
+from _fastsmt.decoding.scoring cimport Position, Scoring
+from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from _fastsmt.support.bits cimport low_bits, lowest_bit
 from _fastsmt.support.hashing cimport extend_hash, pack_pair
 

@@ -3,21 +3,13 @@
 from libc.stdint cimport int32_t, int64_t
 from libcpp.string cimport string
 
+from _fastsmt.decoding.segments cimport Segment
 from _fastsmt.support.arrays cimport array_data
-from _fastsmt.support.numbers cimport append_integer
+from _fastsmt.support.numbers cimport append_dashed, append_integer
 from _fastsmt.text.escaping cimport append_escaped
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
 )
-
-cdef enum:
-    UNKNOWN_ORIGIN = -1
-
-
-cdef struct Segment:               # a row of Translations.segments
-    int32_t source_start, source_end
-    int32_t target_start, target_end
-    int32_t origin
 
 
 cdef struct Decoration:
@@ -49,19 +41,20 @@ cdef int append_phrase(
     string* output, Text* rest, const Segment* segment, const Decoration* decoration
 ) except -1 nogil:
     """Move the segment's words from `rest` to `output`."""
+    cdef bint unknown = segment.origin < 0
     cdef Text token
     for _ in range(segment.target_end - segment.target_start):
         if not next_token(rest, &token):
             break
-        if segment.origin == UNKNOWN_ORIGIN:
+        if unknown:
             output.append(decoration.prefix)
         append_escaped(output, token)
-        if segment.origin == UNKNOWN_ORIGIN:
+        if unknown:
             output.append(decoration.suffix)
         output.push_back(c" ")
     if decoration.spans and segment.target_end > segment.target_start:
         output.push_back(c"|")
-        append_pair(output, segment.source_start, segment.source_end - 1)
+        append_dashed(output, segment.source_start, segment.source_end - 1)
         output.append(<const char*>b"| ", 2)
     return 0
 
@@ -90,7 +83,7 @@ def format_columns(translations, bytes before_spans, bytes before_links):
             if with_links:
                 builder.data.append(links_label)
                 for index in range(link_offsets[hypothesis], link_offsets[hypothesis + 1]):
-                    append_pair(&builder.data, links[2 * index], links[2 * index + 1])
+                    append_dashed(&builder.data, links[2 * index], links[2 * index + 1])
                     builder.data.push_back(c" ")
             end_line(&builder)
     return finish_lines(&builder)
@@ -105,11 +98,5 @@ cdef int append_spans(string* output, const Segment* segment) except -1 nogil:
 
 cdef int append_span(string* output, int32_t start, int32_t end) except -1 nogil:
     if end - start > 1:
-        return append_pair(output, start, end - 1)
+        return append_dashed(output, start, end - 1)
     return append_integer(output, start)
-
-
-cdef int append_pair(string* output, int32_t first, int32_t second) except -1 nogil:
-    append_integer(output, first)
-    output.push_back(c"-")
-    return append_integer(output, second)

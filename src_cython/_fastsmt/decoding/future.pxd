@@ -12,7 +12,7 @@ from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.options cimport NO_EXIT, Lattice, OptionList, Span
-from _fastsmt.decoding.scoring cimport DISCONTINUOUS, MONOTONE, SWAP
+from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, SWAP
 from _fastsmt.support.capacity cimport refill
 
 

@@ -1,24 +1,20 @@
 """An n-gram model of the target words, or of their classes, as a feature."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, M_LN10
 from libc.stdint cimport int32_t, uint64_t
 
 from _fastsmt.decoding.ngram_notes cimport (
-    Notes, finish_notes, note_word, notes_size, prefetch_edge, score_end, score_phrase, start_notes,
-    state_size
+    Notes, finish_notes, hope_of, note_word, notes_size, prefetch_edge, score_end, score_phrase,
+    start_notes, state_size
 )
-from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Prospect, Scoring
+from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Scoring
 from _fastsmt.lm.table cimport NgramTable, NgramView, State, begin_sentence, prefetch_suffixes
 from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.hashing cimport extend_hash
 from _fastsmt.text.vocabulary cimport Vocabulary, built_spelling, find_word
 
-import math
-
 from _fastsmt.support.errors import ModelError
-
-cdef double LN10 = math.log(10)
 
 
 cdef class NgramFeature(Feature):
@@ -53,7 +49,7 @@ cdef class NgramFeature(Feature):
 
     cdef int join(self, Scoring* scoring) except -1:
         cdef const NgramView* model = &self.table.view
-        self.weight = scoring.weights[self.column] * self.share * LN10
+        self.weight = scoring.weights[self.column] * self.share * M_LN10
         return self.join_in_context(scoring, state_size(model.order - 1), notes_size(model))
 
     cdef inline int32_t model_id(self, Input* sentence, int32_t word) noexcept nogil:
@@ -73,7 +69,7 @@ cdef class NgramFeature(Feature):
             prefetch_suffixes(&self.table.view, words, index + 1)
 
     cdef int prepare(
-        self, Option* option, Input* sentence, float floor, Prospect* prospect
+        self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
         cdef const Pair* pair = &option.candidate.pair
         cdef Notes* notes = <Notes*>(<char*>option + self.notes_offset)
@@ -85,9 +81,12 @@ cdef class NgramFeature(Feature):
             note_word(&self.table.view, notes, self.model_id(sentence, pair.target[index]))
             if self.weight * notes.inside < floor:
                 break
-        prospect.estimate = self.weight * notes.inside
-        prospect.hope = max(self.weight, 0) * finish_notes(&self.table.view, notes)
+        finish_notes(&self.table.view, notes)
+        estimate[0] = self.weight * notes.inside
         return 0
+
+    cdef float hope(self, const Option* option) noexcept nogil:
+        return max(self.weight, 0) * hope_of(<const Notes*>(<char*>option + self.notes_offset))
 
     cdef void start(self, char* state) noexcept nogil:
         begin_sentence(&self.table.view, <State*>(state + self.state_offset))
@@ -121,4 +120,4 @@ cdef class NgramFeature(Feature):
         self, Extension* extension, bint last, float* values
     ) noexcept nogil:
         cdef uint64_t hash = 0
-        values[self.column] += self.share * LN10 * self.score(extension, last, &hash)
+        values[self.column] += self.share * M_LN10 * self.score(extension, last, &hash)

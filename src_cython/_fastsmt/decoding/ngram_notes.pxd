@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 from _fastsmt.lm.table cimport (
     EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Entry, Match, NgramView, State, extend_left,
-    home_entry, score_word
+    hash_state, home_entry, score_word
 )
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hashing cimport extend_hash
@@ -43,8 +43,11 @@ cdef inline size_t state_size(int32_t length) noexcept nogil:
 cdef inline void copy_history(
     const NgramView* model, const Context* history, Context* copy
 ) noexcept nogil:
-    if model.order == 5:       # the usual order gets a copy of known size, with no call
+    """The usual orders, of words and of classes, get a copy of known size, with no call."""
+    if model.order == 5:
         memcpy(copy, history, 4 * sizeof(Context))
+    elif model.order == 7:
+        memcpy(copy, history, 6 * sizeof(Context))
     else:
         memcpy(copy, history, (model.order - 1) * sizeof(Context))
 
@@ -52,14 +55,6 @@ cdef inline void copy_history(
 cdef inline void copy_state(const NgramView* model, const State* state, State* copy) noexcept nogil:
     copy.length = state.length
     copy_history(model, state.history, copy.history)
-
-
-cdef inline uint64_t hash_state(const State* state) noexcept nogil:
-    cdef uint64_t hash = 0
-    cdef int32_t index
-    for index in range(state.length):
-        hash = extend_hash(hash, state.history[index].word)
-    return hash
 
 
 cdef inline float rescore_word(
@@ -147,10 +142,18 @@ cdef inline void note_word(const NgramView* model, Notes* notes, int32_t word) n
     notes.length += 1
 
 
-cdef inline float finish_notes(const NgramView* model, Notes* notes) noexcept nogil:
-    """Return what a fitting context may add, in log10: more for a rarer first word."""
+cdef inline void finish_notes(const NgramView* model, Notes* notes) noexcept nogil:
     notes.signature = hash_state(state_of(model, notes))
-    return 1.3 - 0.1 * prefixes_of(notes).probability if notes.prefix_count else 0
+
+
+cdef inline double usual_hope() noexcept nogil:
+    """What a fitting context may add to a run's score, in log10."""
+    return 1.3
+
+
+cdef inline float hope_of(const Notes* notes) noexcept nogil:
+    """More for a rarer first word, and nothing where no n-gram can reach over the edge."""
+    return usual_hope() - 0.1 * prefixes_of(notes).probability if notes.prefix_count else 0
 
 
 cdef inline void prefetch_edge(

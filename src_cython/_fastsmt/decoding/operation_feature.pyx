@@ -5,16 +5,17 @@ on the gaps that the hypothesis has left. A pair with no jump inside, as most ar
 like a target phrase. The others are played through each time.
 """
 
+from libc.math cimport M_LN10
 from libc.stdint cimport int32_t, uint64_t
 
 from _fastsmt.decoding.ngram_notes cimport (
-    Notes, advance_state, copy_state, finish_notes, hash_state, note_word, notes_size,
-    prefetch_edge, score_end, score_phrase, start_notes, state_size
+    Notes, advance_state, copy_state, finish_notes, hope_of, note_word, notes_size, prefetch_edge,
+    score_end, score_phrase, start_notes, state_size, usual_hope
 )
 from _fastsmt.decoding.scoring cimport (
-    Candidate, Extension, Feature, Input, Option, Position, Prospect, Scoring
+    Candidate, Extension, Feature, Input, Option, Position, Scoring
 )
-from _fastsmt.lm.table cimport NgramTable, NgramView, State, begin_sentence
+from _fastsmt.lm.table cimport NgramTable, NgramView, State, begin_sentence, hash_state
 from _fastsmt.phrases.operations cimport (
     INSERT_GAP, JUMP_BACK, MOST_GAPS, Generation, link_words, order_generations, plan_jump,
     spell_generation, start_units
@@ -25,11 +26,7 @@ from _fastsmt.support.hashing cimport extend_hash
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport built_spelling, find_word
 
-import math
-
 from _fastsmt.support.errors import ModelError
-
-cdef double LN10 = math.log(10)
 
 cdef enum:                         # the columns
     PROBABILITY = 0                # natural logarithm
@@ -127,12 +124,15 @@ cdef class OperationFeature(Feature):
         cdef size_t notes = max(notes_size(&self.table.view), self.most_steps * sizeof(Step))
         for column in range(self.size):
             self.weights[column] = self.share * scoring.weights[self.column + column]
-        self.weights[PROBABILITY] *= LN10
+        self.weights[PROBABILITY] *= M_LN10
+        # A frequent phrase has thousands of pairs. Spelling out their operations is costly and
+        # would rule out few, so this feature sees only those that the first one lets through.
+        scoring.shortlist = not scoring.in_context.empty()
         state = sizeof(int32_t) + state_size(self.table.view.order - 1)
         return self.join_in_context(scoring, state, sizeof(Plan) + notes)
 
     cdef int prepare(
-        self, Option* option, Input* sentence, float floor, Prospect* prospect
+        self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
         cdef const NgramView* model = &self.table.view
         cdef Plan* plan = <Plan*>(<char*>option + self.notes_offset)
@@ -157,15 +157,20 @@ cdef class OperationFeature(Feature):
                 plan.step_count += 1
         cdef Cursor cursor
         cdef State state
-        cdef float inside = 0, hope = 1.3
+        cdef float inside
         cursor.covered[0] = cursor.covered[1] = cursor.at = cursor.gaps = state.length = 0
         if plan.straight:
-            inside, hope = notes.inside, finish_notes(model, notes)
+            finish_notes(model, notes)
+            inside = notes.inside
         else:
             inside = play_steps(model, plan, 0, &cursor, &state)
-        prospect.estimate = self.weigh(plan, inside, cursor.gaps)
-        prospect.hope = max(self.weights[PROBABILITY], 0) * hope
+        estimate[0] = self.weigh(plan, inside, cursor.gaps)
         return 0
+
+    cdef float hope(self, const Option* option) noexcept nogil:
+        cdef const Plan* plan = <const Plan*>(<const char*>option + self.notes_offset)
+        cdef float hope = hope_of(<const Notes*>(plan + 1)) if plan.straight else usual_hope()
+        return max(self.weights[PROBABILITY], 0) * hope
 
     cdef inline float weigh(self, const Plan* plan, float score, int32_t gaps) noexcept nogil:
         return (
@@ -193,17 +198,19 @@ cdef class OperationFeature(Feature):
         cdef int32_t* after = <int32_t*>(extension.after + self.state_offset)
         cdef int32_t start = extension.start - position.first_gap
         cdef State* state = <State*>(after + 1)
+        cdef const State* history = <const State*>(before + 1)
         cdef State jumped
-        cdef float score
+        cdef float score = 0
         cursor.covered[0], cursor.covered[1] = position.window, 0
         cursor.at, cursor.gaps = before[0] - position.first_gap, 0
         if plan.straight:
-            copy_state(model, <const State*>(before + 1), &jumped)
-            score = jump_to(model, cursor, &jumped, start)
-            score += score_phrase(model, <const Notes*>(plan + 1), &jumped, state, hash)
+            if start != cursor.at:
+                copy_state(model, history, &jumped)
+                score, history = jump_to(model, cursor, &jumped, start), &jumped
+            score += score_phrase(model, <const Notes*>(plan + 1), history, state, hash)
             cursor.at = start + extension.option.candidate.source_length
         else:
-            copy_state(model, <const State*>(before + 1), state)
+            copy_state(model, history, state)
             score = play_steps(model, plan, start, cursor, state)
             hash[0] = hash_state(state)
         after[0] = cursor.at + position.first_gap
@@ -237,7 +244,7 @@ cdef class OperationFeature(Feature):
         cdef uint64_t hash = 0
         cdef Cursor cursor
         values += self.column
-        values[PROBABILITY] += self.share * LN10 * self.score(extension, last, &cursor, &hash)
+        values[PROBABILITY] += self.share * M_LN10 * self.score(extension, last, &cursor, &hash)
         values[GAPS] -= self.share * cursor.gaps
         values[SOURCE_ONLY] -= self.share * self.plan(extension).source_only
         values[TARGET_ONLY] -= self.share * self.plan(extension).target_only

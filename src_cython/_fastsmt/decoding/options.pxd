@@ -1,10 +1,12 @@
+# The options for a sentence, as the search reads them: weighed, cut, and ranked by their bounds.
+
 from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport ORIENTATIONS, Guide, Input, Option, Phrase, Scoring
+from _fastsmt.decoding.scoring cimport Guide, Input, Option, Phrase, Scoring
 from _fastsmt.decoding.settings cimport Settings
-from _fastsmt.phrases.table cimport Pair
+from _fastsmt.phrases.table cimport ORIENTATIONS, Pair
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.support.hash_table cimport HashTable
 

@@ -11,24 +11,19 @@ from libcpp.algorithm cimport pop_heap, push_heap, stable_sort
 
 from _fastsmt.decoding.ordering cimport best_first, index_in, score_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
-    ORIENTATIONS, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
-    Phrase, Prospect, Scoring, SparseFeature, add_values_alone
+    NO_REORDERING, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
+    Phrase, Scoring, SparseFeature, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
-from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair, link_cells
+from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES, Pair, link_cells
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport add_word
 
-cdef float[REORDERING_SCORES] NO_REORDERING = [0, 0, 0, 0, 0, 0]
 cdef uint32_t ONE_LINK = 1
-
-# With more than a few features in context, the first alone draws up a shortlist, of so many times
-# the limit. A frequent phrase has thousands of pairs, and the others' estimates would rule out few.
-cdef size_t FEW_FEATURES = 2
-cdef size_t SHORTLIST = 2
+cdef size_t SHORTLIST = 2          # pairs on a shortlist, for each that is kept
 
 
 cdef class OptionCache:
@@ -97,32 +92,36 @@ cdef inline float score_alone(Job* job, const Candidate* candidate) except? -1 n
 
 
 cdef inline int prepare_option(
-    Job* job, Option* option, size_t features, float floor, Prospect* total
+    Job* job, Option* option, size_t features, float floor, float* total
 ) except -1 nogil:
-    cdef Prospect part
+    """Sum the estimates of the first `features` in context, unless they fall below `floor`."""
+    cdef float estimate
     cdef size_t index
-    total[0] = Prospect(0, 0)
-    option.later = 0
+    total[0] = option.later = 0
     for index in range(features):
-        part = Prospect(0, 0)
+        estimate = 0
         (<Feature>job.scoring.in_context[index]).prepare(
-            option, job.sentence, floor - total.estimate, &part
+            option, job.sentence, floor - total[0], &estimate
         )
-        total.estimate += part.estimate
-        # Hoping on every feature at once tries far more extensions, for next to no gain.
-        total.hope += part.hope if index == 0 else 0
-        option.later += part.estimate if index > 0 else 0
-        if total.estimate < floor:
+        total[0] += estimate
+        option.later += estimate if index > 0 else 0
+        if total[0] < floor:
             break
     return 0
+
+
+cdef inline float hope_for(Job* job, const Option* option) noexcept nogil:
+    """Only the first feature's: hoping on all tries far more extensions, for next to no gain."""
+    if job.scoring.in_context.empty():
+        return 0
+    return (<Feature>job.scoring.in_context[0]).hope(option)
 
 
 cdef int keep_best_pairs(Job* job, size_t limit, size_t features) except -1 nogil:
     """Keep the `limit` best pairs, by their scores alone and the first `features`' estimates."""
     cdef Lattice* lattice = job.lattice
     cdef size_t index
-    cdef float floor = -INFINITY, score
-    cdef Prospect prospect
+    cdef float floor = -INFINITY, score, estimate
     if not 0 < limit < lattice.pairs.size():
         return 0
     lattice.trial.resize(job.scoring.option_size // 8)
@@ -133,8 +132,8 @@ cdef int keep_best_pairs(Job* job, size_t limit, size_t features) except -1 nogi
         score = score_alone(job, &option.candidate)
         if score < floor:
             continue
-        prepare_option(job, option, features, floor - score, &prospect)
-        score += prospect.estimate
+        prepare_option(job, option, features, floor - score, &estimate)
+        score += estimate
         if score < floor:
             continue
         lattice.keys.push_back(best_first(score, index))
@@ -210,9 +209,8 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
     cdef const float* weights = job.scoring.reordering_weights
     cdef const float* reordering
     cdef Option* option
-    cdef Prospect prospect
     cdef int32_t index, entry, exit
-    cdef float alone
+    cdef float alone, estimate
     options.count = job.lattice.pairs.size()
     options.option_size = job.scoring.option_size
     options.rankings = <Ranked*>(options + 1)
@@ -229,9 +227,9 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
         for entry in range(ORIENTATIONS):
             option.entry[entry] = alone + weights[entry] * reordering[entry]
             option.exit[entry] = weights[ORIENTATIONS + entry] * reordering[ORIENTATIONS + entry]
-        prepare_option(job, option, job.scoring.in_context.size(), -INFINITY, &prospect)
-        note_estimates(options, option, prospect.estimate)
-        job.lattice.scores[index] = prospect.estimate + prospect.hope
+        prepare_option(job, option, job.scoring.in_context.size(), -INFINITY, &estimate)
+        note_estimates(options, option, estimate)
+        job.lattice.scores[index] = estimate + hope_for(job, option)
     for entry in range(ORIENTATIONS):
         for exit in range(ORIENTATIONS):
             rank_options(job, options, entry, exit)
@@ -243,7 +241,6 @@ cdef int add_phrase(
 ) except -1 nogil:
     cdef uint64_t key = <uint64_t>phrase.key * job.scoring.sources.size() + source.origin
     cdef const OptionList* options = cache.find(key) if phrase.key != UNCACHED else NULL
-    cdef size_t features = job.scoring.in_context.size()
     if options == NULL:
         job.sentence.phrase = &job.sentence.tokens[phrase.start]
         job.source_length = phrase.length
@@ -253,9 +250,9 @@ cdef int add_phrase(
         source.list_pairs(job.sentence, &phrase, &job.lattice.pairs)
         if job.lattice.pairs.empty():
             return 0
-        if features > FEW_FEATURES:
+        if job.scoring.shortlist:
             keep_best_pairs(job, SHORTLIST * source.limit, 1)
-        keep_best_pairs(job, source.limit, features)
+        keep_best_pairs(job, source.limit, job.scoring.in_context.size())
         if phrase.key == UNCACHED:
             options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
         else:

@@ -1,10 +1,53 @@
-"""Features of a phrase pair's counts and lengths. A pair with no counts gets 0 for the former."""
+"""Features of a phrase pair alone. A pair with no counts gets 0 from those that use them."""
 
+from cpython.ref cimport PyObject
 from libc.math cimport fabs, log, log1p
+from libc.stdint cimport int32_t
 
-from _fastsmt.decoding.scoring cimport Candidate, Feature
+from _fastsmt.decoding.scoring cimport UNKNOWN_WORD, Candidate, Feature, OptionSource, Scoring
 from _fastsmt.phrases.significance cimport significance
 from _fastsmt.phrases.table cimport Pair
+
+
+cdef class WordCount(Feature):
+    """Minus the number of target words."""
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        values[self.column] -= candidate.pair.target_length
+
+
+cdef class PhraseCount(Feature):
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        values[self.column] += 1
+
+
+cdef class UnknownWords(Feature):
+    """-100 for each word that no source translates by itself."""
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        if candidate.origin == UNKNOWN_WORD:
+            values[self.column] -= 100
+
+
+cdef class TableScores(Feature):
+    """The scores that one option source gives its own pairs."""
+
+    cdef OptionSource source
+
+    def __init__(self, OptionSource source not None):
+        self.source = source
+        self.size = source.score_count
+
+    cdef int join(self, Scoring* scoring) except -1:
+        self.source.origin = scoring.sources.size()
+        scoring.sources.push_back(<PyObject*>self.source)
+        return Feature.join(self, scoring)
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        cdef int32_t index
+        if candidate.origin == self.source.origin:
+            for index in range(self.size):
+                values[self.column + index] += candidate.pair.scores[index]
 
 
 cdef class CountIndicators(Feature):

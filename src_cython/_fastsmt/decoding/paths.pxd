@@ -13,8 +13,7 @@ from libcpp.vector cimport vector
 from _fastsmt.decoding.graph cimport Arc, Graph
 from _fastsmt.decoding.options cimport NO_EXIT
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
-from _fastsmt.decoding.scoring cimport ORIENTATIONS
-from _fastsmt.phrases.table cimport Pair
+from _fastsmt.phrases.table cimport ORIENTATIONS, Pair
 from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
 from _fastsmt.support.hashing cimport extend_hash

@@ -8,7 +8,7 @@ from libc.string cimport memcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Prospect, Scoring
+from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Scoring
 from _fastsmt.phrases.table cimport MAX_PHRASE_LENGTH
 from _fastsmt.support.hashing cimport extend_hash, hash_bytes
 from _fastsmt.text.lines cimport Text
@@ -71,7 +71,7 @@ cdef class PrefixFeature(Feature):
         return 1
 
     cdef int prepare(
-        self, Option* option, Input* sentence, float floor, Prospect* prospect
+        self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
         cdef Word* words = <Word*>(<char*>option + self.notes_offset)
         cdef const int32_t* target = option.candidate.pair.target

@@ -6,18 +6,12 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.operations cimport Units
-from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
+from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES, Pair
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.support.hash_table cimport HashTable
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyBuilder
 
-
-cdef enum:
-    MONOTONE = 0
-    SWAP = 1
-    DISCONTINUOUS = 2
-    ORIENTATIONS = 3
 
 cdef enum:
     UNCACHED = -1                  # a `Phrase.key`
@@ -57,11 +51,6 @@ cdef struct Option:                # a candidate that made the cut; the features
     float exit[ORIENTATIONS]       # what is added, by orientation towards the next
 
 
-cdef struct Prospect:              # a guess at the weighted score in context
-    float estimate                 # with no context at all
-    float hope                     # how much a fitting context is likely to add
-
-
 cdef struct Position:              # where a hypothesis stands in the source sentence
     uint64_t window                # bit i: the word at first_gap + i is covered
     int32_t first_gap
@@ -90,6 +79,7 @@ cdef struct Scoring:
     int32_t state_size             # bytes, for all features together
     int32_t option_size            # bytes, with the notes
     bint context_only_costs        # no estimate is above 0, so a sum of some bounds them all
+    bint shortlist                 # the first feature in context thins a phrase's pairs out alone
     float context_weight           # what one nat of context is worth: the search's unit of score
     # Distortion and reordering steer the search itself, so it scores them. Columns may be -1.
     int32_t distortion_column
@@ -100,8 +90,11 @@ cdef struct Scoring:
     float reordering_weights[REORDERING_SCORES]
 
 
+cdef float NO_REORDERING[REORDERING_SCORES]    # zeros, for a pair that is in no table
+
+
 cdef class OptionSource:
-    cdef int32_t origin
+    cdef int32_t origin            # its place in `Scoring.sources`
     cdef readonly int32_t score_count
     cdef Py_ssize_t limit          # options kept for a phrase
 
@@ -130,8 +123,9 @@ cdef class Feature:
     cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
     cdef int prepare(
-        self, Option* option, Input* sentence, float floor, Prospect* prospect
+        self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil
+    cdef float hope(self, const Option* option) noexcept nogil
     cdef void start(self, char* state) noexcept nogil
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil
     cdef void add_context_values(

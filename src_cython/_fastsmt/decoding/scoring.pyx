@@ -1,4 +1,4 @@
-"""The two interfaces that the search is written against, and the features that need no state."""
+"""The interfaces that the search is written against, and the Scorer that sets it up with them."""
 
 from cpython.ref cimport PyObject
 from libc.math cimport fabs
@@ -47,7 +47,7 @@ cdef class Feature:
     """One or more columns of the log-linear model. An instance serves one Scorer.
 
     A feature of the phrase pair alone overrides `add_values`. One that needs context overrides
-    `join`, to ask for its bytes, and the four methods after `add_values`.
+    `join`, to ask for its bytes, and the methods after `add_values`.
     """
 
     def __cinit__(self):
@@ -79,9 +79,16 @@ cdef class Feature:
         """Add the candidate's values to this feature's columns."""
 
     cdef int prepare(
-        self, Option* option, Input* sentence, float floor, Prospect* prospect
+        self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
-        """Write the option's notes and prospect. It may give up on an estimate below `floor`."""
+        """Write the option's notes, and its weighted score with no context if that is not 0.
+
+        It may give up on an estimate below `floor`.
+        """
+        return 0
+
+    cdef float hope(self, const Option* option) noexcept nogil:
+        """How much a fitting context is likely to add to a prepared option's estimate."""
         return 0
 
     cdef void start(self, char* state) noexcept nogil:
@@ -118,47 +125,6 @@ cdef class Unscored(Feature):
 
     cdef int join(self, Scoring* scoring) except -1:
         return 0
-
-
-cdef class WordCount(Feature):
-    """Minus the number of target words."""
-
-    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
-        values[self.column] -= candidate.pair.target_length
-
-
-cdef class PhraseCount(Feature):
-    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
-        values[self.column] += 1
-
-
-cdef class UnknownWords(Feature):
-    """-100 for each word that no source translates by itself."""
-
-    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
-        if candidate.origin == UNKNOWN_WORD:
-            values[self.column] -= 100
-
-
-cdef class TableScores(Feature):
-    """The scores that one option source gives its own pairs."""
-
-    cdef OptionSource source
-
-    def __init__(self, OptionSource source not None):
-        self.source = source
-        self.size = source.score_count
-
-    cdef int join(self, Scoring* scoring) except -1:
-        self.source.origin = scoring.sources.size()
-        scoring.sources.push_back(<PyObject*>self.source)
-        return Feature.join(self, scoring)
-
-    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
-        cdef int32_t index
-        if candidate.origin == self.source.origin:
-            for index in range(self.size):
-                values[self.column + index] += candidate.pair.scores[index]
 
 
 cdef class Distortion(Feature):
@@ -211,6 +177,7 @@ cdef class Scorer:
         scoring.state_size = 0
         scoring.option_size = sizeof(Option)
         scoring.context_only_costs = True
+        scoring.shortlist = False
         scoring.context_weight = 0
         scoring.distortion_column = -1
         scoring.distortion_weight = 0

@@ -1,3 +1,8 @@
+# The memory of the stack search, which one thread reuses from sentence to sentence.
+#
+# A finished stack's hypotheses are grouped by position. A group and a span open a grid, whose
+# rows are tried cell by cell. The cells that are accepted recombine into the next hypotheses.
+
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -5,8 +10,9 @@ from _fastsmt.decoding.coverage cimport Gap, Move
 from _fastsmt.decoding.future cimport FutureCosts
 from _fastsmt.decoding.graph cimport Graph
 from _fastsmt.decoding.options cimport Lattice, OptionList, Ranked, Span
-from _fastsmt.decoding.scoring cimport ORIENTATIONS, Extension, Position, Scoring
+from _fastsmt.decoding.scoring cimport Extension, Position, Scoring
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.phrases.table cimport ORIENTATIONS
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.support.hash_table cimport HashTable
 

@@ -15,19 +15,15 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from _fastsmt.decoding.bands cimport (
-    NONE, queue_cell, queue_row, set_band_width, spread_lowest_band
-)
+from _fastsmt.decoding.bands cimport NONE, queue_cell, queue_row, set_band_width, spread_lowest_band
 from _fastsmt.decoding.coverage cimport NO_SWAP, Gap, Move, gap_from, hash_position, plan_move
 from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
 from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
-from _fastsmt.decoding.scoring cimport (
-    DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP, Extension, Feature, Option, Position, Scoring,
-    start_states
-)
+from _fastsmt.decoding.scoring cimport Extension, Feature, Option, Position, Scoring, start_states
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.capacity cimport check_count, refill

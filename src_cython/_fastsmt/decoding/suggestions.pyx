@@ -4,24 +4,16 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcmp, memset
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport UNCACHED, Guide, Input, Phrase
+from _fastsmt.decoding.scoring cimport NO_REORDERING, UNCACHED, Guide, Input, Phrase
 from _fastsmt.phrases.table cimport (
-    MAX_PHRASE_LENGTH, REORDERING_SCORES, FrozenTable, Node, Pair, descend, find_root, first_pair,
-    read_pair
+    FrozenTable, Node, Pair, descend, find_root, first_pair, read_pair
 )
 from _fastsmt.support.arena cimport allocate
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 from _fastsmt.text.vocabulary cimport VocabularyView, add_word, find_word
 
-import numpy as np
-
-from _fastsmt.support.errors import ArgumentTypeError, InputError
-
-cdef enum:
-    LONGEST_TARGET = 1000
-
-cdef float[REORDERING_SCORES] NO_REORDERING = [0, 0, 0, 0, 0, 0]
+from _fastsmt.decoding.suggestion_index import index_suggestions
 
 
 cdef struct Word:                  # a word of the batch; one more follows the last
@@ -48,7 +40,7 @@ cdef class Suggestions(Guide):
 
     cdef Lines targets
     cdef FrozenTable table
-    cdef list arrays               # keeps what the pointers point to
+    cdef object index              # keeps what the pointers point to
     cdef Py_ssize_t line_count
     cdef const int64_t* first_word     # for each line, and one more
     cdef const Word* words
@@ -59,34 +51,13 @@ cdef class Suggestions(Guide):
         self, Lines lines not None, spans, Lines targets not None, scores, walls, *,
         bint exclusive, place, FrozenTable table=None,
     ):
-        lengths, target_lengths = lines.count_tokens(), targets.count_tokens()
-        spans = checked_positions("spans", spans, 3, lengths, place)
-        walls = checked_positions("walls", walls, 2, lengths, place)
-        scores = checked_scores(scores, len(spans))
-        check_sizes(spans, target_lengths, place)
-
-        rows = np.lexsort((-spans[:, 2], spans[:, 1], spans[:, 0]))
-        if exclusive:
-            rows = rows[usable_alone(spans[rows].tolist(), place)]
-        first_word = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
-        starts = first_word[spans[rows, 0]] + spans[rows, 1]
-        ends = first_word[spans[rows, 0]] + spans[rows, 2]
-        barriers = np.union1d(first_word, first_word[walls[:, 0]] + walls[:, 1])
-
-        self.arrays = []
-        self.targets, self.table = targets, table
-        self.first_word = <const int64_t*>self.keep(first_word, "int64")
-        self.words = <const Word*>self.keep(index_words(starts, ends, barriers, exclusive), "int64")
-        self.suggestions = <const Suggestion*>self.keep(
-            np.column_stack([ends - starts, rows, target_lengths[rows]]), "int64"
-        )
-        self.scores = <const float*>self.keep(scores, "float32")
-        self.line_count, self.score_count = len(lines), scores.shape[1]
-
-    cdef const void* keep(self, array, str dtype) except? NULL:
-        array = np.ascontiguousarray(array, dtype)
-        self.arrays.append(array)
-        return array_data(array, dtype)
+        index = index_suggestions(lines, spans, targets, scores, walls, exclusive, place)
+        self.index, self.targets, self.table = index, targets, table
+        self.first_word = <const int64_t*>array_data(index.first_word, "int64")
+        self.words = <const Word*>array_data(index.words, "int64")
+        self.suggestions = <const Suggestion*>array_data(index.suggestions, "int64")
+        self.scores = <const float*>array_data(index.scores, "float32")
+        self.line_count, self.score_count = len(lines), index.scores.shape[1]
 
     cdef inline const Word* words_of(self, Input* sentence) noexcept nogil:
         """NULL for a sentence that cannot be the one that this guide was made for."""
@@ -177,87 +148,3 @@ cdef void borrow_reordering(
         ) == 0:
             pair.reordering = known.reordering
             return
-
-
-cdef index_words(starts, ends, barriers, bint exclusive):
-    """The fields of each Word. Positions count through the batch; the last barrier is its end."""
-    positions = np.arange(barriers.max() + 1)
-    words = np.zeros((len(positions), 3), np.int64)
-    words[:, 0] = np.searchsorted(starts, positions)
-    if exclusive:
-        depth = np.bincount(starts, minlength=len(words)) - np.bincount(ends, minlength=len(words))
-        words[1:, 1] = np.cumsum(np.cumsum(depth) > 0)[:len(words) - 1]
-    words[:, 2] = barriers.take(np.searchsorted(barriers, positions, "right"), mode="clip")
-    return words
-
-
-cdef usable_alone(list spans, place):
-    """Which spans, sorted by start and then longest first, fit in a cover of all their words.
-
-    A span inside another is usable only if it and its siblings fill that one. Every gap that the
-    search can leave is then a row of whole spans and free words, so it meets no dead end.
-    """
-    parents, unfilled, around = {}, {}, []
-    for span in dict.fromkeys(map(tuple, spans)):
-        line, start, end = span
-        parent = None
-        while around and parent is None:
-            outer = around.pop()
-            if outer[0] == line and outer[2] > start:
-                parent = outer
-        if parent is not None:
-            if parent[2] < end:
-                raise InputError(
-                    f"{place(line)}: the forced translations of words {parent[1]}-{parent[2] - 1} "
-                    f"and {start}-{end - 1} overlap, so they cannot both be used; remove one"
-                )
-            unfilled[parent] -= end - start
-            around.append(parent)
-        around.append(span)
-        parents[span], unfilled[span] = parent, end - start
-    usable = {}
-    for span, parent in parents.items():
-        usable[span] = parent is None or (usable[parent] and unfilled[parent] == 0)
-    return np.array([usable[tuple(span)] for span in spans], bool)
-
-
-cdef checked_positions(name, rows, columns, lengths, place):
-    """Rows of a line and positions in it."""
-    rows = np.asarray(rows)
-    if rows.size == 0:
-        return np.empty((0, columns), np.int64)
-    if rows.ndim != 2 or rows.shape[1] != columns or rows.dtype.kind not in "iu":
-        raise ArgumentTypeError(f"{name} must be rows of {columns} integers")
-    rows = rows.astype(np.int64)
-    if rows.min() < 0 or rows[:, 0].max() >= len(lengths):
-        raise InputError(f"{name} must lie within the {len(lengths)} lines")
-    outside = rows[:, 1:].max(axis=1) > lengths[rows[:, 0]]
-    refuse_any(outside, rows, place, f"{name} must lie within the line")
-    return rows
-
-
-cdef checked_scores(scores, count):
-    scores = np.array(scores, np.float32)
-    if scores.ndim != 2 or len(scores) != count or not np.isfinite(scores).all():
-        raise InputError("there must be a row of finite scores for each span")
-    return scores
-
-
-cdef check_sizes(spans, target_lengths, place):
-    if len(target_lengths) != len(spans):
-        raise InputError("there must be one target for each span")
-    lengths = spans[:, 2] - spans[:, 1]
-    refuse_any(lengths < 1, spans, place, "a span must have at least one word")
-    refuse_any(
-        lengths > <int>MAX_PHRASE_LENGTH, spans, place,
-        f"a translated span can have at most {<int>MAX_PHRASE_LENGTH} words; split it",
-    )
-    refuse_any(
-        target_lengths > <int>LONGEST_TARGET, spans, place,
-        f"a given translation can have at most {<int>LONGEST_TARGET} words; split it",
-    )
-
-
-cdef refuse_any(wrong, rows, place, message):
-    if wrong.any():
-        raise InputError(f"{place(int(rows[wrong.argmax(), 0]))}: {message}")

@@ -10,12 +10,13 @@ from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, OptionCache, Span, build_lattice
 from _fastsmt.decoding.paths cimport NO_STEP, Paths, next_path, start_paths
 from _fastsmt.decoding.scoring cimport (
-    ORIENTATIONS, Candidate, Extension, Feature, Guide, Input, Position, Scorer, Scoring,
-    SparseFeature, add_values_alone, start_states
+    Candidate, Extension, Feature, Guide, Input, Position, Scorer, Scoring, SparseFeature,
+    add_values_alone, start_states
 )
 from _fastsmt.decoding.search cimport Search, run_search
+from _fastsmt.decoding.segments cimport Segment
 from _fastsmt.decoding.settings cimport Settings
-from _fastsmt.phrases.table cimport is_linked
+from _fastsmt.phrases.table cimport ORIENTATIONS, is_linked
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.arrays cimport copy_to_array
 from _fastsmt.support.capacity cimport refill
@@ -25,12 +26,6 @@ from _fastsmt.text.lines cimport (
 from _fastsmt.text.vocabulary cimport built_spelling, start_vocabulary
 
 from _fastsmt.decoding.results import Translations
-
-
-cdef struct Segment:               # a phrase of a hypothesis; ends are one past the last word
-    int32_t source_start, source_end
-    int32_t target_start, target_end
-    int32_t origin
 
 
 cdef struct Link:

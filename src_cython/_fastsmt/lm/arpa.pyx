@@ -26,7 +26,7 @@ from _fastsmt.text.vocabulary cimport (
 import numpy as np
 
 from _fastsmt.lm.ngrams import Listing
-from _fastsmt.lm.table import MARKERS
+from _fastsmt.lm.table import DAMAGED, MARKERS
 from _fastsmt.support.errors import InputError, ModelError
 
 cdef enum:
@@ -217,7 +217,7 @@ def format_ngrams(
         words.resize(slots.size() * length)
         copy_into(cursors, slots)
         if not trace_words(&table.view, length, cursors.data(), cursors.size(), words.data()):
-            raise ModelError("a language model is damaged")
+            raise ModelError(DAMAGED)
         for index in range(slots.size()):
             entry = &entries[slots[index]]
             print_line(

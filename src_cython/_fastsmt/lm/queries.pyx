@@ -6,17 +6,16 @@ space parts words, and a sentence's score is summed in single precision.
 
 cimport cython
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t
 from libc.string cimport memchr
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.lm.table cimport (
-    MAX_ORDER, USUAL_REACH, Context, Match, NgramTable, NgramView, State as History,
-    begin_sentence, marker_index, prefetch_probes, score_word
+    MAX_ORDER, USUAL_REACH, Context, Match, NgramTable, NgramView, State as History, begin_sentence,
+    hash_state, marker_index, prefetch_probes, score_word
 )
 from _fastsmt.support.hash_table cimport ABSENT
-from _fastsmt.support.hashing cimport extend_hash
 from _fastsmt.text.escaping cimport unescape
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport VocabularyView, find_word
@@ -76,11 +75,7 @@ cdef class State:
         return compare(&self.state, &other.state) <= 0
 
     def __hash__(self):
-        cdef uint64_t hash = 0
-        cdef int32_t index
-        for index in range(self.state.length):
-            hash = extend_hash(hash, self.state.history[index].word)
-        return <Py_hash_t>hash
+        return <Py_hash_t>hash_state(&self.state)
 
     def __copy__(self):
         cdef State copy = State.__new__(State)

@@ -152,6 +152,14 @@ cdef inline void begin_sentence(const NgramView* model, State* state) noexcept n
         state.history[0].backoff = model.entries[0][model.begin].backoff
 
 
+cdef inline uint64_t hash_state(const State* state) noexcept nogil:
+    cdef uint64_t hash = 0
+    cdef int32_t index
+    for index in range(state.length):
+        hash = extend_hash(hash, state.history[index].word)
+    return hash
+
+
 cdef inline void prefetch_suffixes(
     const NgramView* model, const int32_t* words, Py_ssize_t count
 ) noexcept nogil:

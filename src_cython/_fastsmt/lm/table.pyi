@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 
+DAMAGED: str
 HIGHEST_ORDER: int
 MARKERS: tuple[str, str, str]
 

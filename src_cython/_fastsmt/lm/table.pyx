@@ -11,6 +11,7 @@ from _fastsmt.text.vocabulary cimport Vocabulary, find_word
 
 from _fastsmt.support.errors import ModelError
 
+DAMAGED = "a language model is damaged"
 HIGHEST_ORDER = MAX_ORDER
 MARKERS = ("<unk>", "<s>", "</s>")     # in the order of their ids
 
@@ -37,7 +38,7 @@ cdef class NgramTable:
             and all(map(_is_order, self.entries, self.counts))
             and len(self.entries[0]) == len(vocabulary) + len(MARKERS) <= WORD_MASK
         ):
-            raise ModelError("a language model is damaged")
+            raise ModelError(DAMAGED)
         self.view.order = len(self.entries)
         self.view.unknown = vocabulary.view.size
         self.view.begin = vocabulary.view.size + 1

@@ -1,11 +1,10 @@
 """Matches hypotheses against their own list's expected n-gram counts (DeNero et al. 2009)."""
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.metrics.ngrams cimport ROOT, NgramTree, count_occurrence, reset_ngrams
+from _fastsmt.metrics.ngrams cimport ROOT, NgramTree, child_key, count_occurrence, reset_ngrams
 from _fastsmt.support.hash_table cimport find_or_add
-from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus, Sentence, sentence_at
 
 import numpy as np
@@ -30,9 +29,7 @@ cdef int expect(Consensus* consensus, Sentence hypothesis, double probability) e
         node = ROOT
         for position in range(start, min(start + ORDER, hypothesis.length)):
             node = find_or_add(
-                &tree.children,
-                pack_pair(<uint32_t>node, hypothesis.words[position]),
-                tree.children.count + 1,
+                &tree.children, child_key(node, hypothesis.words[position]), tree.children.count + 1
             )
             consensus.expected[node] += probability
             consensus.occurrences.push_back(<int32_t>node)

@@ -3,7 +3,7 @@
 # The n-grams of one sentence's references form a prefix tree, small enough to stay in the nearest
 # cache while any number of hypotheses are counted against it.
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.capacity cimport check_count, refill
@@ -36,6 +36,10 @@ cdef inline int reset_ngrams(NgramTree* tree, int order, int64_t expected_ids) e
     return reset_table(&tree.children, order * expected_ids)
 
 
+cdef inline uint64_t child_key(int64_t node, int32_t next_id) noexcept nogil:
+    return pack_pair(<uint32_t>node, next_id)
+
+
 cdef inline int32_t count_occurrence(Ngram* ngram, int32_t visit) noexcept nogil:
     ngram.count = 1 + ngram.count * (ngram.visit == visit)
     ngram.visit = visit
@@ -56,7 +60,7 @@ cdef inline int add_reference(
         node = ROOT
         for position in range(start, min(start + tree.order, length)):
             unused = tree.children.count + 1
-            node = find_or_add(&tree.children, pack_pair(<uint32_t>node, ids[position]), unused)
+            node = find_or_add(&tree.children, child_key(node, ids[position]), unused)
             ngram = &tree.nodes[node]
             ngram.limit = max(ngram.limit, count_occurrence(ngram, tree.visit))
     return 0
@@ -73,7 +77,7 @@ cdef inline void add_matches(
     for start in range(length):
         node = ROOT
         for position in range(start, min(start + tree.order, length)):
-            node = find_value(&tree.children, pack_pair(<uint32_t>node, ids[position]))
+            node = find_value(&tree.children, child_key(node, ids[position]))
             if node == ABSENT:
                 break
             ngram = &tree.nodes[node]

@@ -2,17 +2,16 @@
 
 cimport cython
 from libc.math cimport exp, log
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
 from _fastsmt.metrics.formula cimport Formula
 from _fastsmt.metrics.ngrams cimport (
-    ROOT, Ngram, NgramTree, add_matches, add_reference, reset_ngrams
+    ROOT, Ngram, NgramTree, add_matches, add_reference, child_key, reset_ngrams
 )
 from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
-from _fastsmt.support.hashing cimport pack_pair
 from _fastsmt.text.corpus cimport Corpus, Sentence, sentence_at
 
 import numpy as np
@@ -60,10 +59,6 @@ cdef inline double length_penalty(double length, double reference_length) noexce
         return 0
     cdef double shortfall = log(length / reference_length) / log(1.5)
     return exp(log(0.5) * shortfall * shortfall)
-
-
-cdef inline uint64_t child_key(int64_t node, int32_t word) noexcept nogil:
-    return pack_pair(<uint32_t>node, word)
 
 
 @cython.final

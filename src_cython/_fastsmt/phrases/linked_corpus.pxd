@@ -1,3 +1,5 @@
+# The owner of a `LinkedText`, and of the word table from which its tokens get their weights.
+
 from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
@@ -17,14 +19,18 @@ cdef struct LinkedSide:
 cdef class LinkedCorpus:
     cdef readonly object source_words      # with the boundaries
     cdef readonly object target_words
+    cdef object source_tokens              # the bytes of a `Token` for each of those
+    cdef object target_tokens
     cdef LinkedText text
     cdef LinkedSide source
     cdef LinkedSide target
     cdef HashTable link_counts             # the word table: (source word, target word) to links
-    cdef HashTable far_links
+    cdef HashTable far_links               # as in LinkedText
     cdef const int32_t* links              # source and target position of each, in its sentence
     cdef const int64_t* link_offsets
     cdef list _arrays                      # keeps alive what the pointers lead to
+
+    cdef object list_far_links(self)       # their keys, as an array
 
 
 cdef inline Span sentence_span(const LinkedSide* side, int32_t sentence) noexcept nogil:

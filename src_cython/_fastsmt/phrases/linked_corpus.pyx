@@ -5,10 +5,11 @@ from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, NEAR, ORIENTATIONS, Limits, LinkedText, Projection, Reach, Span, Token, empty_reach,
+    BOUNDARY, MAX_POSITIONS, NEAR, Limits, LinkedText, Projection, Reach, Span, Token, empty_reach,
     grow_reach, is_unlinked, last_stop, length_of, orientation_after, orientation_before, project,
     span_of
 )
+from _fastsmt.phrases.table cimport ORIENTATIONS
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table, slot_for
@@ -19,9 +20,6 @@ import numpy as np
 
 from _fastsmt.support.errors import InputError
 
-cdef enum:
-    MAX_POSITIONS = 2_147_000_000  # leaves room to look a little past any 32-bit position
-
 
 cdef class LinkedCorpus:
     """Call `add_links` on all sentences, on one thread, and then `weigh_words` on all."""
@@ -30,8 +28,8 @@ cdef class LinkedCorpus:
         if not len(source) == len(target) == len(links):
             raise InputError("the source, the target and the links differ in length")
         self._arrays = [source.offsets, target.offsets, links.positions, links.offsets]
-        self.source_words = lay_out(&self.source, source, self._arrays)
-        self.target_words = lay_out(&self.target, target, self._arrays)
+        self.source_words, self.source_tokens = lay_out(&self.source, source)
+        self.target_words, self.target_tokens = lay_out(&self.target, target)
         self.links = <const int32_t*>array_data(links.positions, "int32")
         self.link_offsets = <const int64_t*>array_data(links.offsets, "int64")
         reset_table(&self.link_counts, 0)
@@ -60,14 +58,17 @@ cdef class LinkedCorpus:
 
     def to_arrays(self):
         """All that extraction reads, once the words are weighed: see `SourceTree`."""
-        slots = copy_to_array(self.far_links.slots.data(), 2 * self.far_links.slots.size(), "int64")
         return {
             "source_words": self.source_words,
             "target_words": self.target_words,
-            "source_tokens": self._arrays[4],
-            "target_tokens": self._arrays[5],
-            "far_links": slots[::2][slots[1::2] != ABSENT],
+            "source_tokens": self.source_tokens,
+            "target_tokens": self.target_tokens,
+            "far_links": self.list_far_links(),
         }
+
+    cdef object list_far_links(self):
+        slots = copy_to_array(self.far_links.slots.data(), 2 * self.far_links.slots.size(), "int64")
+        return slots[::2][slots[1::2] != ABSENT]
 
     def count_orientations(self, int32_t start, int32_t stop, *, int32_t max_length, bint tight):
         """How often the pairs of these sentences have each of the six orientations."""
@@ -102,19 +103,18 @@ cdef class LinkedCorpus:
         return rows - (sources.start, sources.start, targets.start, targets.start)
 
 
-cdef object lay_out(LinkedSide* side, Corpus corpus, list arrays):
-    """Make room for a side's tokens and counts; return its words with their boundaries."""
+cdef tuple lay_out(LinkedSide* side, Corpus corpus):
+    """Make room for a side's counts; return its words with their boundaries, and its tokens."""
     if len(corpus.words) + len(corpus) >= MAX_POSITIONS:
         raise InputError(f"phrases can be extracted from at most {MAX_POSITIONS:,} words a side")
     words = np.insert(corpus.words, corpus.offsets, BOUNDARY)
     tokens = np.empty(len(words) * sizeof(Token), "uint8")
-    arrays.append(tokens)
     side.words = <const int32_t*>array_data(words, "int32")
     side.tokens = <Token*>array_data(tokens, "uint8")
     side.offsets = corpus.view.offsets
     side.totals.resize(len(corpus.vocabulary))
     side.unlinked.resize(len(corpus.vocabulary))
-    return words
+    return words, tokens
 
 
 cdef void link_boundaries(LinkedCorpus corpus, int32_t source, int32_t target) noexcept nogil:

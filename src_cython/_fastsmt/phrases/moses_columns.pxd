@@ -7,15 +7,11 @@ from libc.math cimport isfinite, log
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memchr, memset
 
-from _fastsmt.phrases.table cimport MAX_PHRASE_LENGTH, link_cells
+from _fastsmt.phrases.table cimport LOWEST_SCORE, MAX_PHRASE_LENGTH, link_cells
 from _fastsmt.phrases.writing cimport set_link
 from _fastsmt.support.hashing cimport extend_hash, hash_bytes
-from _fastsmt.support.numbers cimport parse_count, parse_number
+from _fastsmt.support.numbers cimport parse_dashed, parse_number
 from _fastsmt.text.lines cimport Text, next_token
-
-
-cdef enum:
-    LOWEST_SCORE = -100    # Moses's floor for the logarithm of a probability
 
 
 cdef struct Line:
@@ -106,15 +102,11 @@ cdef inline int read_links(
 ) except -1 nogil:
     """Read the next column, of `i-j` links, into a bit matrix."""
     cdef Text rest = next_column(line), token
-    cdef const char* dash
     cdef int64_t source = 0, target = 0
     memset(links, 0, link_cells(source_length, target_length) * sizeof(uint32_t))
     while next_token(&rest, &token):
-        dash = find_byte(token.data, token.data + token.size, c"-")
         if not (
-            dash != NULL
-            and parse_count(token.data, dash - token.data, &source)
-            and parse_count(dash + 1, token.data + token.size - dash - 1, &target)
+            parse_dashed(token.data, token.size, &source, &target)
             and source < source_length
             and target < target_length
         ):

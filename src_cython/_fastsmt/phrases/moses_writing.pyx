@@ -13,12 +13,12 @@ from libcpp.algorithm cimport sort
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from _fastsmt.phrases.moses_columns cimport LOWEST_SCORE
 from _fastsmt.phrases.table cimport (
-    MAX_PHRASE_LENGTH, NODE_HEADER, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, FrozenTable, Node,
-    Pair, TableView, find_root, first_pair, has_valid_words, is_linked, read_child, read_pair
+    LOWEST_SCORE, MAX_PHRASE_LENGTH, OWN_ROW, PAIR_HEADER, REORDERING_SCORES, FrozenTable, Node,
+    Pair, TableView, child_word, find_root, first_pair, has_valid_words, is_linked, read_child,
+    read_pair
 )
-from _fastsmt.support.numbers cimport append_integer, append_number
+from _fastsmt.support.numbers cimport append_dashed, append_number
 from _fastsmt.text.escaping cimport append_escaped
 from _fastsmt.text.lines cimport LinesBuilder, Text, end_line
 from _fastsmt.text.vocabulary cimport VocabularyView, same_text, spelling_of
@@ -81,9 +81,7 @@ cdef int append_links(string* output, const Pair* pair, int32_t source_length) e
         for source in range(source_length):
             if is_linked(pair, source, target):
                 output.push_back(c" ")
-                append_integer(output, source)
-                output.push_back(c"-")
-                append_integer(output, target)
+                append_dashed(output, source, target)
     return 0
 
 
@@ -194,7 +192,7 @@ cdef class TableFormatter:
         if node.pair_count:
             self.push_step(SEPARATOR, node)
         for index in range(node.child_count):
-            word = self.view.cells[node.cell + NODE_HEADER + index]
+            word = child_word(self.view, node, index)
             if word >= <uint32_t>self.view.source_size:
                 refuse_damage()
             if not read_child(self.view, node, index, &child):

@@ -6,7 +6,7 @@
 
 from libc.stdint cimport INT32_MAX, int32_t, uint32_t
 
-from _fastsmt.phrases.table cimport link_cells
+from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, SWAP, link_cells
 from _fastsmt.phrases.writing cimport set_link
 from _fastsmt.support.bits cimport lowest_bit
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_value
@@ -16,9 +16,7 @@ from _fastsmt.support.hashing cimport pack_pair
 cdef enum:
     BOUNDARY = -1          # the word between sentences
     NEAR = 32              # the bits in `Token.near`, and no fewer than the words in any phrase
-
-cdef enum:
-    MONOTONE, SWAP, DISCONTINUOUS, ORIENTATIONS
+    MAX_POSITIONS = 2_147_000_000  # leaves room to look a little past any 32-bit position
 
 
 cdef struct Token:

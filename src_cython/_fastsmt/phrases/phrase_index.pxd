@@ -1,3 +1,5 @@
+# One side's positions, ordered so that each phrase's occurrences are one run.
+
 from libc.stdint cimport int32_t
 
 from _fastsmt.phrases.occurrences cimport Side

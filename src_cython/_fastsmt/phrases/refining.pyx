@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from _fastsmt.phrases.scoring cimport SOURCE_GIVEN_TARGET, TARGET_GIVEN_SOURCE
 from _fastsmt.phrases.significance cimport significance
 from _fastsmt.phrases.table cimport (
-    NODE_HEADER, FrozenTable, Node, Pair, TableView, find_root, first_pair, read_child, read_pair
+    FrozenTable, Node, Pair, TableView, child_word, find_root, first_pair, read_child, read_pair
 )
 from _fastsmt.phrases.writing cimport Child, append_node
 from _fastsmt.support.arrays cimport array_data, copy_to_array
@@ -100,7 +100,7 @@ cdef int copy_node(
     cdef Node child
     for index in range(node.child_count):
         if read_child(table, node, index, &child):
-            copy_node(table, &child, table.cells[node.cell + NODE_HEADER + index], pruning)
+            copy_node(table, &child, child_word(table, node, index), pruning)
     cdef uint32_t children = pruning.children.size() - first_child
     cdef uint32_t pairs = keep_pairs(table, node, pruning)
     cdef int64_t cell

@@ -1,18 +1,18 @@
 # From the counts of a pair to its scores.
 
 from libc.math cimport log
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint32_t, uint8_t
 from libc.string cimport memset
 
-from _fastsmt.phrases.occurrences cimport MONOTONE, ORIENTATIONS, SWAP
-from _fastsmt.phrases.table cimport OWN_ROW, REORDERING_SCORES
+from _fastsmt.phrases.table cimport (
+    LOWEST_SCORE, MONOTONE, ORIENTATIONS, OWN_ROW, REORDERING_SCORES, SWAP
+)
 
 
 cdef enum:                 # the columns of Moses's table
     SOURCE_GIVEN_TARGET, SOURCE_LEXICAL, TARGET_GIVEN_SOURCE, TARGET_LEXICAL, TRANSLATION_SCORES
 
 cdef enum:
-    LOWEST_SCORE = -100    # the logarithm of 0, as Moses has it
     SMALL_COUNTS = 1024
     RARE = 3               # pairs seen up to this often have 145 distributions, which fit the rows
     RARE_KEYS = 1024       # five counts of two bits

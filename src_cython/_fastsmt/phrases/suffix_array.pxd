@@ -1,3 +1,5 @@
+# A phrase table that stores the linked corpus, and extracts a phrase's pairs when asked for them.
+
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 

@@ -8,8 +8,8 @@ from libcpp.vector cimport vector
 
 from _fastsmt.phrases.linked_corpus cimport LinkedCorpus
 from _fastsmt.phrases.occurrences cimport (
-    BOUNDARY, Limits, LinkedText, Projection, Span, Token, inner_links, is_unlinked, length_of,
-    span_count, span_of
+    BOUNDARY, MAX_POSITIONS, Limits, LinkedText, Projection, Span, Token, inner_links, is_unlinked,
+    length_of, span_count, span_of
 )
 from _fastsmt.phrases.packed_text cimport (
     STEPS_A_NAT, UNLINKED, PackedSide, Window, find_run, find_sampled, narrow, packed_weight,
@@ -20,23 +20,21 @@ from _fastsmt.phrases.scoring cimport (
     log_count, score_orientations, start_scorer
 )
 from _fastsmt.phrases.table cimport (
-    MAX_PHRASE_LENGTH, REORDERING_SCORES, Pair, is_linked, link_cells
+    MAX_PHRASE_LENGTH, REORDERING_SCORES, Pair, describe_pair, link_cells
 )
 from _fastsmt.phrases.target_tree cimport Tally, TargetTree, clear_tree, count_targets
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.arrays cimport array_data, copy_to_array
-from _fastsmt.support.hash_table cimport ABSENT, find_or_add, reset_table
+from _fastsmt.support.hash_table cimport find_or_add, reset_table
 from _fastsmt.text.vocabulary cimport Vocabulary
 
 import numpy as np
 
+from _fastsmt.phrases.table import DAMAGED
 from _fastsmt.support.errors import ModelError
-
-DAMAGED = "a phrase table is damaged"
 
 cdef enum:
     TARGET_SAMPLE = 10     # the target's occurrences are known, so this only finds pairs for each
-    MOST_POSITIONS = 2_147_000_000  # as in a LinkedCorpus
 
 
 cdef struct Sample:        # of one source phrase
@@ -47,14 +45,10 @@ cdef struct Sample:        # of one source phrase
 
 def pack_links(LinkedCorpus corpus not None):
     """The arrays of a SampledTable that come from the corpus's tokens."""
-    cdef vector[uint64_t] far_links
-    for slot in corpus.far_links.slots:
-        if slot.value != ABSENT:
-            far_links.push_back(slot.key)
     return {
         **pack_side(corpus.source.tokens, len(corpus.source_words), "source."),
         **pack_side(corpus.target.tokens, len(corpus.target_words), "target."),
-        "far_links": copy_to_array(far_links.data(), far_links.size(), "uint64"),
+        "far_links": corpus.list_far_links().view("uint64"),
     }
 
 
@@ -96,7 +90,7 @@ cdef Vocabulary view_side(PackedSide* side, dict arrays, str name):
     side.order = <const int32_t*>array_data(order, "int32")
     side.starts = <const int32_t*>array_data(starts, "int32")
     if not (
-        several.size // 3 <= words.size == links.size == costs.size == order.size <= MOST_POSITIONS
+        several.size // 3 <= words.size == links.size == costs.size == order.size <= MAX_POSITIONS
         and starts.size == len(vocabulary) + 1
     ):
         raise ModelError(DAMAGED)
@@ -182,7 +176,10 @@ cdef class SampledTable:
         cdef size_t index
         reset_arena(&arena)
         self.extract(ids.data(), ids.size(), 0, &arena, &pairs)
-        return [describe(self, &pairs[index], ids.size()) for index in range(pairs.size())]
+        return [
+            describe_pair(&pairs[index], ids.size(), TRANSLATION_SCORES, self.target_vocabulary)
+            for index in range(pairs.size())
+        ]
 
     cdef int extract(
         self, const int32_t* words, int32_t length, size_t most, Arena* arena, vector[Pair]* pairs
@@ -338,18 +335,3 @@ cdef int count_new_phrases(
                 count = sample.targets.tallies[index].count
                 pairs[0][count if count < pairs.size() else 0] += 1
     return 0
-
-
-cdef tuple describe(SampledTable table, const Pair* pair, int32_t source_length):
-    cdef int32_t cell, length = pair.target_length
-    return (
-        [table.target_vocabulary[word] for word in pair.target[:length]],
-        [score for score in pair.scores[:<int>TRANSLATION_SCORES]],
-        [score for score in pair.reordering[:<int>REORDERING_SCORES]],
-        [
-            (cell // length, cell % length)
-            for cell in range(source_length * length)
-            if is_linked(pair, cell // length, cell % length)
-        ],
-        (pair.target_count, pair.source_count, pair.count),
-    )

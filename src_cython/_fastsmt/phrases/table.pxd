@@ -28,6 +28,10 @@ cdef enum:
     OWN_ROW = 255
     NODE_HEADER = 3
     PAIR_HEADER = 3
+    LOWEST_SCORE = -100            # the logarithm of 0, as Moses has it
+
+cdef enum:
+    MONOTONE, SWAP, DISCONTINUOUS, ORIENTATIONS
 
 
 cdef struct TableView:
@@ -67,6 +71,11 @@ cdef class FrozenTable:
     cdef TableView view
 
 
+cdef tuple describe_pair(
+    const Pair* pair, int32_t source_length, int32_t score_count, Vocabulary target_vocabulary
+)
+
+
 cdef inline int32_t link_cells(int32_t source_length, int32_t target_length) noexcept nogil:
     return (source_length * target_length + 31) >> 5
 
@@ -92,6 +101,12 @@ cdef inline bint read_node(
 cdef inline bint find_root(const TableView* table, int32_t word, Node* node) noexcept nogil:
     """Go to the node of a one-word source phrase; return whether there is one."""
     return 0 <= word < table.source_size and read_node(table, table.roots[word], 1, node)
+
+
+cdef inline uint32_t child_word(
+    const TableView* table, const Node* parent, uint32_t index
+) noexcept nogil:
+    return table.cells[parent.cell + NODE_HEADER + index]
 
 
 cdef inline uint32_t child_distance(

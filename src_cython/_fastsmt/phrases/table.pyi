@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from _fastsmt.text.vocabulary import Vocabulary
 
 DAMAGED: str
+LONGEST_PHRASE: int
 
 class FrozenTable:
     source_vocabulary: Vocabulary

@@ -10,6 +10,7 @@ import numpy as np
 from _fastsmt.support.errors import ModelError
 
 DAMAGED = "a phrase table is damaged"
+LONGEST_PHRASE = MAX_PHRASE_LENGTH
 
 cdef enum:
     MAX_SCORES = 1 << 24   # far above real use, and low enough that sizes cannot overflow
@@ -106,6 +107,7 @@ cdef class FrozenTable:
             if not descend(&self.view, &node, self.source_vocabulary.find(word)):
                 return []
         cdef int64_t cell = first_pair(&node)
+        pair.source_count = node.source_count
         pairs = []
         for _ in range(node.pair_count):
             if not (
@@ -113,21 +115,26 @@ cdef class FrozenTable:
                 and has_valid_words(&self.view, &pair)
             ):
                 raise ModelError(DAMAGED)
-            pairs.append(describe_pair(self, &node, &pair))
+            pairs.append(
+                describe_pair(&pair, node.length, self.view.score_count, self.target_vocabulary)
+            )
         return pairs
 
 
-cdef tuple describe_pair(FrozenTable table, const Node* node, const Pair* pair):
+cdef tuple describe_pair(
+    const Pair* pair, int32_t source_length, int32_t score_count, Vocabulary target_vocabulary
+):
+    """An item of `find_pairs`."""
     cdef int32_t index, source, target
     return (
-        [table.target_vocabulary[pair.target[index]] for index in range(pair.target_length)],
-        [pair.scores[index] for index in range(table.view.score_count)],
+        [target_vocabulary[pair.target[index]] for index in range(pair.target_length)],
+        [pair.scores[index] for index in range(score_count)],
         [pair.reordering[index] for index in range(REORDERING_SCORES)],
         [
             (source, target)
-            for source in range(node.length)
+            for source in range(source_length)
             for target in range(pair.target_length)
             if is_linked(pair, source, target)
         ],
-        (pair.target_count, node.source_count, pair.count),
+        (pair.target_count, pair.source_count, pair.count),
     )

@@ -1,3 +1,5 @@
+# The denominators of p(source | target), found by position so that no shard has to look them up.
+
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from _fastsmt.phrases.linked_corpus cimport LinkedCorpus

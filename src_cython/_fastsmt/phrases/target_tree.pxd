@@ -7,10 +7,10 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.phrases.occurrences cimport (
-    ORIENTATIONS, Limits, LinkedText, Projection, Span, inner_links, last_stop, orientation_after,
+    Limits, LinkedText, Projection, Span, inner_links, last_stop, orientation_after,
     orientation_before, span_of
 )
-from _fastsmt.phrases.table cimport REORDERING_SCORES
+from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES
 from _fastsmt.phrases.writing cimport MAX_LINK_CELLS
 from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport HashTable, find_or_add, reset_table
