@@ -2,6 +2,7 @@
 
 Prints one line for each sentence pair. A link i-j joins source word i to target word j, both
 counted from 0. The model is learned from the text itself, unless --load names a saved one.
+Only spaces and tabs separate words, so put raw text through `fastsmt tokenize` first.
 
 examples:
   fastsmt align corpus.fr corpus.en -o corpus.links --save fr-en.aligner
@@ -15,6 +16,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from _fastsmt.text.corpus import Corpus
 from fastsmt._support.checks import check_seed, check_threads
 from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
 from fastsmt.alignment._folder import check_destination, write_folder
@@ -22,7 +24,14 @@ from fastsmt.alignment._gold import Gold
 from fastsmt.alignment._links import pair_lengths, read_links
 from fastsmt.alignment._symmetrize import SYMMETRIZATIONS, check_symmetrize, choose_links
 from fastsmt.cli._align_outputs import Block, open_outputs
-from fastsmt.cli._options import UsageError, add_common_options, whole_number
+from fastsmt.cli._options import (
+    add_choice,
+    add_common_options,
+    add_languages,
+    add_pairs,
+    whole_number,
+)
+from fastsmt.cli._parser import UsageError
 
 # The options that have no meaning beside each of these.
 _EXCLUDED = {
@@ -32,25 +41,29 @@ _EXCLUDED = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "source", metavar="SRC", help="source sentences, or pairs (tab, ||| or TMX); - for stdin"
-    )
-    parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
-    add = parser.add_argument_group("where the links come from").add_argument
-    add("--method", choices=METHODS, help=f"the alignment model (default: {DEFAULT_METHOD})")
-    add(
+    add_pairs(parser)
+    add_languages(parser)
+    group = parser.add_argument_group("where the links come from")
+    add_choice(group, "--method", METHODS, f"the model: {{}} (default: {DEFAULT_METHOD})")
+    add_choice(
+        group,
         "--symmetrize",
-        choices=SYMMETRIZATIONS,
-        metavar="NAME",
-        help="how to combine the two directions: %(choices)s (default: the method's own way)",
+        SYMMETRIZATIONS,
+        "how to combine the two directions: {} (default: the method's own way)",
     )
+    add = group.add_argument
     add("--load", metavar="DIR", help="use a saved aligner, and answer pairs as they come")
     add("--links", metavar="FILE", help="use these links for --lexicon, --trees, --gold or --plot")
     add = parser.add_argument_group("further results").add_argument
     add("--save", metavar="DIR", help="keep the trained aligner in this folder")
     add("--scores", metavar="FILE", help="write a score for each pair; higher is better")
     add("--trees", metavar="FILE", help="write each pair's bilingual tree (for --method itg)")
-    add("--lexicon", metavar="FILE", help="write the word translation table of the links")
+    add(
+        "--lexicon",
+        metavar="FILE",
+        help="write the word translation table: source, target, p(target|source), "
+        "p(source|target), links",
+    )
     add("--gold", metavar="FILE", help="report precision, recall and AER on the first pairs")
     add("--plot", metavar="FILE", help="draw one pair's links (.png, .svg or .pdf)")
     add("--plot-line", type=whole_number(1), metavar="N", help="the pair to draw (default: 1)")
@@ -94,7 +107,7 @@ def _check_options(arguments: argparse.Namespace) -> None:
 def _train(arguments: argparse.Namespace, gold: Gold | None, threads: int) -> Iterator[Block]:
     method, seed = arguments.method or DEFAULT_METHOD, check_seed(arguments.seed)
     check_symmetrize(arguments.symmetrize, method)
-    source, target = read_corpus(arguments.source, arguments.target, arguments.encoding, threads)
+    source, target = _read(arguments, threads)
     if gold is not None:
         gold.check_fit(pair_lengths(source, target))
     aligner = Aligner._train(source, target, method, seed, threads)
@@ -110,13 +123,19 @@ def _apply_saved(arguments: argparse.Namespace, threads: int) -> Iterator[Block]
     aligner = Aligner.load(arguments.load)
     check_symmetrize(arguments.symmetrize, aligner._method)
     for source, target, linking in aligner._stream(
-        arguments.source, arguments.target, arguments.encoding, threads
+        arguments.source, arguments.target, arguments.encoding, threads, arguments.languages
     ):
         links = choose_links(linking, arguments.symmetrize, threads)
         yield Block(source, target, links, linking.scores)
 
 
 def _read_given(arguments: argparse.Namespace, threads: int) -> Iterator[Block]:
-    source, target = read_corpus(arguments.source, arguments.target, arguments.encoding, threads)
+    source, target = _read(arguments, threads)
     links = read_links(arguments.links, source, target, encoding=arguments.encoding)
     yield Block(source, target, links, scores=np.zeros(0))
+
+
+def _read(arguments: argparse.Namespace, threads: int) -> tuple[Corpus, Corpus]:
+    return read_corpus(
+        arguments.source, arguments.target, arguments.encoding, threads, arguments.languages
+    )

@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import re
 import sys
+import warnings
 from collections.abc import Callable
 from typing import BinaryIO, NamedTuple
 
@@ -10,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
-from _fastsmt.support.errors import InputError
+from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.files import open_output
 from fastsmt._support.plots import check_plotting
@@ -19,6 +21,8 @@ from fastsmt.alignment._lexicon import LinkCounts
 from fastsmt.alignment._links import pair_lengths
 from fastsmt.alignment._plot import plot_links
 from fastsmt.alignment._trees import tree_of_links
+
+_LINES_LOOKED_AT = 100
 
 
 class Block(NamedTuple):
@@ -86,13 +90,26 @@ class _Lines(Output):
 
 class _Lexicon(Output):
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self._counts = file, LinkCounts()
+        self._file, self._counts, self._is_first_block = file, LinkCounts(), True
 
     def add(self, block: Block) -> None:
+        if self._is_first_block and (_looks_raw(block.source) or _looks_raw(block.target)):
+            warnings.warn(
+                "most lines end in a word joined to its punctuation, which the lexicon counts as "
+                "another word; put raw text through `fastsmt tokenize` first",
+                InputWarning,
+                stacklevel=1,
+            )
+        self._is_first_block = False
         self._counts.add(block.source, block.target, block.links)
 
     def finish(self) -> None:
         self._file.write(self._counts.to_bytes())
+
+
+def _looks_raw(side: Corpus) -> bool:
+    lines = [" ".join(_words(side, pair)) for pair in range(min(len(side), _LINES_LOOKED_AT))]
+    return sum(bool(re.search(r"\w[.!?]$", line[-2:])) for line in lines) > len(lines) / 2
 
 
 class _Evaluation(Output):

@@ -3,7 +3,7 @@
 options:
   -i, --input_1 FILE     a line of i-j links for each sentence pair; - for standard input
   -j, --input_2 FILE     a second such file; with -i - -j -, their lines take turns
-  -c, --command COMMAND
+  -c, --command COMMAND  one of those below
   --encoding NAME        of the files (default: UTF-8)
 
 commands for two files:
@@ -19,13 +19,13 @@ example:
   fastsmt atools -i forward.links -j reverse.links -c grow-diag-final-and
 """
 
-from fastsmt.cli._options import UsageError
-from fastsmt.compat._atools import run_atools
+from fastsmt.cli._parser import UsageError
+from fastsmt.compat._atools import LETTERS, LONG_NAMES, run_atools
 from fastsmt.compat._getopt import read_options
 
 
 def run(words: list[str]) -> None:
-    options = read_options(words, "i:j:c:", {"input_1": "i", "input_2": "j", "command": "c"})
+    options = read_options(words, LETTERS, LONG_NAMES)
     if not {"i", "c"} <= options.keys():
         raise UsageError("name a file with -i and a command with -c")
     run_atools(options["c"], options["i"], options.get("j"), options.get("encoding"))

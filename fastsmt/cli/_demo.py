@@ -8,7 +8,10 @@ example:
 import argparse
 from pathlib import Path
 
-from fastsmt.cli._options import add_common_options, report
+from fastsmt.cli._options import (
+    add_common_options,
+    report,
+)
 from fastsmt.cli._summary import summarize
 from fastsmt.metrics import score
 from fastsmt.model._folder import check_destination

@@ -7,25 +7,22 @@ example:
 import argparse
 
 from fastsmt._support.files import open_output
-from fastsmt.cli._options import add_common_options, read_typed_text, whole_number
+from fastsmt.cli._options import (
+    add_common_options,
+    add_model,
+    add_number,
+    read_typed_text,
+)
 from fastsmt.model import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="the model's folder")
+    add_model(parser)
     parser.add_argument("text", metavar="TEXT", help="one sentence")
     parser.add_argument("--html", metavar="FILE", help="also write a self-contained page")
-    parser.add_argument(
-        "--runners-up", type=whole_number(0), default=4, metavar="N", help="default: 4"
-    )
-    parser.add_argument(
-        "--examples",
-        type=whole_number(1),
-        default=2,
-        metavar="N",
-        help="sentences quoted for each phrase pair (default: 2)",
-    )
-    add_common_options(parser, output=True, encoding=False)
+    add_number(parser, "--runners-up", 0, "other translations to compare it with", 4)
+    add_number(parser, "--examples", 1, "sentences quoted for each phrase pair", 2)
+    add_common_options(parser, output=True, threads=False, encoding=False)
 
 
 def run(arguments: argparse.Namespace) -> None:

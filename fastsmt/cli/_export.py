@@ -10,12 +10,16 @@ example:
 import argparse
 import os
 
-from fastsmt.cli._options import add_common_options, report
+from fastsmt.cli._options import (
+    add_common_options,
+    add_model,
+    report,
+)
 from fastsmt.model import export_moses, load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model's folder")
+    add_model(parser)
     parser.add_argument("folder", metavar="DIR", help="folder for the Moses system")
     parser.add_argument(
         "--skip-unsupported",

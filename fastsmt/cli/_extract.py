@@ -11,39 +11,31 @@ import argparse
 from pathlib import Path
 
 from fastsmt._support.files import file_errors
-from fastsmt.cli._options import add_common_options, report, whole_number
+from fastsmt.cli._extraction import add_extraction, given_extraction
+from fastsmt.cli._options import (
+    add_common_options,
+    add_languages,
+    add_pairs,
+    report,
+)
 from fastsmt.phrases import PhraseTable
-from fastsmt.phrases._extract import SMOOTHINGS
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
-    parser.add_argument("target", metavar="TGT", nargs="?", help="target sentences")
+    add_pairs(parser)
     parser.add_argument("links", metavar="LINKS", help="i-j links, source-target, from 0")
     parser.add_argument(
         "-o", "--output", metavar="DIR", type=Path, required=True, help="folder for the two tables"
     )
+    add_extraction(parser)
     parser.add_argument(
-        "--max-phrase-length",
-        type=whole_number(1),
-        default=7,
-        metavar="N",
-        help=f"words on either side, up to {MAX_PHRASE_LENGTH} (default: %(default)s)",
+        "--sigma",
+        type=float,
+        default=0.5,
+        metavar="X",
+        help="the amount of that smoothing (default: %(default)s)",
     )
-    parser.add_argument(
-        "--tight", action="store_true", help="only phrases that start and end with a linked word"
-    )
-    parser.add_argument(
-        "--reordering-smoothing",
-        choices=SMOOTHINGS,
-        default="constant",
-        help="add sigma to each orientation's count, or share it out as the orientations are "
-        "shared overall (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--sigma", type=float, default=0.5, help="the amount of smoothing (default: %(default)s)"
-    )
+    add_languages(parser)
     add_common_options(parser)
 
 
@@ -52,10 +44,9 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.source,
         arguments.target,
         arguments.links,
-        max_phrase_length=arguments.max_phrase_length,
-        tight=arguments.tight,
-        reordering_smoothing=arguments.reordering_smoothing,
+        **given_extraction(arguments),
         sigma=arguments.sigma,
+        languages=arguments.languages,
         encoding=arguments.encoding,
         threads=arguments.threads,
     )

@@ -25,7 +25,7 @@ example:
   fastsmt fast_align -i corpus.fr-en -d -o -v > forward.links
 """
 
-from fastsmt.cli._options import UsageError
+from fastsmt.cli._parser import UsageError
 from fastsmt.compat._fast_align import LETTERS, LONG_NAMES, run_fast_align
 from fastsmt.compat._getopt import read_options
 

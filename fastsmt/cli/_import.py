@@ -9,7 +9,11 @@ example:
 
 import argparse
 
-from fastsmt.cli._options import add_common_options, report
+from fastsmt.cli._options import (
+    add_common_options,
+    add_new_model,
+    report,
+)
 from fastsmt.decoding._features import phrase_tables_of
 from fastsmt.model import import_moses
 from fastsmt.model._folder import check_destination
@@ -17,9 +21,7 @@ from fastsmt.model._folder import check_destination
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("ini", metavar="INI", help="the system's moses.ini")
-    parser.add_argument(
-        "-o", "--output", metavar="MODEL", required=True, help="folder for the model"
-    )
+    add_new_model(parser)
     add_common_options(parser)
 
 
@@ -27,5 +29,5 @@ def run(arguments: argparse.Namespace) -> None:
     check_destination(arguments.output)
     model = import_moses(arguments.ini, encoding=arguments.encoding, threads=arguments.threads)
     model.save(arguments.output)
-    pairs = len(phrase_tables_of(model._features)[0])
-    report(arguments, f"Saved a model of {pairs:,} phrase pairs to {arguments.output}")
+    pairs = sum(map(len, phrase_tables_of(model._features)))
+    report(arguments, f"Saved a model of {pairs:,} phrase pairs in {arguments.output}")

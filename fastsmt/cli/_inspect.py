@@ -1,6 +1,6 @@
 """Show what is in a model: its features and weights, its settings and how it was made.
 
-example:
+examples:
   fastsmt inspect de-en
   fastsmt inspect de-en --phrase "ein Hund"
 """
@@ -12,7 +12,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fastsmt._support.files import open_output
-from fastsmt.cli._options import add_common_options, read_typed_text, report
+from fastsmt.cli._options import (
+    add_common_options,
+    add_model,
+    read_typed_text,
+    report,
+)
 from fastsmt.decoding._features import Feature
 from fastsmt.model import Model, load
 from fastsmt.model._folder import list_files, verify_folder
@@ -22,14 +27,14 @@ _LOWEST_PROBABILITY = math.exp(-100)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model's folder")
+    add_model(parser)
     parser.add_argument(
         "--verify", action="store_true", help="read every file, and compare its checksum"
     )
     parser.add_argument(
         "--phrase", metavar="TEXT", help="list the translations of a source phrase, best first"
     )
-    add_common_options(parser, output=True, encoding=False)
+    add_common_options(parser, output=True, threads=False, encoding=False)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -70,7 +75,8 @@ def _overview(model: Model, folder: str) -> Iterator[str]:
 
 
 def _describe_part(feature: Feature) -> str:
-    return ", ".join([repr(feature.part).strip("<>"), *map(" ".join, _facts(feature.options))])
+    options = (f"{label.rpartition(': ')[2]} {text}" for label, text in _facts(feature.options))
+    return ", ".join([repr(feature.part).strip("<>"), *options])
 
 
 def _translations(model: Model, phrase: str) -> Iterator[str]:

@@ -7,18 +7,22 @@ example:
 import argparse
 
 from fastsmt._support.checks import check_threads
-from fastsmt.cli._options import add_common_options, add_languages_option, report
+from fastsmt.cli._options import (
+    add_common_options,
+    add_languages,
+    add_model,
+    add_pairs,
+    report,
+)
 from fastsmt.model import load
 from fastsmt.model._folder import check_destination
 from fastsmt.text._reader import read_parallel, source_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="the model's folder")
-    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
-    parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
-    parser.add_argument("-o", "--output", metavar="MODEL", help="save here, not over the model")
-    add_languages_option(parser)
+    add_model(parser, changed=True)
+    add_pairs(parser)
+    add_languages(parser, "(default: as in training)")
     add_common_options(parser)
 
 
@@ -33,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     count = model._learn(*sides, source_name(arguments.source), check_threads(arguments.threads))
     model.save(destination)
-    skipped = f", and skipped {len(sides[0]) - count:,} with an empty side" * (
-        count < len(sides[0])
-    )
-    report(arguments, f"Learned {count:,} pair{'s' * (count != 1)}{skipped}")
+    summary = f"Learned {count:,} pair{'s' * (count != 1)}"
+    if skipped := len(sides[0]) - count:
+        summary += f", and skipped {skipped:,} with an empty side"
+    report(arguments, summary)

@@ -26,7 +26,7 @@ from typing import NoReturn
 
 from _fastsmt.lm.table import HIGHEST_ORDER
 from fastsmt._support.checks import check_integer, check_number, check_threads
-from fastsmt.cli._options import UsageError
+from fastsmt.cli._parser import UsageError
 from fastsmt.compat._lmplz import Settings, run_lmplz
 from fastsmt.lm._kneser_ney import FIXED_DISCOUNTS
 from fastsmt.lm._pruning import check_thresholds

@@ -2,26 +2,27 @@
 
 A command `name` is the module `_name`, with `add_arguments(parser)` and `run(arguments)`. Its
 docstring is its help. Only the chosen one is imported, since short commands are mostly start-up.
+A command with subcommands has no `run`, and a module like that for each of them.
 
 A drop-in for another tool is listed in `DROP_INS`, and has that tool's grammar: its module has only
 `run(words)`, which gets the command line as it was typed.
 """
 
-import argparse
+import contextlib
 import gc
 import importlib
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from _fastsmt.support.errors import Error
 from fastsmt._support.interrupts import INTERRUPTED, stop_promptly, was_interrupted
 from fastsmt._support.progress import showing_progress
 from fastsmt._version import __version__
-from fastsmt.cli._options import Parser, UsageError
+from fastsmt.cli._parser import Parser, UsageError
 from fastsmt.compat._tools import DROP_INS
 
 COMMANDS = {
@@ -82,23 +83,45 @@ def _is_out_of_memory(error: Exception) -> bool:
     return isinstance(error, MemoryError)
 
 
-def _run(words: list[str]) -> None:
-    name = _overview().parse_args(words[:1]).command
+def build_parser(name: str) -> Parser:
+    """The parser of a command. That of a drop-in holds only its help."""
     command = _import_command(name)
+    if name in DROP_INS:
+        return Parser(
+            prog=f"fastsmt {name}",
+            description=command.__doc__,
+            add_help=False,
+            usage="%(prog)s ARGS",
+        )
     parser = Parser(prog=f"fastsmt {name}", description=command.__doc__)
-    arguments: argparse.Namespace | list[str] = words[1:]
+    parser.set_defaults(run=getattr(command, "run", None), parser=parser)
+    command.add_arguments(parser)
+    return parser
+
+
+def _run(words: list[str]) -> None:
+    name, words = _choose_command(words[:1]), words[1:]
+    parser = build_parser(name)
     if name not in DROP_INS:
-        command.add_arguments(parser)
-        arguments = parser.parse_command(words[1:])
-    elif "--help" in words or words[1:] in (["-h"], ["-help"]):
-        parser.parse_args(["--help"])
-    quiet = getattr(arguments, "quiet", False)
+        arguments = parser.parse_command(words)
+        with _reporting(arguments.parser, quiet=arguments.quiet):
+            arguments.run(arguments)
+    elif "--help" in words or words in (["-h"], ["-help"]):
+        parser.print_help()
+    else:
+        with _reporting(parser, quiet=False):
+            _import_command(name).run(words)
+
+
+@contextlib.contextmanager
+def _reporting(parser: Parser, *, quiet: bool) -> Iterator[None]:
+    """Show progress, warnings and wrong usage as a command does."""
     with warnings.catch_warnings(), showing_progress(not quiet):
         warnings.showwarning = _print_warning
         if quiet:
             warnings.simplefilter("ignore")
         try:
-            command.run(arguments)
+            yield
         except UsageError as error:
             parser.error(str(error))
 
@@ -115,18 +138,31 @@ def _import_command(name: str) -> ModuleType:
         gc.enable()
 
 
-def _overview() -> argparse.ArgumentParser:
+def _choose_command(words: list[str]) -> str:
     listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
     parser = Parser(
         prog="fastsmt",
         description="Statistical machine translation on an ordinary CPU.",
         epilog=f"commands:\n{listing}\n\nexample:\n  fastsmt demo",
     )
-    parser.add_argument("--version", action="version", version=f"fastsmt {__version__}")
     parser.add_argument(
-        "command", choices=COMMANDS, metavar="COMMAND", help="add --help after it for its options"
+        "--version",
+        action="version",
+        version=f"fastsmt {__version__}",
+        help="show the version and exit",
     )
-    return parser
+    parser.add_argument("command", metavar="COMMAND", help="add --help after it for its options")
+    if not words:
+        parser.exit(2, parser.format_help())
+    name: str = parser.parse_args(words).command
+    if name not in COMMANDS:
+        import difflib
+
+        guess = "".join(
+            f"; did you mean {each}?" for each in difflib.get_close_matches(name, COMMANDS, 1)
+        )
+        parser.error(f"{name!r} is not a command{guess}")
+    return name
 
 
 def _print_warning(message: Warning | str, *details: object, **more: object) -> None:

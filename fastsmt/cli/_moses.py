@@ -18,18 +18,24 @@ model:
 
 search:
   -search-algorithm 0|1            whether the stack size or the pop limit sets the beam
-  -stack, -s N                     default: 200
-  -cube-pruning-pop-limit, -cbp N  default: 1000
+  -stack, -s N                     the stack size (default: 200)
+  -cube-pruning-pop-limit, -cbp N  the pop limit (default: 1000)
   -beam-threshold, -b RATIO        drop hypotheses this much less likely than a stack's best
-  -threads, -th N|all              default: 1
+  -threads, -th N|all              threads to use (default: 1)
 
 output:
   -n-best-list FILE N [distinct]   with - as FILE, it replaces the translations
   -report-segmentation, -t         |first-last| source words after each phrase
   -mark-unknown, -mu               UNK before each unknown word
+  -unknown-word-prefix TEXT        with -mark-unknown, this in place of UNK
+  -unknown-word-suffix TEXT        and this after the word
+  -print-id                        the line's number before each translation
+  -start-translation-id N          the first line's number (default: 0)
   -output-hypo-score               the model score before each translation
   -print-alignment-info            word links after each translation
   -print-alignment-info-in-n-best  word links after each hypothesis
+  -include-segmentation-in-n-best  source and target spans after each hypothesis
+  -labeled-n-best-list false       no feature names in the n-best list
   -alignment-output-file FILE      word links, a line for each translation
   -verbose, -v N                   0 for no progress or warnings
 
@@ -37,7 +43,7 @@ example:
   fastsmt moses -f moses.ini -threads all -n-best-list test.nbest 100 < test.fr > test.out
 """
 
-from fastsmt.cli._options import UsageError
+from fastsmt.cli._parser import UsageError
 from fastsmt.compat._moses import run_moses
 from fastsmt.compat._moses_flags import read_flags
 

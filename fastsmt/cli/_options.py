@@ -1,46 +1,11 @@
-"""The argument parser, and the options that mean the same in every command."""
+"""The arguments and options that mean the same in several commands."""
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
 
 from _fastsmt.support.errors import InputError
-
-
-class UsageError(Exception):
-    """Options that do not go together. A command raises it to exit with status 2."""
-
-
-class Parser(argparse.ArgumentParser):
-    """A parser that keeps the layout of its help text and takes no abbreviations."""
-
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(
-            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
-        )
-
-    def parse_command(self, words: Sequence[str]) -> argparse.Namespace:
-        """Parse, letting options stand between file names, which subcommands do not allow."""
-        if self._subparsers is None:
-            return self.parse_intermixed_args(_attach_removals(words))
-        for action in self._actions:
-            if isinstance(action.choices, dict) and words and words[0] in action.choices:
-                arguments: argparse.Namespace = action.choices[words[0]].parse_command(words[1:])
-                setattr(arguments, action.dest, words[0])
-                return arguments
-        return self.parse_args(words)
-
-
-def _attach_removals(words: Sequence[str]) -> list[str]:
-    """Join `--features -NAME` into one word, or the value would be taken for an option."""
-    joined: list[str] = []
-    for word in words:
-        if joined[-1:] == ["--features"]:
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
+from fastsmt.cli._parser import UsageError
 
 
 def whole_number(low: int) -> Callable[[str], int]:
@@ -64,49 +29,128 @@ def read_typed_text(name: str, text: str) -> str:
         ) from None
 
 
+def check_standard_input(*files: str | None) -> None:
+    """Refuse a command line that names `-` for more than one of its input files."""
+    if files.count("-") > 1:
+        raise UsageError("two files cannot both come from standard input")
+
+
+def add_model(parser: argparse.ArgumentParser, *, changed: bool = False) -> None:
+    """Add MODEL, and -o if the command changes it."""
+    parser.add_argument("model", metavar="MODEL", help="the model's folder")
+    if changed:
+        parser.add_argument("-o", "--output", metavar="MODEL", help="save here, not over the model")
+
+
+def add_new_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", required=True, help="the folder to save the model in"
+    )
+
+
+def add_input(parser: argparse.ArgumentParser, what: str, metavar: str = "INPUT") -> None:
+    """Add the one file that the command streams through."""
+    parser.add_argument(
+        "input", metavar=metavar, nargs="?", default="-", help=f"{what} (default: standard input)"
+    )
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", metavar="SRC", help="source sentences, or one file of pairs (tab, ||| or TMX)"
+    )
+
+
+def add_pairs(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
+    parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
+
+
+def add_languages(parser: argparse.ArgumentParser, further_help: str = "") -> None:
+    parser.add_argument(
+        "--languages",
+        nargs=2,
+        metavar=("SRC", "TGT"),
+        help=f"codes that choose the sides of a TMX file {further_help}",
+    )
+
+
+def add_references(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-r",
+        "--references",
+        nargs="+",
+        action="extend",
+        required=True,
+        metavar="REF",
+        help="one file for each reference translation",
+    )
+
+
+def add_choice(
+    parser: argparse._ActionsContainer,
+    flags: str,
+    choices: Iterable[str],
+    meaning: str,
+    default: str | None = None,
+) -> None:
+    """Add an option whose value is a NAME. Its help has `{}` where the names are listed."""
+    parser.add_argument(
+        *flags.split(),
+        choices=list(choices),
+        default=default,
+        metavar="NAME",
+        help=meaning.format("%(choices)s") + " (default: %(default)s)" * (default is not None),
+    )
+
+
+def add_number(
+    parser: argparse._ActionsContainer,
+    flag: str,
+    low: int,
+    meaning: str,
+    default: int | None = None,
+) -> None:
+    """Add an option whose value is a whole number N of `low` or more."""
+    parser.add_argument(
+        flag,
+        type=whole_number(low),
+        default=default,
+        metavar="N",
+        help=meaning + " (default: %(default)s)" * (default is not None),
+    )
+
+
+def add_cluster(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="a Dask scheduler, as tcp://HOST:8786, whose workers share this file system",
+    )
+
+
 def add_common_options(
     parser: argparse.ArgumentParser,
     *,
     output: bool = False,
     seed: bool = False,
+    threads: bool = True,
     encoding: bool = True,
 ) -> None:
-    """Add --threads and -q, and as asked, -o, --seed and --encoding."""
+    """Add -q, and those of -o, --threads, --seed and --encoding that apply."""
     group = parser.add_argument_group("common options")
     if output:
         group.add_argument(
             "-o", "--output", metavar="FILE", help="write here instead of to standard output"
         )
-    group.add_argument(
-        "--threads", type=whole_number(1), metavar="N", help="default: every core available"
-    )
+    if threads:
+        add_number(group, "--threads", 1, "threads to use (default: every core available)")
     if seed:
-        group.add_argument(
-            "--seed", type=whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
-        )
+        add_number(group, "--seed", 0, "random seed", 0)
     if encoding:
         group.add_argument("--encoding", metavar="NAME", help="of the input files (default: UTF-8)")
     group.add_argument(
         "-q", "--quiet", action="store_true", help="no progress, warnings or summary"
-    )
-
-
-def add_languages_option(parser: argparse.ArgumentParser) -> None:
-    """Add --languages to a command that reads pairs for a trained model."""
-    parser.add_argument(
-        "--languages",
-        nargs=2,
-        metavar=("SRC", "TGT"),
-        help="codes that choose the sides of a TMX file (default: as in training)",
-    )
-
-
-def add_cluster_option(parser: argparse._ActionsContainer) -> None:
-    """Add --cluster to a command that can spread its work over machines."""
-    parser.add_argument(
-        "--cluster",
-        metavar="ADDRESS",
-        help="a Dask scheduler, as tcp://HOST:8786, whose workers share this file system",
     )
 
 

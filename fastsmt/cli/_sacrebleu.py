@@ -15,9 +15,16 @@ metrics:
   --smooth-value, -sv NUMBER       for floor and add-k
   --lowercase, -lc                 for BLEU: ignore case
   --force                          for BLEU: do not warn of tokenised input
-  --chrf-char-order, -cc N   --chrf-word-order, -cw N   --chrf-beta N
-  --chrf-whitespace   --chrf-lowercase   --chrf-eps-smoothing
-  --ter-case-sensitive   --ter-asian-support   --ter-no-punct   --ter-normalized
+  --chrf-char-order, -cc N         the longest n-grams of characters (default: 6)
+  --chrf-word-order, -cw N         and of words (default: 0; 2 gives chrF++)
+  --chrf-beta N                    the weight of recall against precision (default: 2)
+  --chrf-whitespace                count white space as characters
+  --chrf-lowercase                 ignore case
+  --chrf-eps-smoothing             average the F-scores of the lengths
+  --ter-case-sensitive             keep case
+  --ter-normalized                 undo XML escapes, and split off punctuation
+  --ter-no-punct                   remove punctuation
+  --ter-asian-support              extend those two to Asian text
 
 significance:
   --confidence, -ci                a bootstrap interval, from --confidence-n samples (1000)
@@ -30,6 +37,10 @@ output:
   --width, -w N                    decimal places (default: 1)
   --short, -sh                     short names in signatures
   --quiet, -q                      no warnings
+  --version, -V                    the version of sacrebleu that this stands in for
+
+accepted, with no effect:
+  --paired-jobs, -j, --no-color, -nc
 
 example:
   fastsmt sacrebleu test.en -i test.out -m bleu chrf ter -w 2 -f text
@@ -39,7 +50,7 @@ import os
 import warnings
 
 from _fastsmt.support.errors import InputError
-from fastsmt.cli._options import Parser, UsageError
+from fastsmt.cli._parser import Parser, UsageError
 from fastsmt.compat.sacrebleu import BLEU, CHRF, __version__
 from fastsmt.compat.sacrebleu._command import run_sacrebleu
 from fastsmt.compat.sacrebleu.metrics import METRICS
@@ -77,7 +88,7 @@ def run(words: list[str]) -> None:
 
 def _parser() -> Parser:
     """An option of a metric is stored as the metric's name and then its argument's."""
-    parser = Parser(prog="fastsmt sacrebleu", usage="%(prog)s REF... [-i FILE...] [flags]")
+    parser = Parser(prog="fastsmt sacrebleu", usage="%(prog)s REF... [-i FILE...] [options]")
     parser.allow_abbrev = True  # Scripts written for sacrebleu rely on it.
     add = parser.add_argument
     add("refs", nargs="*")

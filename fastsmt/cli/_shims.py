@@ -9,13 +9,16 @@ example:
 
 import argparse
 
-from fastsmt.cli._options import report
+from fastsmt.cli._options import (
+    add_common_options,
+    report,
+)
 from fastsmt.compat._shims import write_shims
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="folder for the executables")
-    parser.add_argument("-q", "--quiet", action="store_true", help="no summary")
+    add_common_options(parser, threads=False, encoding=False)
 
 
 def run(arguments: argparse.Namespace) -> None:

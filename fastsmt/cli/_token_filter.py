@@ -6,23 +6,26 @@ from collections.abc import Callable
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_threads
 from fastsmt._support.files import open_output
-from fastsmt.cli._options import UsageError, add_common_options
+from fastsmt.cli._options import (
+    add_choice,
+    add_common_options,
+    add_input,
+)
+from fastsmt.cli._parser import UsageError
 from fastsmt.text._reader import stream_lines
 from fastsmt.text._tokenizer import TOKENIZERS, Tokenizer
 
 
 def add_filter_arguments(parser: argparse.ArgumentParser, default_side: str) -> None:
+    add_input(parser, "a file of text")
     parser.add_argument(
-        "input", nargs="?", default="-", metavar="INPUT", help="default: standard input"
+        "--model", metavar="MODEL", help="use the tokeniser that this model learned"
     )
-    parser.add_argument(
-        "--model", metavar="MODEL", help="use the tokenizer that this model learned"
+    add_choice(
+        parser, "--side", ["source", "target"], f"of the model: {{}} (default: {default_side})"
     )
-    parser.add_argument(
-        "--side", choices=["source", "target"], help=f"of the model (default: {default_side})"
-    )
-    parser.add_argument("--tokenizer", choices=TOKENIZERS, help="when there is no model")
-    parser.add_argument("--language", metavar="CODE", help="for the moses tokenizer (default: en)")
+    add_choice(parser, "--tokenizer", TOKENIZERS, "when there is no model: {}")
+    parser.add_argument("--language", metavar="CODE", help="for --tokenizer moses (default: en)")
     parser.set_defaults(default_side=default_side)
     add_common_options(parser, output=True)
 

@@ -3,8 +3,9 @@
 Give two files with one sentence a line, or one file of pairs (tab-separated, `|||` or TMX).
 If a run is interrupted, the same command picks it up after its last finished stage.
 
-example:
+examples:
   fastsmt train train.de train.en --dev dev.de dev.en -o de-en
+  fastsmt train memory.tmx --languages fr en -o fr-en
 """
 
 import argparse
@@ -12,16 +13,21 @@ from pathlib import Path
 
 from _fastsmt.support.errors import InputError
 from fastsmt._support.memory import check_memory
+from fastsmt.cli._extraction import add_extraction, given_extraction
 from fastsmt.cli._options import (
-    UsageError,
-    add_cluster_option,
+    add_choice,
+    add_cluster,
     add_common_options,
+    add_languages,
+    add_new_model,
+    add_number,
+    add_pairs,
     report,
-    whole_number,
 )
+from fastsmt.cli._parser import UsageError
 from fastsmt.cli._summary import summarize
+from fastsmt.decoding._settings import SearchSettings
 from fastsmt.phrases._em import ESTIMATORS
-from fastsmt.phrases._extract import SMOOTHINGS
 from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES, TABLES
@@ -29,9 +35,8 @@ from fastsmt.text._tokenizer import TOKENIZERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
-    parser.add_argument("target", metavar="TGT", nargs="?", help="their translations")
-    parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="the model's folder")
+    add_pairs(parser)
+    add_new_model(parser)
     parser.add_argument(
         "--dev",
         nargs="+",
@@ -46,22 +51,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="leave the training sentences, which `explain` quotes, out of the model",
     )
     parser.add_argument("--alignment", metavar="FILE", help="your own i-j word links")
-    parser.add_argument(
+    add_choice(
+        parser,
         "--tokenizer",
-        choices=TOKENIZERS,
-        help="none is for text that is already tokenised, and is the default with --alignment",
+        TOKENIZERS,
+        "one of {}. Use char for spelling and transliteration, and none for text that is already "
+        "tokenised, which --alignment implies",
     )
-    parser.add_argument(
-        "--languages", nargs=2, metavar=("SRC", "TGT"), help="codes, for --tokenizer moses and TMX"
-    )
-    more = parser.add_argument_group("more to learn from (each may be repeated)")
+    add_languages(parser, "and the rules of --tokenizer moses")
+    _add_further_data(parser.add_argument_group("more to learn from (each may be repeated)"))
+    _add_recipe(parser.add_argument_group("the recipe, and changes to it"))
+    _add_resources(parser.add_argument_group("large corpora (these never change the model)"))
+    add_common_options(parser, seed=True)
+
+
+def _add_further_data(group: argparse._ActionsContainer) -> None:
     for flag, name, meaning in (
         ("--mono", "FILE", "target-language text, for a further language model"),
         ("--lm", "ARPA", "a ready language model, of text tokenised as the model's"),
         ("--phrase-table", "FILE", "a ready phrase table, likewise"),
     ):
-        more.add_argument(flag, action="append", default=[], type=Path, metavar=name, help=meaning)
-    more.add_argument(
+        group.add_argument(flag, action="append", default=[], type=Path, metavar=name, help=meaning)
+    group.add_argument(
         "--extra-corpus",
         action="append",
         default=[],
@@ -69,61 +80,64 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("SRC", "TGT"),
         help="parallel text of another kind, for a further phrase table and language model",
     )
-    recipe = parser.add_argument_group("the recipe, and changes to it")
-    recipe.add_argument(
-        "--recipe", choices=RECIPES, default="default", help="moses is the classic system"
-    )
-    recipe.add_argument(
+
+
+def _add_recipe(group: argparse._ActionsContainer) -> None:
+    usual = RECIPES["default"]
+    add_choice(group, "--recipe", RECIPES, "one of {}; moses is the classic system", "default")
+    group.add_argument(
         "--features",
         default="",
         metavar="+NAME,-NAME",
         help=f"add or take away: {', '.join(OPTIONAL_FEATURES)}",
     )
-    recipe.add_argument(
+    add_choice(
+        group,
         "--table",
-        choices=TABLES,
-        help="suffix-array is far smaller, and extracts pairs while translating (default: tree)",
+        TABLES,
+        "one of {}; suffix-array is far smaller, and extracts pairs while translating "
+        f"(default: {usual.table})",
     )
-    recipe.add_argument(
-        "--max-phrase-length",
-        type=whole_number(1),
-        metavar="N",
-        help="1 is word-based (default: 7)",
-    )
-    recipe.add_argument(
-        "--tight",
-        action="store_const",
-        const=True,
-        help="only phrases that start and end with a linked word",
-    )
-    recipe.add_argument(
-        "--reordering-smoothing", choices=SMOOTHINGS, help="as for `fastsmt extract`"
-    )
-    recipe.add_argument(
+    add_extraction(group)
+    add_choice(
+        group,
         "--estimator",
-        choices=ESTIMATORS,
-        help="of phrase probabilities; em leaves one out (default: relative-frequency)",
+        ESTIMATORS,
+        f"of phrase probabilities: {{}}; em leaves one out (default: {usual.estimator})",
     )
-    recipe.add_argument(
-        "--phrase-smoothing", choices=PHRASE_SMOOTHINGS, help="of rare pairs' counts"
+    add_choice(
+        group,
+        "--phrase-smoothing",
+        PHRASE_SMOOTHINGS,
+        f"of rare pairs' counts: {{}} (default: {usual.phrase_smoothing}, but none for moses)",
     )
-    recipe.add_argument("--prune", choices=PRUNINGS, help="significance makes a far smaller table")
-    recipe.add_argument("--lm-order", type=whole_number(1), metavar="N", help="default: 5")
-    recipe.add_argument(
-        "--distortion-limit", type=whole_number(-1), metavar="N", help="0 is monotone (default: 6)"
+    add_choice(
+        group,
+        "--prune",
+        PRUNINGS,
+        f"one of {{}}; significance makes a far smaller table (default: {usual.prune})",
     )
-    scale = parser.add_argument_group("large corpora (these never change the model)")
-    scale.add_argument(
+    add_number(group, "--lm-order", 1, f"words in the longest n-grams (default: {usual.lm_order})")
+    add_number(
+        group,
+        "--distortion-limit",
+        -1,
+        "the longest jump; 0 is monotone and -1 the widest "
+        f"(default: {SearchSettings.distortion_limit})",
+    )
+
+
+def _add_resources(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
         "--memory",
         type=_size,
         metavar="SIZE",
         help="the most to use, as in 4G (default: half of what this process may have)",
     )
-    scale.add_argument(
+    group.add_argument(
         "--temp-dir", metavar="DIR", help="for work in progress (default: the model's folder)"
     )
-    add_cluster_option(scale)
-    add_common_options(parser, seed=True)
+    add_cluster(group)
 
 
 def _size(text: str) -> int:
@@ -151,9 +165,7 @@ def run(arguments: argparse.Namespace) -> None:
         recipe=arguments.recipe,
         features=arguments.features,
         table=arguments.table,
-        max_phrase_length=arguments.max_phrase_length,
-        tight=arguments.tight,
-        reordering_smoothing=arguments.reordering_smoothing,
+        **given_extraction(arguments),
         estimator=arguments.estimator,
         phrase_smoothing=arguments.phrase_smoothing,
         prune=arguments.prune,

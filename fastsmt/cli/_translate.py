@@ -2,7 +2,7 @@
 
 A line can hold a sentence or a paragraph.
 
-example:
+examples:
   fastsmt translate de-en test.de > test.out
   echo 'Ein Hund rennt.' | fastsmt translate de-en --nbest 5
 """
@@ -19,11 +19,19 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer, check_threads
 from fastsmt._support.files import open_output
 from fastsmt._support.progress import progress
-from fastsmt.cli._options import UsageError, add_cluster_option, add_common_options, whole_number
+from fastsmt.cli._options import (
+    add_choice,
+    add_cluster,
+    add_common_options,
+    add_input,
+    add_model,
+    add_number,
+    check_standard_input,
+)
 from fastsmt.decoding import Hypothesis
 from fastsmt.decoding._decoder import Chunk, Job
 from fastsmt.decoding._features import nbest_labels
-from fastsmt.decoding._settings import MAX_NBEST, Request
+from fastsmt.decoding._settings import MAX_NBEST, Request, SearchSettings
 from fastsmt.model import Model, load
 from fastsmt.model._spreading import runs_of, spreading
 from fastsmt.text._reader import stream_lines
@@ -64,7 +72,6 @@ def _as_jsonl(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
         first_line += len(chunk)
 
 
-_SEARCH_OPTIONS = ("beam", "threshold", "distortion_limit", "max_phrase_length")
 _FORMATS: dict[str, Callable[[Model, Job, Lines, int], _Chunks]] = {
     "text": _as_text,
     "moses": _as_moses,
@@ -73,46 +80,47 @@ _FORMATS: dict[str, Callable[[Model, Job, Lines, int], _Chunks]] = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="the model's folder")
+    add_model(parser)
+    add_input(parser, "a file of text")
+    add_number(parser, "--nbest", 1, "print up to N hypotheses a line")
     parser.add_argument(
-        "input", metavar="INPUT", nargs="?", default="-", help="default: standard input"
+        "--distinct", action="store_true", help="with --nbest, no two with the same words"
     )
-    parser.add_argument(
-        "--nbest", type=whole_number(1), metavar="N", help="print up to N hypotheses a line"
-    )
-    parser.add_argument("--distinct", action="store_true", help="no two with the same words")
-    parser.add_argument(
+    add_choice(
+        parser,
         "--format",
-        choices=_FORMATS,
-        help="moses is `id ||| text ||| features ||| total`, and jsonl adds phrases and word links "
-        "(default: text, or moses with --nbest)",
+        _FORMATS,
+        "one of {}; moses is `id ||| text ||| features ||| total`, and jsonl adds phrases and word "
+        "links (default: text, or moses with --nbest)",
     )
     parser.add_argument(
         "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"
     )
     search = parser.add_argument_group("search (default: as stored in the model)")
-    search.add_argument("--beam", type=whole_number(1), metavar="N", help="hypotheses kept a stack")
+    add_number(search, "--beam", 1, "hypotheses kept a stack")
     search.add_argument(
         "--threshold", type=float, metavar="X", help="drop those this far below a stack's best"
     )
-    search.add_argument(
-        "--distortion-limit",
-        type=whole_number(-1),
-        metavar="N",
-        help="the longest jump; 0 is monotone and -1 the widest",
+    add_number(
+        search, "--distortion-limit", -1, "the longest jump; 0 is monotone and -1 the widest"
     )
+    add_number(search, "--max-phrase-length", 1, "the longest source phrase; 1 is word by word")
     search.add_argument(
-        "--max-phrase-length", type=whole_number(1), metavar="N", help="1 is word by word"
+        "--drop-unknown",
+        action="store_const",
+        const=True,
+        help="leave out unknown words, but for those with digits",
     )
-    add_cluster_option(parser)
-    add_common_options(parser, output=True, seed=True)
+    add_cluster(parser)
+    add_common_options(parser, output=True)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.glossary == arguments.input == "-":
-        raise UsageError("the glossary and the text cannot both come from standard input")
+    check_standard_input(arguments.glossary, arguments.input)
     model = load(arguments.model)
-    search = {name: getattr(arguments, name) for name in _SEARCH_OPTIONS}
+    search = {
+        each.name: getattr(arguments, each.name) for each in dataclasses.fields(SearchSettings)
+    }
     request = Request(
         check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST), arguments.distinct
     )

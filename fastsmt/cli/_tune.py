@@ -10,11 +10,14 @@ from pathlib import Path
 
 from _fastsmt.decoding.sparse_feature import TEMPLATES
 from fastsmt.cli._options import (
-    add_cluster_option,
+    add_choice,
+    add_cluster,
     add_common_options,
-    add_languages_option,
+    add_languages,
+    add_model,
+    add_number,
+    add_source,
     report,
-    whole_number,
 )
 from fastsmt.cli._summary import describe_tuning
 from fastsmt.metrics._registry import METRICS
@@ -25,16 +28,13 @@ from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="the model's folder")
-    parser.add_argument("source", metavar="SRC", help="source sentences, or one file of pairs")
+    add_model(parser, changed=True)
+    add_source(parser)
     parser.add_argument(
         "references", metavar="REF", nargs="*", type=Path, help="their translations"
     )
-    parser.add_argument("-o", "--output", metavar="MODEL", help="save here, not over the model")
-    parser.add_argument(
-        "--optimizer", choices=OPTIMIZERS, default=DEFAULT_OPTIMIZER, help="default: %(default)s"
-    )
-    parser.add_argument("--metric", choices=METRICS, default="bleu", help="default: %(default)s")
+    add_choice(parser, "--optimizer", OPTIMIZERS, "one of {}", DEFAULT_OPTIMIZER)
+    add_choice(parser, "-m --metric", METRICS, "what to tune for: {}", "bleu")
     parser.add_argument(
         "--sparse-features",
         nargs="?",
@@ -42,19 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,NAME",
         help=f"none, or some of {', '.join(TEMPLATES)}; all if no name follows",
     )
-    parser.add_argument("--plot", metavar="FILE", help="draw the score by round")
     parser.add_argument(
-        "--nbest",
-        type=whole_number(1),
-        default=100,
-        metavar="N",
-        help="hypotheses a sentence in each round (default: %(default)s)",
+        "--plot", metavar="FILE", help="draw the score by round (.png, .svg or .pdf)"
     )
-    parser.add_argument(
-        "--max-rounds", type=whole_number(1), default=25, metavar="N", help="default: %(default)s"
-    )
-    add_languages_option(parser)
-    add_cluster_option(parser)
+    add_number(parser, "--nbest", 1, "hypotheses a sentence in each round", 100)
+    add_number(parser, "--max-rounds", 1, "the most rounds of decoding and optimising", 25)
+    add_languages(parser, "(default: as in training)")
+    add_cluster(parser)
     add_common_options(parser, seed=True)
 
 
@@ -81,6 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
         cluster=arguments.cluster,
         encoding=arguments.encoding,
         languages=arguments.languages,
+        progress=not arguments.quiet,
     )
     model.save(destination)
     report(arguments, f"{describe_tuning(model)}, in {time.perf_counter() - started:.1f} s")

@@ -30,15 +30,60 @@ def test_the_demo_translates_well(cli):
     assert float(re.search(r"BLEU ([\d.]+)", out)[1]) > 80
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_help_has_an_example(cli, command):
-    status, out, _ = cli(command, "--help")
-    assert status == 0
-    assert f"fastsmt {command}" in out.partition("example")[2]
+def test_no_command_lists_them_and_a_slip_gets_a_guess(cli):
+    assert all(f"\n  {command} " in cli().err for command in COMMANDS)
+    assert "did you mean train?" in cli("trian").err
+
+
+@pytest.mark.parametrize(
+    ("words", "usage"),
+    [
+        ("train", "train SRC [TGT] -o MODEL"),
+        ("score -r a b", "score HYP... -r REF..."),
+        ("lm score - -", "lm score LM [TEXT]"),
+    ],
+)
+def test_wrong_usage_is_told_in_three_lines(cli, words, usage):
+    status, _, err = cli(*words.split())
+    assert (status, err.count("\n")) == (2, 3)
+    assert err.startswith(f"usage: fastsmt {usage} [options]\n")
+
+
+def test_unknown_words_can_be_dropped(cli, demo_model, tmp_path):
+    (tmp_path / "input").write_text("Où est la gare xqzt ?\n", encoding="utf-8")
+    words = ["translate", demo_model, tmp_path / "input"]
+    assert "xqzt" in cli(*words).out
+    assert cli(*words, "--drop-unknown").out == "Where is the station?\n"
+
+
+def test_align_and_extract_choose_the_languages_of_a_memory(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = {"de": "Haus", "en": "house", "fr": "maison"}
+    unit = "".join(f'<tuv xml:lang="{code}"><seg>{words[code]}</seg></tuv>' for code in words)
+    (tmp_path / "tmx").write_text(f'<tmx><header srclang="de"/><body><tu>{unit}</tu></body></tmx>')
+    assert "--languages" in cli("align", "tmx").err
+    chosen = ["tmx", "--languages", "fr", "en"]
+    assert cli("align", *chosen, "--save", "aligner", "-o", "links").status == 0
+    assert cli("align", *chosen, "--load", "aligner").out == "0-0\n"
+    assert cli("extract", *chosen, "links", "-o", "tables").status == 0
+    assert (tmp_path / "tables/phrase-table").read_text().startswith("maison ||| house |||")
 
 
 def test_wrong_usage_exits_with_2(cli):
     assert cli().status == cli("nonsense").status == cli("translate", "m", "--bea", "5").status == 2
+
+
+def test_a_lexicon_of_raw_text_gets_a_warning(cli, phrasebook, tmp_path):
+    options = ["--method", "ibm1", "--lexicon", tmp_path / "lexicon"]
+    assert "fastsmt tokenize" in cli("align", phrasebook / "dev.tsv", *options).err
+    (tmp_path / "tokens").write_text("la gare .\tthe station .\n")
+    assert cli("align", tmp_path / "tokens", *options).err == ""
+
+
+@pytest.mark.parametrize(("text", "explained"), [("one\ntwo\n", True), ("a b c d\n", False)])
+def test_bleu_of_single_words_is_explained(cli, tmp_path, text, explained):
+    (tmp_path / "text").write_text(text)
+    assert ("-m wer" in cli("score", tmp_path / "text", "-r", tmp_path / "text").err) == explained
 
 
 def test_train_sums_up_and_equals_the_library(cli, phrasebook, demo_model, tmp_path):

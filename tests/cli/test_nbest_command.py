@@ -50,7 +50,7 @@ def test_tuned_weights_pick_the_references(nbest, arguments):
 
 
 def test_outside_scores_are_tuned_within_constraints(nbest):
-    options = "--freeze A --freeze B --bounds Scores0=0:0.7 --optimizer mert"
+    options = "--frozen A --frozen B --bounds Scores0=0:0.7 --optimizer mert"
     nbest(f"optimize nbest -r good --weights ini --scores scores {options} -o w")
     *kept, added = Path("w").read_text().splitlines()
     assert kept == ["A= 1.0", "B= 0.0 0.0"]
@@ -83,7 +83,7 @@ def test_minimum_bayes_risk_follows_the_scale(nbest):
         ("optimize nbest -r bad", "a\n", 1, "line 3: there are hypotheses for 2 sentences, but"),
         ("optimize nbest -r bad", "a\nb\nc\n", 1, "bad has 3"),
         ("optimize bad -r good", "0 ||| a ||| ||| 1\n", 1, "no features"),
-        ("optimize nbest -r good --freeze C", "", 1, "C is not a feature"),
+        ("optimize nbest -r good --frozen C", "", 1, "C is not a feature"),
         ("optimize nbest -r good --bounds A=2:1", "", 2, "rising"),
         ("rerank nbest --weights bad", "A= 1\nB= 1\n", 1, "bad, line 2: B needs"),
         ("rerank nbest --weights bad", "A= 1\n", 1, "no weight for B"),
