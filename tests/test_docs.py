@@ -1,0 +1,185 @@
+"""The examples in the README, the docs and every --help run, and the docs' links resolve."""
+
+import functools
+import importlib
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fastsmt
+from docs_files import write_stand_ins
+from docs_shell import command_lines, run_pipeline, split_at, take_redirections
+from fastsmt.cli._main import COMMANDS, DROP_INS, build_parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+NOT_EXAMPLES = ("text", "cython", "json", "ini", "toml")
+
+# A pipeline or Python block that matches is not run, though its fastsmt commands are parsed.
+SKIPPED = {
+    r"^pip |setup\.py": "installs or compiles",
+    r"pytest|^(ruff|cython-lint|mypy|lint-imports|\.ci/run|export)\b|fuzz": "tests or lints",
+    r"^dask |\bcluster\b": "needs a Dask cluster",
+    r"(^|\| )(moses|mert-moses\.pl) ": "needs the real Moses",
+    r"benchmarks/": "takes minutes, and needs the public corpora",
+    r'^"same-length": ': "is a line to add to fastsmt's own source",
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")
+
+
+def read(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def is_skipped(example):
+    return any(re.search(pattern, example) for pattern in SKIPPED)
+
+
+def examples_of(page):
+    """(language, code) for each block. One that names no language is taken for commands."""
+    for language, code in FENCE.findall(read(page)):
+        is_diagram = not language and "->" in code
+        if language not in NOT_EXAMPLES and not is_diagram:
+            assert language in ("", "sh", "python"), f"{page} has a block of {language}"
+            yield language or "sh", code
+
+
+def pipelines(script):
+    return [part for words in command_lines(script) for part in split_at("&&", words)]
+
+
+def parsers():
+    """The parser of each command and subcommand, by the words that name it."""
+    for name in COMMANDS:
+        parser = build_parser(name)
+        yield name, parser
+        for action in parser._actions:
+            if isinstance(action.choices, dict) and not action.option_strings:
+                yield from ((f"{name} {word}", each) for word, each in action.choices.items())
+
+
+PARSERS = dict(parsers())
+
+
+@functools.cache
+def run_the_demo():
+    """Once is enough for all the pages that show it, since it leaves no file."""
+    run_pipeline(["fastsmt", "demo"])
+
+
+def parse_pipeline(words):
+    for command in split_at("|", words):
+        program, *rest = take_redirections(command)[0]
+        if program == "fastsmt":
+            build_parser(rest[0]).parse_command(rest[1:])
+
+
+def run_script(script):
+    for words in pipelines(script):
+        if words == ["fastsmt", "demo"]:
+            run_the_demo()
+        elif is_skipped(" ".join(words)):
+            parse_pipeline(words)
+        else:
+            run_pipeline(words)
+
+
+def run_python(code, namespace, page):
+    if "compat.install(" in code:  # which lasts for the process
+        subprocess.run([sys.executable, "-c", code], check=True)
+    elif not is_skipped(code):
+        exec(compile(code, page, "exec"), namespace)
+
+
+@pytest.fixture(scope="module")
+def stand_ins(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stand-ins")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        write_stand_ins()
+    return folder
+
+
+@pytest.fixture
+def _among_stand_ins(stand_ins, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(stand_ins, tmp_path / "examples"))
+
+
+@pytest.mark.usefixtures("_among_stand_ins")
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples_of(page))])
+def test_a_pages_examples_run_in_order(page):
+    namespace = {}
+    for language, code in examples_of(page):
+        if language == "python":
+            run_python(code, namespace, page)
+        else:
+            run_script(code)
+
+
+@pytest.mark.usefixtures("_among_stand_ins")
+@pytest.mark.parametrize("command", ["", *PARSERS])
+def test_every_help_has_an_example_that_runs(command):
+    shown = run_pipeline(["fastsmt", *command.split(), "--help"]).decode()
+    script = re.search(r"^examples?:\n((  .*\n)+)", shown, re.MULTILINE)[1]
+    assert f"fastsmt {command}" in script
+    run_script(script)
+
+
+@pytest.mark.usefixtures("_among_stand_ins")
+@pytest.mark.parametrize(
+    "script",
+    [
+        "fastsmt translate de-en missing.de",
+        "echo a | fastsmt translate de-en --bean 5",
+        "fastsmt translate de-en --cluster",
+        "unlisted-tool",
+    ],
+)
+def test_a_wrong_example_fails(script):
+    with pytest.raises((AssertionError, SystemExit)):
+        run_script(script)
+
+
+@pytest.mark.parametrize("command", sorted(PARSERS.keys() - DROP_INS.keys()))
+def test_every_option_is_explained(command):
+    for action in PARSERS[command]._actions:
+        is_subcommand = isinstance(action.choices, dict) and not action.option_strings
+        assert is_subcommand or not (action.help or "default").startswith("default"), action
+
+
+def test_every_command_is_in_the_docs():
+    page = read("docs/command-line.md")
+    assert [name for name in PARSERS if not re.search(f"`{name}[ `]", page)] == []
+
+
+def test_every_public_name_is_in_the_docs():
+    folders = Path(fastsmt.__file__).parent.glob("[a-z]*/__init__.py")
+    packages = [fastsmt, *(importlib.import_module(f"fastsmt.{f.parent.name}") for f in folders)]
+    names = {name for package in packages for name in package.__all__} - {"__version__"}
+    assert names - set(re.findall(r"`(?:fastsmt\.)?(\w+)`", read("docs/python-api.md"))) == set()
+
+
+def anchors_of(text):
+    headings = re.findall(r"^#+ (.*)", FENCE.sub("", text), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_resolve(page):
+    broken = []
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", FENCE.sub("", read(page))):
+        name, _, anchor = link.partition("#")
+        path = (ROOT / page).parent / name if name else ROOT / page
+        if not path.exists() or (anchor and anchor not in anchors_of(read(path))):
+            broken.append(link)
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page for page in PAGES[1:] if f"({page})" not in read("README.md")] == []
