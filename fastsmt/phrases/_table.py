@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.phrases.table import FrozenTable
+from _fastsmt.phrases.table import LONGEST_PHRASE, FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support.array_file import Stored, open_array_file, write_array_file
@@ -27,7 +27,7 @@ from fastsmt.text._tokens import split_tokens
 if TYPE_CHECKING:
     from fastsmt.alignment._links import LinksSource
 
-MAX_PHRASE_LENGTH = 32
+MAX_PHRASE_LENGTH = LONGEST_PHRASE
 KIND = "phrase table"
 
 _HIGHEST_SCORE = math.log(sys.float_info.max)
