@@ -40,7 +40,7 @@ _COPIES = {
 def write_stand_ins():
     """Fill the working folder."""
     train, dev, test = _pairs("train", 150), _pairs("dev", 10), _pairs("test", 10)
-    corpus = _pairs("train", 400)  # enough for lmplz to estimate its discounts
+    corpus = _pairs("train", 800)  # enough for lmplz to estimate its discounts
     sets = {"train big small": train, "corpus": corpus, "dev": dev, "test new news corrected": test}
     for names, pairs in sets.items():
         for name in names.split():

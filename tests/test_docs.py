@@ -44,8 +44,7 @@ def is_skipped(example):
 def examples_of(page):
     """(language, code) for each block. One that names no language is taken for commands."""
     for language, code in FENCE.findall(read(page)):
-        is_diagram = not language and "->" in code
-        if language not in NOT_EXAMPLES and not is_diagram:
+        if language not in NOT_EXAMPLES:
             assert language in ("", "sh", "python"), f"{page} has a block of {language}"
             yield language or "sh", code
 
@@ -151,6 +150,21 @@ def test_every_option_is_explained(command):
     for action in PARSERS[command]._actions:
         is_subcommand = isinstance(action.choices, dict) and not action.option_strings
         assert is_subcommand or not (action.help or "default").startswith("default"), action
+
+
+@pytest.mark.parametrize("command", ["lmplz", "sacrebleu"])
+def test_a_drop_ins_help_names_the_flags_that_it_takes(command):
+    module = importlib.import_module(f"fastsmt.cli._{command}")
+    named = set(re.findall(r"-[\w-]+", module.__doc__))
+    unnamed = {
+        action.option_strings[0]
+        for action in module._parser()._actions
+        if action.option_strings and named.isdisjoint(action.option_strings)
+    }
+    if command == "lmplz":
+        assert unnamed == {f"--{name}" for name in module._REFUSED}
+    else:
+        assert unnamed == {"-h", *(names[0] for names in module._TEST_SET_FLAGS)}
 
 
 def test_every_command_is_in_the_docs():
