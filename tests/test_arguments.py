@@ -182,7 +182,7 @@ CALLS = {
     ),
     "export_moses": lambda s: call(export_moses, s.model, s.folder / "exported"),
     "import_moses": lambda s: call(import_moses, s.ini),
-    "NBestPool": lambda s: call(tuning.NBestPool, HYPOTHESES, FEATURES, TARGETS),
+    "NBestPool": lambda s: call(tuning.NBestPool, HYPOTHESES, FEATURES, s.target),
     "NBestPool.merge": lambda s: call(s.pool.merge, HYPOTHESES, FEATURES),
     "NBestPool.score": lambda s: call(s.pool.score, [1, 1]),
     "line_search": lambda s: call(tuning.line_search, s.pool, [1, 1], [0, 1]),
