@@ -12,12 +12,11 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from common import FASTSMT, Run, prepare_corpus, print_table, shared_folder, timed, verdict
+from common import FASTSMT, THREADS, Run, prepare_corpus, print_table, shared_folder, timed, verdict
 
 SETS = {"hansards": "fr", "xlwa-es": "es", "xlwa-hu": "hu"}
 OURS = {"diagonal": ["--method", "diagonal"], "default": []}
 HEURISTICS = ["grow-diag-final-and", "intersect"]
-THREADS = 2
 MOST_AER_OF_EFLOMAL = 0.9
 MOST_TIME_OF_EFLOMAL = 1 / 3
 MOST_TIME_OF_FAST_ALIGN = 1 / 5

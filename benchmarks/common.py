@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import re
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 FASTSMT = [sys.executable, "-m", "fastsmt"]
+THREADS = 2  # for both sides of a comparison, unless it says one
 
 
 class Run(NamedTuple):
@@ -91,6 +93,12 @@ def timed(
         sys.exit(f"failed: {' '.join(map(str, command))}\n{stderr.read_text() if stderr else ''}")
     kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
     return Run(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
+
+
+def stage_seconds(log: Path) -> dict[str, float]:
+    """From the summary that `fastsmt train` prints."""
+    rows = re.findall(r"^([a-z ]+?) +([\d.]+) s", log.read_text(), re.MULTILINE)
+    return {stage: float(seconds) for stage, seconds in rows}
 
 
 def verdict(met: bool) -> str:

@@ -12,10 +12,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import FASTSMT, print_table, shared_folder, timed, verdict
+from common import FASTSMT, THREADS, print_table, shared_folder, timed, verdict
 from fastsmt.tuning import NBestPool, optimize
 
-THREADS = 2
 BLEU_MARGIN = 0.1
 TIMES_SOONER = 20
 

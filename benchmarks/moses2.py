@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from common import FASTSMT, timed
+from moses_recipe import with_binary_tables
 
 _LONGEST_PHRASE = 7
 
@@ -24,10 +25,7 @@ def prepare(moses2: Path, model: Path, sentences: Path, folder: Path) -> Path:
     files = ["--input-pt", folder / "joined", "--output-dir", folder / "probing"]
     timed([moses2.with_name("CreateProbingPT"), *options, *files])
     text = (folder / "moses.ini").read_text().replace("lm.arpa", "lm.bin")
-    text = re.sub(
-        r"PhraseDictionaryMemory (.*)path=\S+", rf"ProbingPT \1path={folder}/probing", text
-    )
-    text = re.sub(r"(LexicalReordering .*)path=\S+", r"\1property-index=0", text)
+    text = with_binary_tables(text, folder / "probing")
     ini.write_text(re.sub(r"\[(stack|max-phrase-length)\]\n\d+\n", "", text))
     return ini
 

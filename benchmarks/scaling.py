@@ -6,9 +6,16 @@ import tempfile
 from pathlib import Path
 
 import fastsmt
-from common import FASTSMT, prepare_corpus, print_table, shared_folder, timed, verdict
+from common import (
+    FASTSMT,
+    prepare_corpus,
+    print_table,
+    shared_folder,
+    stage_seconds,
+    timed,
+    verdict,
+)
 from fastsmt._support.memory import check_memory
-from pipeline import STAGES, stage_seconds
 
 MOST_TIME_RATIO = 12
 
@@ -30,12 +37,12 @@ def main() -> None:
             size = sum(path.stat().st_size for path in model.iterdir()) / 2**20
             stages = stage_seconds(log)
             figures = runs[-1].seconds, runs[-1].peak_megabytes, size
-            rows.append([name, *map(stages.get, STAGES), *map(round, figures), f"{bleu:.2f}"])
+            rows.append([name, *stages.values(), *map(round, figures), f"{bleu:.2f}"])
             for path in corpus.train:
                 extra = shared_folder() / "data" / "europarl" / f"extra-900k{path.suffix}.xz"
                 with path.open("ab") as file:
                     file.write(lzma.decompress(extra.read_bytes()))
-    print_table(["pairs", *STAGES, "seconds", "peak MB", "model MB", "test BLEU"], rows)
+    print_table(["pairs", *stages, "seconds", "peak MB", "model MB", "test BLEU"], rows)
     ratio, peak = runs[1].seconds / runs[0].seconds, runs[1].peak_megabytes
     print(f"Time: {ratio:.1f} times as long, {verdict(ratio <= MOST_TIME_RATIO)}")
     print(f"Memory: {peak:.0f} MB of {memory}, {verdict(peak * 2**20 < check_memory(memory))}")
