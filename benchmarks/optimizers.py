@@ -37,9 +37,9 @@ def compare(name: str, optimizers: list[str], seeds: int, work: Path) -> None:
 
     def run(optimizer: str, seed: int) -> tuple[float, ...]:
         model.weights = start
-        started = time.perf_counter()
+        started = time.process_time()
         tuned = fastsmt.tune(model, *corpus.dev, optimizer=optimizer, seed=seed)
-        return time.perf_counter() - started, tuned, bleu(*held_out), bleu(*test)
+        return time.process_time() - started, tuned, bleu(*held_out), bleu(*test)
 
     def row(optimizer: str) -> list[str]:
         seconds, *scores = zip(*(run(optimizer, seed) for seed in range(seeds)), strict=True)
@@ -47,7 +47,7 @@ def compare(name: str, optimizers: list[str], seeds: int, work: Path) -> None:
         spread = max(scores[-1]) - min(scores[-1])
         return [optimizer, *means, f"{spread:.2f}", f"{statistics.mean(seconds):.1f}"]
 
-    print_table([name, "tuning", "held out", "test", "spread", "seconds"], map(row, optimizers))
+    print_table([name, "tuning", "held out", "test", "spread", "CPU s"], map(row, optimizers))
 
 
 def main() -> None:
