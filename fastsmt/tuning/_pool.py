@@ -145,11 +145,13 @@ class NBestPool:
         sentences = np.concatenate([_sentence_numbers(self.offsets), _sentence_numbers(offsets)])
         sources = np.argsort(sentences, kind="stable")
 
-        def join(old: NDArray[Any], new: NDArray[Any], axis: int) -> NDArray[Any]:
+        def join(part: tuple[NDArray[Any], NDArray[Any], int]) -> NDArray[Any]:
+            old, new, axis = part
             return np.concatenate([old, new], axis).take(sources, axis)
 
-        parts = (self.features.T, features.T, 1), (self.counts, counts, 0)
-        by_feature, all_counts = map_in_order(lambda part: join(*part), parts, self._threads)
+        by_feature, all_counts = map_in_order(
+            join, [(self.features.T, features.T, 1), (self.counts, counts, 0)], self._threads
+        )
         self._arrays = Pool(
             by_feature.T,
             all_counts,

@@ -1,8 +1,10 @@
-"""Memory limits, interruptions and clusters: none of them may change a model's bytes."""
+"""Memory limits, interruptions, clusters and processors: none may change a model's bytes."""
 
 import gc
 import itertools
+import os
 import pickle
+import subprocess
 import sys
 
 import pytest
@@ -183,3 +185,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
     assert kinds.count("Block") > 10
     assert kinds.count("tuple") > 10  # the aligner's
     assert contents(tmp_path / "spread") == contents(tmp_path / "local")
+
+
+def test_vector_instructions_and_side_threads_change_no_byte(pairs, tmp_path):
+    (tmp_path / "pairs.tsv").write_text("".join(f"{a}\t{b}\n" for a, b in pairs), "utf-8")
+    fastsmt.train(tmp_path / "pairs.tsv", output=tmp_path / "fast", threads=4)
+    command = ["train", tmp_path / "pairs.tsv", "-o", tmp_path / "plain", "--threads", "1"]
+    plain = os.environ | {"FASTSMT_PLAIN_CPU": "1"}
+    subprocess.run([sys.executable, "-m", "fastsmt", *command], env=plain, check=True)
+    assert contents(tmp_path / "plain") == contents(tmp_path / "fast")

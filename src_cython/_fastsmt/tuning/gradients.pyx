@@ -8,7 +8,6 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport partial_sort
 from libcpp.vector cimport vector
 
-from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.vectors cimport vectorized
 from _fastsmt.tuning.pool cimport Pool, PoolView, add_model_scores, add_sparse_values, counts_of
 
@@ -213,7 +212,7 @@ def mean_lead(Pool pool not None, scores, int64_t rank):
     with nogil:
         for sentence in range(pool.view.sentence_count):
             count = offsets[sentence + 1] - offsets[sentence]
-            refill(costs, count, 0)
+            costs.resize(count)
             for index in range(count):
                 costs[index] = -values[offsets[sentence] + index]
             index = min(rank, (count + 1) // 2, count - 1)

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,7 @@ class Pool:
     def best_rows(self, scores: NDArray[np.float64]) -> NDArray[np.int64]: ...
 
 class SeenHypotheses:
+    def __init__(self, hashes: Sequence[int] = ()) -> None: ...
     def add(
         self,
         text: Lines,
