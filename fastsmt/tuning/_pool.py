@@ -149,9 +149,9 @@ class NBestPool:
             old, new, axis = part
             return np.concatenate([old, new], axis).take(sources, axis)
 
-        by_feature, all_counts = map_in_order(
-            join, [(self.features.T, features.T, 1), (self.counts, counts, 0)], self._threads
-        )
+        parts: list[tuple[NDArray[Any], NDArray[Any], int]]
+        parts = [(self.features.T, features.T, 1), (self.counts, counts, 0)]
+        by_feature, all_counts = map_in_order(join, parts, self._threads)
         self._arrays = Pool(
             by_feature.T,
             all_counts,

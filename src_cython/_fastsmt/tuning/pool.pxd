@@ -1,3 +1,5 @@
+# The n-best pool as the optimisers' kernels see it, and the scores of its hypotheses.
+
 from libc.stdint cimport int32_t, int64_t
 
 from _fastsmt.metrics.formula cimport Formula
