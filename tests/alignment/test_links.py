@@ -47,7 +47,12 @@ def test_bad_links_are_explained(lines, message):
         read_links(lines, SOURCE, TARGET)
 
 
-@pytest.mark.parametrize("links", [None, [(0, 0), (1, 1), (2, 2)], [[(0.5, 1)]], [[(0, 1, 2)]]])
+@pytest.mark.parametrize("links", [[(0, 0), (1, 1), (2, 2)], [[(0.5, 1)]], [[(0, 1, 2)]]])
 def test_the_wrong_shape_is_refused(links):
     with pytest.raises(fastsmt.ArgumentTypeError, match="one list of"):
         read_links(links, SOURCE, TARGET)
+
+
+def test_missing_links_are_asked_for():
+    with pytest.raises(fastsmt.ArgumentTypeError, match="give the word links too"):
+        read_links(None, SOURCE, TARGET)

@@ -3,6 +3,7 @@
 import os
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -32,6 +33,7 @@ def windows(monkeypatch):
 
     monkeypatch.setattr(os, "replace", refusing(os.replace))
     monkeypatch.setattr(os, "unlink", refusing(os.unlink))
+    monkeypatch.setattr(files, "sys", SimpleNamespace(platform="win32"))  # which takes no locks
     monkeypatch.setattr(files, "_PAUSES", (0.05,) * 10)
 
 
