@@ -15,6 +15,10 @@ from common import THREADS, Corpus
 
 _SEARCH = f"-search-algorithm 1 -cube-pruning-pop-limit 1000 -threads {THREADS}"
 
+# mert-moses.pl insists on the last three, though it does not run them.
+_PROGRAMS = """lmplz build_binary extract score consolidate lexical-reordering-score moses2 mert
+    processLexicalTableMin addLexROtoPT CreateProbingPT extractor pro kbmira evaluator"""
+
 # Each is a bash script. $F and $E are the languages, and $B and $S Moses's bin/ and scripts/.
 _STAGES = {
     "text": """
@@ -70,6 +74,13 @@ _FINISH = ' | "$S/recaser/detruecase.perl" | "$S/tokenizer/detokenizer.perl" -q 
 class Trained(NamedTuple):
     seconds: dict[str, float]  # by stage
     translations: Path | None  # of the test set; None if it was stopped
+
+
+def missing_programs(moses: Path, fast_align: Path) -> list[str]:
+    """Those that the recipe would otherwise miss only after many minutes."""
+    paths = [moses / "bin" / name for name in _PROGRAMS.split()]
+    paths += [fast_align / "fast_align", fast_align / "atools"]
+    return [str(path) for path in paths if not os.access(path, os.X_OK)]
 
 
 def train(

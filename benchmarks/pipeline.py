@@ -134,6 +134,10 @@ def main() -> None:
     arguments, options = parser.parse_known_args()
     if arguments.moses and not arguments.fast_align:
         parser.error("Moses's recipe needs --fast-align too")
+    if arguments.moses and (
+        missing := moses_recipe.missing_programs(arguments.moses, arguments.fast_align)
+    ):
+        parser.error(f"Moses's recipe needs {', '.join(missing)}")
     for name in arguments.corpora:
         with tempfile.TemporaryDirectory() as work:
             measure(name, arguments, options, Path(work))
