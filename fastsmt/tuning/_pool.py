@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -143,21 +144,20 @@ class NBestPool:
         features, counts, offsets, sparse = self._count_new(lists)
         # Each sentence's new hypotheses follow its old ones.
         sentences = np.concatenate([_sentence_numbers(self.offsets), _sentence_numbers(offsets)])
-        sources = np.argsort(sentences, kind="stable")
+        sparse = self._arrays.sparse.followed_by(sparse).take(np.argsort(sentences, kind="stable"))
+        runs = list(zip(pairwise(self.offsets.tolist()), pairwise(offsets.tolist()), strict=True))
 
-        def join(part: tuple[NDArray[Any], NDArray[Any], int]) -> NDArray[Any]:
-            old, new, axis = part
-            return np.concatenate([old, new], axis).take(sources, axis)
+        def join(part: tuple[NDArray[Any], NDArray[Any], Literal["C", "F"]]) -> NDArray[Any]:
+            old, new, order = part
+            joined = np.empty((len(sentences), old.shape[1]), old.dtype, order)
+            pieces = [each for (a, b), (c, d) in runs for each in (old[a:b], new[c:d])]
+            return np.concatenate(pieces, out=joined)
 
-        parts: list[tuple[NDArray[Any], NDArray[Any], int]]
-        parts = [(self.features.T, features.T, 1), (self.counts, counts, 0)]
-        by_feature, all_counts = map_in_order(join, parts, self._threads)
+        parts: list[tuple[NDArray[Any], NDArray[Any], Literal["C", "F"]]]
+        parts = [(self.features, features, "F"), (self.counts, counts, "C")]
+        all_features, all_counts = map_in_order(join, parts, self._threads)
         self._arrays = Pool(
-            by_feature.T,
-            all_counts,
-            self.offsets + offsets,
-            self._metric.formula,
-            self._arrays.sparse.followed_by(sparse).take(sources),
+            all_features, all_counts, self.offsets + offsets, self._metric.formula, sparse
         )
         return len(features)
 

@@ -9,7 +9,7 @@ import mmap
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from threading import Event
+from threading import Event, Thread
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -97,5 +97,42 @@ def map_chunks(
 def run_chunks(
     work: Callable[[int, int], Result], count: int, chunk_size: int, threads: int
 ) -> list[Result]:
-    """`map_chunks`, run to its end."""
-    return list(map_chunks(work, count, chunk_size, threads))
+    """All that `map_chunks` would yield, and the same exception.
+
+    Nothing has to be handed over early, so each thread, the caller's too, just takes the next
+    chunk. That keeps them busy even when the whole call lasts a few milliseconds.
+    """
+    starts = range(0, count, chunk_size)
+    helper_count = min(threads, len(starts)) - 1
+    if helper_count <= 0:
+        return list(map_chunks(work, count, chunk_size, 1))
+    from _fastsmt.support.arrays import prepare_thread
+
+    untaken, ending = iter(starts), Event()
+    results: dict[int, Result] = {}
+    errors: dict[int, BaseException] = {}
+
+    def take_chunks() -> None:
+        prepare_thread()
+        mine = until_stopped(untaken)
+        while not ending.is_set() and (start := next(mine, None)) is not None:
+            try:
+                results[start] = work(start, min(start + chunk_size, count))
+            except BaseException as error:
+                errors[start] = error
+                ending.set()
+
+    helpers = []
+    try:
+        for _ in range(helper_count):
+            with starting_threads():
+                (helper := Thread(target=take_chunks)).start()
+            helpers.append(helper)
+        take_chunks()
+    finally:
+        ending.set()
+        for helper in helpers:
+            helper.join()
+    if errors:
+        raise errors[min(errors)]
+    return [results[start] for start in starts]
