@@ -194,14 +194,16 @@ def _stream_strings(strings: Iterator[Any]) -> Iterator[Lines]:
     """A line for each string, less the line end that iterating over a file leaves on it."""
     done = 0
     while block := list(islice(strings, _STRINGS_PER_BLOCK)):
-        for index, line in enumerate(block):
-            if not isinstance(line, str):
-                raise ArgumentTypeError(
-                    f'expected a list of strings such as ["a sentence", ...], '
-                    f"but item {done + index + 1} is of type {type(line).__name__}"
-                )
-            if line.endswith("\n"):
-                block[index] = line[:-1].removesuffix("\r")
+        try:
+            has_line_ends = "\n" in "".join(block)
+        except TypeError:
+            index = [isinstance(line, str) for line in block].index(False)
+            raise ArgumentTypeError(
+                f'expected a list of strings such as ["a sentence", ...], '
+                f"but item {done + index + 1} is of type {type(block[index]).__name__}"
+            ) from None
+        if has_line_ends:
+            block = [line[:-1].removesuffix("\r") if line[-1:] == "\n" else line for line in block]
         lines = Lines.from_strings(block)
         check_line_sizes(lines, done)
         done += len(block)
