@@ -11,7 +11,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
 from fastsmt._support.checks import PathLike, check_integer, check_path, check_threads
 from fastsmt._support.pickling import reduce_stored
-from fastsmt.lm._scoring import Totals, score_blocks, score_lines
+from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
 
 DEFAULT_ORDER = 5
@@ -105,7 +105,10 @@ class LanguageModel:
     ) -> list[float]:
         """The `score` of each sentence of `corpus`, a path or a list of sentences."""
         threads = check_threads(threads)
-        return score_blocks(self._table, stream_lines(corpus, encoding=encoding), threads)
+        scores: list[float] = []
+        for lines in stream_lines(corpus, encoding=encoding):
+            scores += score_lines(self._table, lines, threads)[:, 0].tolist()
+        return scores
 
     def perplexity(
         self, corpus: TextSource, *, encoding: str | None = None, threads: int | None = None

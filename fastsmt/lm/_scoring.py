@@ -2,17 +2,16 @@
 
 import math
 import sys
-from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.lm.table import NgramTable
-from _fastsmt.support.threads import map_in_order, run_chunks
+from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.lines import Lines
 
-_CHUNK = 1024
+_CHUNK = 256
 
 
 def score_lines(table: NgramTable, lines: Lines, threads: int) -> NDArray[np.float64]:
@@ -20,20 +19,6 @@ def score_lines(table: NgramTable, lines: Lines, threads: int) -> NDArray[np.flo
     scores = np.zeros((len(lines), 4))
     run_chunks(partial(table.score_lines, lines, scores), len(lines), _CHUNK, threads)
     return scores
-
-
-def score_blocks(table: NgramTable, blocks: Iterable[Lines], threads: int) -> list[float]:
-    """Each line's log10 probability. A block is read while those before it are scored."""
-    scores: list[NDArray[np.float64]] = []
-
-    def chunks() -> Iterator[tuple[Lines, NDArray[np.float64], int, int]]:
-        for lines in blocks:
-            scores.append(np.zeros((len(lines), 4)))
-            for start in range(0, len(lines), _CHUNK):
-                yield lines, scores[-1], start, min(start + _CHUNK, len(lines))
-
-    list(map_in_order(lambda chunk: table.score_lines(*chunk), chunks(), threads))
-    return [total for rows in scores for total in rows[:, 0].tolist()]
 
 
 class Totals:
