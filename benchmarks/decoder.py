@@ -133,6 +133,7 @@ def measure(binary: Path, work: Path, plot: Path | None) -> None:
     )
     ini = moses2.prepare(binary, bench.model, bench.sentences, work / "moses2")
     bench.theirs([binary, "-f", ini], 1)
+    bench.ours(1)  # again, since making Moses2's tables may have pushed ours out of the cache
     ours, theirs = [], []
     for turn, pop_limit in enumerate(POP_LIMITS):  # taking turns evens out a noisy machine
         ours += [bench.ours(beam) for beam in BEAMS[3 * turn : 3 * turn + 3]]
