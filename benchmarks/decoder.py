@@ -120,9 +120,7 @@ def trained(corpus: Corpus, recipe: str, model: Path) -> Bench:
     if not model.exists():
         options = ["--dev", *corpus.dev, "--tokenizer", "none", "--recipe", recipe]
         timed([*FASTSMT, "train", *corpus.train, *options, "-o", model])
-    bench = Bench(model, *corpus.test, model.with_name("output"))
-    bench.ours(1)  # brings the files into the page cache
-    return bench
+    return Bench(model, *corpus.test, model.with_name("output"))
 
 
 def measure(binary: Path, work: Path, plot: Path | None) -> None:
@@ -132,8 +130,10 @@ def measure(binary: Path, work: Path, plot: Path | None) -> None:
         trained(corpus, "default", work / "default"),
     )
     ini = moses2.prepare(binary, bench.model, bench.sentences, work / "moses2")
+    # Bring every model into the page cache, now that no more files will be written.
+    default.ours(1)
     bench.theirs([binary, "-f", ini], 1)
-    bench.ours(1)  # again, since making Moses2's tables may have pushed ours out of the cache
+    bench.ours(1)
     ours, theirs = [], []
     for turn, pop_limit in enumerate(POP_LIMITS):  # taking turns evens out a noisy machine
         ours += [bench.ours(beam) for beam in BEAMS[3 * turn : 3 * turn + 3]]
