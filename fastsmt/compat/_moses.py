@@ -66,7 +66,7 @@ class _Run:
             return self.printer.format(model._features, translations, done + first)
 
         table = phrase_tables_of(model._features)[0]
-        tokens, guide = parse_markup(
+        tokens, constraints = parse_markup(
             lines,
             self.xml_mode,
             score_count=table.score_count,
@@ -75,7 +75,7 @@ class _Run:
             table=table._table,
         )
         return model._engine.decode(
-            tokens, self.search, self.printer.request, finish, self.threads, guide
+            tokens, self.search, self.printer.request, finish, self.threads, constraints
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
-from _fastsmt.decoding.scoring import Guide
+from _fastsmt.decoding.scoring import Constraints
 from _fastsmt.decoding.worker import Worker
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
@@ -55,7 +55,7 @@ class Engine:
         request: Request,
         finish: Callable[[Translations, int], Result],
         threads: int,
-        guide: Guide | None = None,
+        constraints: Constraints | None = None,
         terms: Sequence[Term] = (),
     ) -> Iterator[Result]:
         """Yield `finish(translations, first line)` for each chunk of lines, in order."""
@@ -64,9 +64,9 @@ class Engine:
         settings = core_settings(search, request)
         origins: dict[int, list[int]] = {}
         scorer = self._scorer = self._scorer or build_scorer(self.features)
-        if guide is None:  # a guide counts the given tokens, which must then stay
+        if constraints is None:  # a constraints counts the given tokens, which must then stay
             tokens, origins = self._rewrite(tokens, terms)
-            guide = self._demand(tokens, terms, origins) if terms else Guide()
+            constraints = self._demand(tokens, terms, origins) if terms else Constraints()
         size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
 
         def work(span: tuple[int, int]) -> Result:
@@ -78,7 +78,7 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                scorer, self._cache, tokens, guide, start, stop, settings
+                scorer, self._cache, tokens, constraints, start, stop, settings
             )
             if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)
@@ -100,7 +100,9 @@ class Engine:
         fallback: Fallback = parts["fallback"]
         return fallback.rewrite(tokens, others, protected)
 
-    def _demand(self, tokens: Lines, terms: Sequence[Term], origins: dict[int, list[int]]) -> Guide:
+    def _demand(
+        self, tokens: Lines, terms: Sequence[Term], origins: dict[int, list[int]]
+    ) -> Constraints:
         from _fastsmt.decoding.suggestions import Suggestions
 
         spans = []

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from _fastsmt.decoding.scoring import Guide
+from _fastsmt.decoding.scoring import Constraints
 from _fastsmt.decoding.suggestions import Suggestions
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError, InputWarning
@@ -50,8 +50,8 @@ def parse_markup(
     first_line: int,
     name: str,
     table: FrozenTable | None = None,
-) -> tuple[Lines, Guide]:
-    """The plain, unescaped tokens of `lines`, and the guide that their markup asks for.
+) -> tuple[Lines, Constraints]:
+    """The plain, unescaped tokens of `lines`, and the constraints that their markup sets.
 
     `score_count` is the number of scores in the model's phrase table. Messages call the first of
     the lines line `first_line` of `name`. A given translation that is also in `table` has the
@@ -67,7 +67,7 @@ def parse_markup(
         line = int(np.searchsorted(lines.offsets, tag.start(), "right")) - 1
         raise InputError(f"{place(line)}: {_unsupported((tag[1] or tag[2]).decode().lower())}")
     if mode == "pass-through" or b"<" not in lines.data:
-        return unescape_lines(lines), Guide()
+        return unescape_lines(lines), Constraints()
 
     batch = _Batch(with_translations=mode != "ignore")
     for line, text in enumerate(lines):

@@ -80,27 +80,27 @@ def tune_weights(
         metric, references, tokenizer=tokenizer, lowercase=lowercase, threads=threads
     )
     sparse = dict(sparse_weights or {})
-    search = _Search(
+    history = _History(
         prepared, optimizer, len(weights), list(sparse), min_gain, check_seed(seed), threads
     )
     start = np.array([*weights, *sparse.values()], np.float64)
-    proposal: Weights | None = search.rescaled(start)
+    proposal: Weights | None = history.rescaled(start)
     rounds: list[Round] = []
     with progress("tuning", None, "rounds") as advance:
         while proposal is not None:
             started = time.perf_counter()
-            dense, sparse = search.split(proposal)
+            dense, sparse = history.split(proposal)
             lists = decode(dense.copy(), nbest, sparse)
             decoded = time.perf_counter()
-            score, new = search.learn(proposal, lists)
-            settled = new <= _FEW_NEW * len(lists.text) or search.idle_rounds >= patience
+            score, new = history.learn(proposal, lists)
+            settled = new <= _FEW_NEW * len(lists.text) or history.idle_rounds >= patience
             goes_on = not settled and len(rounds) + 1 < max_rounds
-            proposal = search.propose() if goes_on else None
+            proposal = history.propose() if goes_on else None
             seconds = decoded - started, time.perf_counter() - decoded
-            rounds.append(Round(dense, score, new, len(search.pool), *seconds))
+            rounds.append(Round(dense, score, new, len(history.pool), *seconds))
             advance(1)
-    dense, sparse = search.split(search.best.weights)
-    return TuningResult(dense, search.best.score, rounds, sparse)
+    dense, sparse = history.split(history.best.weights)
+    return TuningResult(dense, history.best.score, rounds, sparse)
 
 
 class _Trial(NamedTuple):
@@ -108,7 +108,7 @@ class _Trial(NamedTuple):
     score: float
 
 
-class _Search:
+class _History:
     """What the rounds so far have shown, and which weights to try next.
 
     Weights that look good on the pool can decode terribly, since the pool lacks the bad

@@ -60,13 +60,13 @@ class Mert(Optimizer):
         if not space.free.any():
             return space.origin
         with progress("MERT", None, "sweeps") as advance:
-            search = _Search(space, self, seed, threads, advance)
+            search = _Restarts(space, self, seed, threads, advance)
             found = [search.run() for _ in range(self.runs)]
         return space.confined(np.mean(found, axis=0))
 
 
 @dataclass
-class _Search:
+class _Restarts:
     """Starts climbs, each with the next of the seed's random streams, and races them."""
 
     space: Space

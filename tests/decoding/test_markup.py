@@ -30,7 +30,7 @@ def parse(lines, mode="exclusive", table=None):
 
 def nbest(line, mode="exclusive", *, decoder=None, table=None, n=1000, **search):
     decoder = decoder or Decoder(TABLE)
-    tokens, guide = parse(['<x translation="other">a</x> <wall/> b', line], mode, table)
+    tokens, constraints = parse(['<x translation="other">a</x> <wall/> b', line], mode, table)
     columns = columns_by_name(decoder._features)
     [hypotheses] = decoder._engine.decode(
         tokens,
@@ -38,7 +38,7 @@ def nbest(line, mode="exclusive", *, decoder=None, table=None, n=1000, **search)
         Request(n, with_features=True, with_segments=True, with_links=True),
         lambda found, _: hypotheses_of(found, 1, tokens[1], found.text, columns),
         1,
-        guide,
+        constraints,
     )
     return hypotheses
 

@@ -4,18 +4,18 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
-from _fastsmt.decoding.search cimport BANDS, Search
+from _fastsmt.decoding.search cimport BANDS, StackDecoder
 
 
 cdef enum:
     NONE = -1                      # the end of a list
 
 
-cdef inline void set_band_width(Search* search, double width) noexcept nogil:
+cdef inline void set_band_width(StackDecoder* search, double width) noexcept nogil:
     search.band_width, search.bands_a_point = width, 1 / width
 
 
-cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
+cdef inline int32_t band_of(StackDecoder* search, double priority) noexcept nogil:
     """Never a band that is already done. Written so that NaN, too, has its turn."""
     cdef double depth = (search.top - priority) * search.bands_a_point
     if depth >= BANDS:
@@ -23,25 +23,25 @@ cdef inline int32_t band_of(Search* search, double priority) noexcept nogil:
     return <int32_t>depth if depth > search.band else search.band
 
 
-cdef inline void queue_row(Search* search, int32_t row) noexcept nogil:
+cdef inline void queue_row(StackDecoder* search, int32_t row) noexcept nogil:
     cdef int32_t* head = &search.waiting_rows[band_of(search, search.rows[row].bound)]
     search.rows[row].next = head[0]
     head[0] = row
 
 
-cdef inline void queue_cell(Search* search, int32_t* queue, int32_t cell) noexcept nogil:
+cdef inline void queue_cell(StackDecoder* search, int32_t* queue, int32_t cell) noexcept nogil:
     cdef int32_t* head = &queue[band_of(search, search.cells[cell].priority)]
     search.cells[cell].next = head[0]
     head[0] = cell
 
 
-cdef inline void raise_top(Search* search, int32_t cell) noexcept nogil:
+cdef inline void raise_top(StackDecoder* search, int32_t cell) noexcept nogil:
     while cell != NONE:
         search.top = max(search.top, search.cells[cell].priority)
         cell = search.cells[cell].next
 
 
-cdef inline void spread_cells(Search* search, int32_t* queue) noexcept nogil:
+cdef inline void spread_cells(StackDecoder* search, int32_t* queue) noexcept nogil:
     cdef int32_t rest = queue[BANDS], cell
     queue[BANDS] = NONE
     while rest != NONE:
@@ -49,7 +49,7 @@ cdef inline void spread_cells(Search* search, int32_t* queue) noexcept nogil:
         queue_cell(search, queue, cell)
 
 
-cdef inline bint spread_lowest_band(Search* search) noexcept nogil:
+cdef inline bint spread_lowest_band(StackDecoder* search) noexcept nogil:
     """Deal what is below the bands out over new ones; return whether there was anything."""
     cdef int32_t rows = search.waiting_rows[BANDS], row = rows
     if max(rows, search.waiting_halves[BANDS], search.waiting_cells[BANDS]) == NONE:

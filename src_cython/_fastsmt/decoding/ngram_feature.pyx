@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY, M_LN10
 from libc.stdint cimport int32_t, uint64_t
 
-from _fastsmt.decoding.ngram_notes cimport (
-    Notes, finish_notes, hope_of, note_word, notes_size, prefetch_edge, score_end, score_phrase,
-    start_notes, state_size
+from _fastsmt.decoding.ngram_fragment cimport (
+    Fragment, append_word, context_gain_of, finish_fragment, fragment_size, prefetch_edge,
+    score_end, score_phrase, start_fragment, state_size
 )
 from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Scoring
 from _fastsmt.lm.table cimport NgramTable, NgramView, State, begin_sentence, prefetch_suffixes
@@ -50,7 +50,7 @@ cdef class NgramFeature(Feature):
     cdef int join(self, Scoring* scoring) except -1:
         cdef const NgramView* model = &self.table.view
         self.weight = scoring.weights[self.column] * self.share * M_LN10
-        return self.join_in_context(scoring, state_size(model.order - 1), notes_size(model))
+        return self.join_in_context(scoring, state_size(model.order - 1), fragment_size(model))
 
     cdef inline int32_t model_id(self, Input* sentence, int32_t word) noexcept nogil:
         if word < self.id_count:
@@ -72,27 +72,28 @@ cdef class NgramFeature(Feature):
         self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
         cdef const Pair* pair = &option.candidate.pair
-        cdef Notes* notes = <Notes*>(<char*>option + self.notes_offset)
+        cdef Fragment* fragment = <Fragment*>(<char*>option + self.option_offset)
         cdef int32_t index
-        start_notes(&self.table.view, notes)
+        start_fragment(&self.table.view, fragment)
         if floor == -INFINITY:
             self.prefetch_inside(sentence, pair)
         for index in range(pair.target_length):
-            note_word(&self.table.view, notes, self.model_id(sentence, pair.target[index]))
-            if self.weight * notes.inside < floor:
+            append_word(&self.table.view, fragment, self.model_id(sentence, pair.target[index]))
+            if self.weight * fragment.inside < floor:
                 break
-        finish_notes(&self.table.view, notes)
-        estimate[0] = self.weight * notes.inside
+        finish_fragment(&self.table.view, fragment)
+        estimate[0] = self.weight * fragment.inside
         return 0
 
-    cdef float hope(self, const Option* option) noexcept nogil:
-        return max(self.weight, 0) * hope_of(<const Notes*>(<char*>option + self.notes_offset))
+    cdef float context_gain(self, const Option* option) noexcept nogil:
+        cdef const Fragment* fragment = <const Fragment*>(<char*>option + self.option_offset)
+        return max(self.weight, 0) * context_gain_of(fragment)
 
     cdef void start(self, char* state) noexcept nogil:
         begin_sentence(&self.table.view, <State*>(state + self.state_offset))
 
-    cdef inline const Notes* notes(self, const Extension* extension) noexcept nogil:
-        return <const Notes*>(<const char*>extension.option + self.notes_offset)
+    cdef inline const Fragment* fragment(self, const Extension* extension) noexcept nogil:
+        return <const Fragment*>(<const char*>extension.option + self.option_offset)
 
     cdef inline const State* before(self, const Extension* extension) noexcept nogil:
         return <const State*>(extension.before + self.state_offset)
@@ -101,7 +102,7 @@ cdef class NgramFeature(Feature):
         cdef const NgramView* model = &self.table.view
         cdef State* after = <State*>(extension.after + self.state_offset)
         cdef float score = score_phrase(
-            model, self.notes(extension), self.before(extension), after, hash
+            model, self.fragment(extension), self.before(extension), after, hash
         )
         return score + score_end(model, after) if last else score
 
@@ -110,7 +111,7 @@ cdef class NgramFeature(Feature):
         cdef uint64_t hash = 0
         for index in range(count):
             prefetch_edge(
-                &self.table.view, self.notes(&extensions[index]), self.before(&extensions[index])
+                &self.table.view, self.fragment(&extensions[index]), self.before(&extensions[index])
             )
         for index in range(count):
             extensions[index].score += self.weight * self.score(&extensions[index], last, &hash)

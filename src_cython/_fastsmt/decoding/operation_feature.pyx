@@ -8,9 +8,10 @@ like a target phrase. The others are played through each time.
 from libc.math cimport M_LN10
 from libc.stdint cimport int32_t, uint64_t
 
-from _fastsmt.decoding.ngram_notes cimport (
-    Notes, advance_state, copy_state, finish_notes, hope_of, note_word, notes_size, prefetch_edge,
-    score_end, score_phrase, start_notes, state_size, usual_hope
+from _fastsmt.decoding.ngram_fragment cimport (
+    Fragment, advance_state, append_word, context_gain_of, copy_state, finish_fragment,
+    fragment_size, prefetch_edge, score_end, score_phrase, start_fragment, state_size,
+    usual_context_gain
 )
 from _fastsmt.decoding.scoring cimport (
     Candidate, Extension, Feature, Input, Option, Position, Scoring
@@ -40,7 +41,7 @@ cdef struct Step:                  # a generation
     short start, length            # of its source words, within the phrase
 
 
-cdef struct Plan:                  # then Notes if the pair is `straight`, or else its steps
+cdef struct Script:                # then Fragment if the pair is `straight`, or else its steps
     short step_count
     short straight
     short source_only, target_only
@@ -66,12 +67,12 @@ cdef inline float jump_to(
 
 
 cdef float play_steps(
-    const NgramView* model, const Plan* plan, int32_t start, Cursor* cursor, State* state
+    const NgramView* model, const Script* script, int32_t start, Cursor* cursor, State* state
 ) noexcept nogil:
-    cdef const Step* steps = <const Step*>(plan + 1)
+    cdef const Step* steps = <const Step*>(script + 1)
     cdef float score = 0
     cdef int32_t index
-    for index in range(plan.step_count):
+    for index in range(script.step_count):
         if steps[index].length:
             score += jump_to(model, cursor, state, start + steps[index].start)
             cursor.covered[0] |= low_bits(steps[index].length) << (start + steps[index].start)
@@ -92,18 +93,18 @@ cdef int find_generations(const Candidate* candidate, Input* sentence) except -1
     return order_generations(&sentence.units)
 
 
-cdef Plan outline(Input* sentence) noexcept nogil:
-    cdef Plan plan = Plan(0, True, 0, 0)
+cdef Script outline(Input* sentence) noexcept nogil:
+    cdef Script script = Script(0, True, 0, 0)
     cdef int32_t at = 0
     cdef Generation each
     for each in sentence.units.generations:
-        plan.source_only += each.target_start == each.target_end
-        plan.target_only += each.source_start == each.source_end
+        script.source_only += each.target_start == each.target_end
+        script.target_only += each.source_start == each.source_end
         if each.source_start < each.source_end:
             # A jump comes after any target words that open the pair, so those count as one.
-            plan.straight &= each.source_start == at and (at > 0 or plan.target_only == 0)
+            script.straight &= each.source_start == at and (at > 0 or script.target_only == 0)
             at = each.source_end
-    return plan
+    return script
 
 
 cdef class OperationFeature(Feature):
@@ -121,7 +122,7 @@ cdef class OperationFeature(Feature):
         self.size = 4
 
     cdef int join(self, Scoring* scoring) except -1:
-        cdef size_t notes = max(notes_size(&self.table.view), self.most_steps * sizeof(Step))
+        cdef size_t room = max(fragment_size(&self.table.view), self.most_steps * sizeof(Step))
         for column in range(self.size):
             self.weights[column] = self.share * scoring.weights[self.column + column]
         self.weights[PROBABILITY] *= M_LN10
@@ -129,54 +130,56 @@ cdef class OperationFeature(Feature):
         # would rule out few, so this feature sees only those that the first one lets through.
         scoring.shortlist = not scoring.in_context.empty()
         state = sizeof(int32_t) + state_size(self.table.view.order - 1)
-        return self.join_in_context(scoring, state, sizeof(Plan) + notes)
+        return self.join_in_context(scoring, state, sizeof(Script) + room)
 
     cdef int prepare(
         self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
         cdef const NgramView* model = &self.table.view
-        cdef Plan* plan = <Plan*>(<char*>option + self.notes_offset)
-        cdef Notes* notes = <Notes*>(plan + 1)
+        cdef Script* script = <Script*>(<char*>option + self.option_offset)
+        cdef Fragment* fragment = <Fragment*>(script + 1)
         cdef Generation each
         cdef int32_t operation
         cdef Text spelled
         find_generations(&option.candidate, sentence)
-        plan[0] = outline(sentence)
-        start_notes(model, notes)
+        script[0] = outline(sentence)
+        start_fragment(model, fragment)
         for each in sentence.units.generations:
             spell_generation(&sentence.spelling, each, sentence.phrase, sentence.words.data())
             spelled = Text(sentence.spelling.data(), sentence.spelling.size())
             operation = find_word(&self.table.vocabulary.view, spelled)
             operation = operation if operation >= 0 else model.unknown
-            if plan.straight:
-                note_word(model, notes, operation)
-            elif plan.step_count < self.most_steps:
-                (<Step*>notes)[plan.step_count] = Step(
+            if script.straight:
+                append_word(model, fragment, operation)
+            elif script.step_count < self.most_steps:
+                (<Step*>fragment)[script.step_count] = Step(
                     operation, each.source_start, each.source_end - each.source_start
                 )
-                plan.step_count += 1
+                script.step_count += 1
         cdef Cursor cursor
         cdef State state
         cdef float inside
         cursor.covered[0] = cursor.covered[1] = cursor.at = cursor.gaps = state.length = 0
-        if plan.straight:
-            finish_notes(model, notes)
-            inside = notes.inside
+        if script.straight:
+            finish_fragment(model, fragment)
+            inside = fragment.inside
         else:
-            inside = play_steps(model, plan, 0, &cursor, &state)
-        estimate[0] = self.weigh(plan, inside, cursor.gaps)
+            inside = play_steps(model, script, 0, &cursor, &state)
+        estimate[0] = self.weigh(script, inside, cursor.gaps)
         return 0
 
-    cdef float hope(self, const Option* option) noexcept nogil:
-        cdef const Plan* plan = <const Plan*>(<const char*>option + self.notes_offset)
-        cdef float hope = hope_of(<const Notes*>(plan + 1)) if plan.straight else usual_hope()
-        return max(self.weights[PROBABILITY], 0) * hope
+    cdef float context_gain(self, const Option* option) noexcept nogil:
+        cdef const Script* script = <const Script*>(<const char*>option + self.option_offset)
+        cdef float gain = usual_context_gain()
+        if script.straight:
+            gain = context_gain_of(<const Fragment*>(script + 1))
+        return max(self.weights[PROBABILITY], 0) * gain
 
-    cdef inline float weigh(self, const Plan* plan, float score, int32_t gaps) noexcept nogil:
+    cdef inline float weigh(self, const Script* script, float score, int32_t gaps) noexcept nogil:
         return (
             self.weights[PROBABILITY] * score - self.weights[GAPS] * gaps
-            - self.weights[SOURCE_ONLY] * plan.source_only
-            - self.weights[TARGET_ONLY] * plan.target_only
+            - self.weights[SOURCE_ONLY] * script.source_only
+            - self.weights[TARGET_ONLY] * script.target_only
         )
 
     cdef void start(self, char* state) noexcept nogil:
@@ -184,8 +187,8 @@ cdef class OperationFeature(Feature):
         at[0] = 0
         begin_sentence(&self.table.view, <State*>(at + 1))
 
-    cdef inline const Plan* plan(self, const Extension* extension) noexcept nogil:
-        return <const Plan*>(<const char*>extension.option + self.notes_offset)
+    cdef inline const Script* script(self, const Extension* extension) noexcept nogil:
+        return <const Script*>(<const char*>extension.option + self.option_offset)
 
     cdef inline float score(
         self, Extension* extension, bint last, Cursor* cursor, uint64_t* hash
@@ -193,7 +196,7 @@ cdef class OperationFeature(Feature):
         """The state is the source position after the last generation, and the n-gram history."""
         cdef const NgramView* model = &self.table.view
         cdef const Position* position = extension.at
-        cdef const Plan* plan = self.plan(extension)
+        cdef const Script* script = self.script(extension)
         cdef const int32_t* before = <const int32_t*>(extension.before + self.state_offset)
         cdef int32_t* after = <int32_t*>(extension.after + self.state_offset)
         cdef int32_t start = extension.start - position.first_gap
@@ -203,15 +206,15 @@ cdef class OperationFeature(Feature):
         cdef float score = 0
         cursor.covered[0], cursor.covered[1] = position.window, 0
         cursor.at, cursor.gaps = before[0] - position.first_gap, 0
-        if plan.straight:
+        if script.straight:
             if start != cursor.at:
                 copy_state(model, history, &jumped)
                 score, history = jump_to(model, cursor, &jumped, start), &jumped
-            score += score_phrase(model, <const Notes*>(plan + 1), history, state, hash)
+            score += score_phrase(model, <const Fragment*>(script + 1), history, state, hash)
             cursor.at = start + extension.option.candidate.source_length
         else:
             copy_state(model, history, state)
-            score = play_steps(model, plan, start, cursor, state)
+            score = play_steps(model, script, start, cursor, state)
             hash[0] = hash_state(state)
         after[0] = cursor.at + position.first_gap
         hash[0] = extend_hash(hash[0], after[0])
@@ -227,15 +230,15 @@ cdef class OperationFeature(Feature):
         for index in range(count):
             extension = &extensions[index]
             before = <const int32_t*>(extension.before + self.state_offset)
-            if self.plan(extension).straight and before[0] == extension.start:
+            if self.script(extension).straight and before[0] == extension.start:
                 prefetch_edge(
-                    &self.table.view, <const Notes*>(self.plan(extension) + 1),
+                    &self.table.view, <const Fragment*>(self.script(extension) + 1),
                     <const State*>(before + 1),
                 )
         for index in range(count):
             extension = &extensions[index]
             score = self.score(extension, last, &cursor, &hash)
-            extension.score += self.weigh(self.plan(extension), score, cursor.gaps)
+            extension.score += self.weigh(self.script(extension), score, cursor.gaps)
             extension.signature = extend_hash(extension.signature, hash)
 
     cdef void add_context_values(
@@ -246,5 +249,5 @@ cdef class OperationFeature(Feature):
         values += self.column
         values[PROBABILITY] += self.share * M_LN10 * self.score(extension, last, &cursor, &hash)
         values[GAPS] -= self.share * cursor.gaps
-        values[SOURCE_ONLY] -= self.share * self.plan(extension).source_only
-        values[TARGET_ONLY] -= self.share * self.plan(extension).target_only
+        values[SOURCE_ONLY] -= self.share * self.script(extension).source_only
+        values[TARGET_ONLY] -= self.share * self.script(extension).target_only

@@ -4,7 +4,7 @@ from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport Guide, Input, Option, Phrase, Scoring
+from _fastsmt.decoding.scoring cimport Constraints, Input, Option, Phrase, Scoring
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport ORIENTATIONS, Pair
 from _fastsmt.support.arena cimport Arena
@@ -16,7 +16,7 @@ cdef enum:
 
 
 cdef struct Ranked:
-    float bound                    # the option's score if its hopes of the context come true
+    float bound                    # the option's score in a context that fits it
     int32_t option
 
 
@@ -38,7 +38,7 @@ cdef struct Span:
 cdef struct Lattice:               # every option for a sentence
     vector[Span] spans             # by start, then by end; every word is in one
     vector[size_t] first_span      # for each position, and one more
-    vector[int32_t] walls          # for each position: see `Guide.next_wall`
+    vector[int32_t] walls          # for each position: see `Constraints.next_wall`
     # Scratch space.
     vector[Phrase] phrases
     vector[Pair] pairs
@@ -60,7 +60,7 @@ cdef class OptionCache:
 
 cdef int build_lattice(
     Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
-    OptionCache cache, Guide guide,
+    OptionCache cache, Constraints constraints,
 ) except -1 nogil
 
 

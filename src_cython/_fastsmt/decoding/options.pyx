@@ -11,8 +11,8 @@ from libcpp.algorithm cimport pop_heap, push_heap, stable_sort
 
 from _fastsmt.decoding.ordering cimport best_first, index_in, score_in, sort_keys
 from _fastsmt.decoding.scoring cimport (
-    NO_REORDERING, UNCACHED, UNKNOWN_WORD, Candidate, Feature, Guide, Input, Option, OptionSource,
-    Phrase, Scoring, SparseFeature, add_values_alone
+    NO_REORDERING, UNCACHED, UNKNOWN_WORD, Candidate, Constraints, Feature, Input, Option,
+    OptionSource, Phrase, Scoring, SparseFeature, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES, Pair, link_cells
@@ -110,11 +110,11 @@ cdef inline int prepare_option(
     return 0
 
 
-cdef inline float hope_for(Job* job, const Option* option) noexcept nogil:
-    """Only the first feature's: hoping on all tries far more extensions, for next to no gain."""
+cdef inline float context_gain(Job* job, const Option* option) noexcept nogil:
+    """Only the first feature's: counting all tries far more extensions, for next to no gain."""
     if job.scoring.in_context.empty():
         return 0
-    return (<Feature>job.scoring.in_context[0]).hope(option)
+    return (<Feature>job.scoring.in_context[0]).context_gain(option)
 
 
 cdef int keep_best_pairs(Job* job, size_t limit, size_t features) except -1 nogil:
@@ -177,7 +177,7 @@ cdef inline void keep_pair(Job* job, Pair* pair, char** free) noexcept nogil:
     pair.links = <const uint32_t*>copy_cells(pair.links, links, free)
 
 
-cdef void note_estimates(OptionList* options, const Option* option, float context) noexcept nogil:
+cdef void update_estimates(OptionList* options, const Option* option, float context) noexcept nogil:
     cdef int entry, exit
     cdef float score
     for entry in range(ORIENTATIONS):
@@ -228,8 +228,8 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
             option.entry[entry] = alone + weights[entry] * reordering[entry]
             option.exit[entry] = weights[ORIENTATIONS + entry] * reordering[ORIENTATIONS + entry]
         prepare_option(job, option, job.scoring.in_context.size(), -INFINITY, &estimate)
-        note_estimates(options, option, estimate)
-        job.lattice.scores[index] = estimate + hope_for(job, option)
+        update_estimates(options, option, estimate)
+        job.lattice.scores[index] = estimate + context_gain(job, option)
     for entry in range(ORIENTATIONS):
         for exit in range(ORIENTATIONS):
             rank_options(job, options, entry, exit)
@@ -286,7 +286,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     return 0
 
 
-cdef int add_unknown_words(Job* job, bint drop, Guide guide) except -1 nogil:
+cdef int add_unknown_words(Job* job, bint drop, Constraints constraints) except -1 nogil:
     """Copy each word that has no option of its own, as Moses does."""
     cdef Lattice* lattice = job.lattice
     cdef size_t length = job.sentence.tokens.size(), index
@@ -296,7 +296,7 @@ cdef int add_unknown_words(Job* job, bint drop, Guide guide) except -1 nogil:
         if lattice.spans[index].end == lattice.spans[index].start + 1:
             known[lattice.spans[index].start] = True
     for index in range(length):
-        if not known[index] and guide.allows(job.sentence, index, index + 1):
+        if not known[index] and constraints.allows(job.sentence, index, index + 1):
             add_unknown_word(job, index, drop)
     return 0
 
@@ -317,7 +317,7 @@ cdef int index_spans(Lattice* lattice, size_t length) except -1 nogil:
 
 
 cdef int add_source(
-    Job* job, OptionSource source, int32_t max_length, OptionCache cache, Guide guide
+    Job* job, OptionSource source, int32_t max_length, OptionCache cache, Constraints constraints
 ) except -1 nogil:
     cdef Phrase phrase
     cdef int32_t end
@@ -327,14 +327,14 @@ cdef int add_source(
     for index in range(job.lattice.phrases.size()):
         phrase = job.lattice.phrases[index]
         end = phrase.start + phrase.length
-        if source is guide or guide.allows(job.sentence, phrase.start, end):
+        if source is constraints or constraints.allows(job.sentence, phrase.start, end):
             add_phrase(job, source, phrase, cache)
     return 0
 
 
 cdef int build_lattice(
     Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
-    OptionCache cache, Guide guide,
+    OptionCache cache, Constraints constraints,
 ) except -1 nogil:
     cdef Job job = Job(lattice, sentence, scoring, 0, 0, 0)
     cdef int32_t longest = settings.max_phrase_length
@@ -342,10 +342,10 @@ cdef int build_lattice(
     lattice.spans.clear()
     refill(lattice.values, scoring.weights.size(), 0)
     for index in range(scoring.sources.size()):
-        add_source(&job, <OptionSource>scoring.sources[index], longest, cache, guide)
-    add_source(&job, guide, longest, cache, guide)
-    add_unknown_words(&job, settings.drop_unknown, guide)
+        add_source(&job, <OptionSource>scoring.sources[index], longest, cache, constraints)
+    add_source(&job, constraints, longest, cache, constraints)
+    add_unknown_words(&job, settings.drop_unknown, constraints)
     lattice.walls.resize(length)
     for index in range(length):
-        lattice.walls[index] = guide.next_wall(sentence, index)
+        lattice.walls[index] = constraints.next_wall(sentence, index)
     return index_spans(lattice, length)

@@ -73,7 +73,7 @@ cdef class PrefixFeature(Feature):
     cdef int prepare(
         self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
-        cdef Word* words = <Word*>(<char*>option + self.notes_offset)
+        cdef Word* words = <Word*>(<char*>option + self.option_offset)
         cdef const int32_t* target = option.candidate.pair.target
         cdef int32_t index
         for index in range(min(option.candidate.pair.target_length, <int32_t>MAX_PHRASE_LENGTH)):
@@ -84,7 +84,7 @@ cdef class PrefixFeature(Feature):
         (<int32_t*>(state + self.state_offset))[0] = 0
 
     cdef inline int32_t count_edits(self, Extension* extension, bint last) noexcept nogil:
-        cdef const Word* words = <const Word*>(<const char*>extension.option + self.notes_offset)
+        cdef const Word* words = <const Word*>(<const char*>extension.option + self.option_offset)
         cdef int32_t length = extension.option.candidate.pair.target_length
         cdef int32_t done = (<const int32_t*>(extension.before + self.state_offset))[0]
         cdef int32_t size = self.typed.size(), edits = 0, index

@@ -44,7 +44,7 @@ cdef struct Candidate:             # one translation of a phrase
     int32_t origin                 # the option source's number, or UNKNOWN_WORD
 
 
-cdef struct Option:                # a candidate that made the cut; the features' notes follow it
+cdef struct Option:                # a candidate that made the cut, then the features' own bytes
     Candidate candidate
     float entry[ORIENTATIONS]      # its score alone, by orientation towards the previous phrase
     float later                    # the bound on the features in context after the first
@@ -77,7 +77,7 @@ cdef struct Scoring:
     PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
     int32_t state_size             # bytes, for all features together
-    int32_t option_size            # bytes, with the notes
+    int32_t option_size            # bytes, with the features' own
     bint context_only_costs        # no estimate is above 0, so a sum of some bounds them all
     bint shortlist                 # the first feature in context thins a phrase's pairs out alone
     float context_weight           # what one nat of context is worth: the search's unit of score
@@ -106,7 +106,7 @@ cdef class OptionSource:
     ) except -1 nogil
 
 
-cdef class Guide(OptionSource):
+cdef class Constraints(OptionSource):
     cdef bint allows(self, Input* sentence, int32_t start, int32_t end) noexcept nogil
     cdef int32_t next_wall(self, Input* sentence, int32_t position) noexcept nogil
 
@@ -117,15 +117,15 @@ cdef class Feature:
     cdef float share               # of its columns' values; below 1 only with a twin
     cdef Feature twin              # a like feature that gives the rest, or None
     cdef int32_t state_offset
-    cdef int32_t notes_offset      # from the start of an Option
+    cdef int32_t option_offset     # from the start of an Option
 
     cdef int join(self, Scoring* scoring) except -1
-    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1
+    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t own) except -1
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
     cdef int prepare(
         self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil
-    cdef float hope(self, const Option* option) noexcept nogil
+    cdef float context_gain(self, const Option* option) noexcept nogil
     cdef void start(self, char* state) noexcept nogil
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil
     cdef void add_context_values(

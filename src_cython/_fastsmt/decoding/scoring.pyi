@@ -5,7 +5,7 @@ from _fastsmt.text.vocabulary import Vocabulary
 class OptionSource:
     score_count: int
 
-class Guide(OptionSource): ...
+class Constraints(OptionSource): ...
 
 class Feature:
     size: int

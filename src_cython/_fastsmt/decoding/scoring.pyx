@@ -27,8 +27,8 @@ cdef class OptionSource:
         return 0
 
 
-cdef class Guide(OptionSource):
-    """What a caller adds to, and demands of, the lines of one batch. This one does neither.
+cdef class Constraints(OptionSource):
+    """What a caller adds to, and demands of, the lines of one batch. These do neither.
 
     Its pairs are scored as those of the source whose `origin` it takes. Wherever an allowed span
     ends, another must start.
@@ -63,13 +63,13 @@ cdef class Feature:
         scoring.alone.push_back(<PyObject*>self)
         return 0
 
-    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t notes) except -1:
-        """Enter with so many bytes of state in each hypothesis, and of notes in each option."""
+    cdef int join_in_context(self, Scoring* scoring, size_t state, size_t own) except -1:
+        """Enter with so many bytes of state in each hypothesis, and of its own in each option."""
         scoring.in_context.push_back(<PyObject*>self)
         self.state_offset = scoring.state_size
-        self.notes_offset = scoring.option_size
+        self.option_offset = scoring.option_size
         scoring.state_size += (state + 7) // 8 * 8
-        scoring.option_size += (notes + 7) // 8 * 8
+        scoring.option_size += (own + 7) // 8 * 8
         scoring.context_weight += self.share * fabs(scoring.weights[self.column])
         if scoring.weights[self.column] < 0:
             scoring.context_only_costs = False
@@ -81,13 +81,13 @@ cdef class Feature:
     cdef int prepare(
         self, Option* option, Input* sentence, float floor, float* estimate
     ) except -1 nogil:
-        """Write the option's notes, and its weighted score with no context if that is not 0.
+        """Fill this feature's bytes of the option, and write its weighted score with no context.
 
         It may give up on an estimate below `floor`.
         """
         return 0
 
-    cdef float hope(self, const Option* option) noexcept nogil:
+    cdef float context_gain(self, const Option* option) noexcept nogil:
         """How much a fitting context is likely to add to a prepared option's estimate."""
         return 0
 

@@ -82,7 +82,7 @@ cdef struct Stack:
     Arena arena                    # its groups, members and states
 
 
-cdef struct Search:
+cdef struct StackDecoder:
     Scoring* scoring
     const Settings* settings
     Lattice* lattice
@@ -114,5 +114,5 @@ cdef struct Search:
 
 
 cdef int run_search(
-    Search* search, Lattice* lattice, Scoring* scoring, const Settings* settings
+    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings
 ) except -1 nogil

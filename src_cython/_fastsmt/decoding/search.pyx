@@ -7,7 +7,7 @@ being sorted. The search goes down the bands, trying the rows of each in one bat
 its cells, until the beam is full. With several features in context, an extension waits once more
 after the first of them, so that the others see only the promising ones.
 
-The bounds are hopeful, not strict, so they only ever decide the order: a beam that never fills
+The bounds are optimistic, not strict, so they only ever decide the order: a beam that never fills
 makes the search exhaustive.
 """
 
@@ -33,7 +33,7 @@ from _fastsmt.support.hashing cimport extend_hash
 cdef double BAND_WIDTH = 1.0       # nats of context
 
 
-cdef inline Stack* stack_for(Search* search, int32_t covered) noexcept nogil:
+cdef inline Stack* stack_for(StackDecoder* search, int32_t covered) noexcept nogil:
     return &search.stacks[covered & (search.stacks.size() - 1)]
 
 
@@ -52,7 +52,7 @@ cdef inline int likeliest_exit(const Move* move, const Span* span, double* bound
 
 
 cdef inline int add_opening(
-    Search* search, const Group* group, Gap gap, const Span* span
+    StackDecoder* search, const Group* group, Gap gap, const Span* span
 ) except -1 nogil:
     cdef Move move
     cdef double bound = 0
@@ -64,7 +64,7 @@ cdef inline int add_opening(
     return 0
 
 
-cdef int offer_group(Search* search, const Group* group) except -1 nogil:
+cdef int offer_group(StackDecoder* search, const Group* group) except -1 nogil:
     """Add an opening for each span that Moses's distortion rule allows next."""
     cdef const Position* at = &group.position
     cdef int32_t limit = search.settings.distortion_limit, length = search.future.length
@@ -91,7 +91,7 @@ cdef int offer_group(Search* search, const Group* group) except -1 nogil:
 
 # Trying extensions.
 
-cdef inline int32_t open_grid(Search* search, const Opening* opening) except -1 nogil:
+cdef inline int32_t open_grid(StackDecoder* search, const Opening* opening) except -1 nogil:
     cdef Grid grid
     cdef double bound = 0
     cdef const Span* span = opening.span
@@ -112,7 +112,7 @@ cdef inline int32_t open_grid(Search* search, const Opening* opening) except -1 
 
 
 cdef inline void add_cell(
-    Search* search, int32_t grid, const Member* member, const Option* option
+    StackDecoder* search, int32_t grid, const Member* member, const Option* option
 ) noexcept nogil:
     cdef Cell* cell = &search.cells[search.cell_count]
     cdef Extension* extension = &search.extensions[search.cell_count]
@@ -129,7 +129,7 @@ cdef inline void add_cell(
     extension.score = 0
 
 
-cdef inline int take_row(Search* search, int32_t index, double floor) except -1 nogil:
+cdef inline int take_row(StackDecoder* search, int32_t index, double floor) except -1 nogil:
     """Make cells of a row's options down to the bound `floor`, and queue what is left."""
     cdef Row row = search.rows[index]
     if row.grid < 0:
@@ -156,7 +156,7 @@ cdef inline int take_row(Search* search, int32_t index, double floor) except -1 
             return 0
 
 
-cdef inline void price_cell(Search* search, int32_t index, bint whole) noexcept nogil:
+cdef inline void price_cell(StackDecoder* search, int32_t index, bint whole) noexcept nogil:
     """Queue a cell that all the features have scored, or only the first."""
     cdef Cell* cell = &search.cells[index]
     cdef const Option* option = search.extensions[index].option
@@ -175,7 +175,7 @@ cdef inline void price_cell(Search* search, int32_t index, bint whole) noexcept 
     queue_cell(search, &search.waiting_cells[0] if whole else &search.waiting_halves[0], index)
 
 
-cdef int try_band(Search* search) except -1 nogil:
+cdef int try_band(StackDecoder* search) except -1 nogil:
     """Give the first feature in context every extension whose bound is in the current band."""
     cdef double floor = search.top - (search.band + 1) * search.band_width
     cdef int32_t* head = &search.waiting_rows[search.band]
@@ -199,7 +199,7 @@ cdef int try_band(Search* search) except -1 nogil:
     return 0
 
 
-cdef int finish_band(Search* search) except -1 nogil:
+cdef int finish_band(StackDecoder* search) except -1 nogil:
     """Give the other features the half-scored cells that have come up."""
     cdef int32_t cell = search.waiting_halves[search.band]
     cdef size_t state_size = search.scoring.state_size, index
@@ -223,7 +223,7 @@ cdef int finish_band(Search* search) except -1 nogil:
 
 # Accepting them.
 
-cdef inline int add_hypothesis(Search* search, int32_t cell) except -1 nogil:
+cdef inline int add_hypothesis(StackDecoder* search, int32_t cell) except -1 nogil:
     cdef Grid* grid = &search.grids[search.cells[cell].grid]
     cdef Hypothesis hypothesis
     cdef Group group
@@ -244,7 +244,7 @@ cdef inline int add_hypothesis(Search* search, int32_t cell) except -1 nogil:
     return 0
 
 
-cdef inline int accept_cell(Search* search, int32_t index) except -1 nogil:
+cdef inline int accept_cell(StackDecoder* search, int32_t index) except -1 nogil:
     """Recombine a cell with its like, or else make it a hypothesis if there is room."""
     cdef Cell* cell = &search.cells[index]
     cdef const Extension* extension = &search.extensions[index]
@@ -274,7 +274,7 @@ cdef inline int accept_cell(Search* search, int32_t index) except -1 nogil:
     return 0
 
 
-cdef int accept_band(Search* search) except -1 nogil:
+cdef int accept_band(StackDecoder* search) except -1 nogil:
     cdef int32_t cell = search.waiting_cells[search.band]
     cdef size_t index
     search.waiting_cells[search.band] = NONE
@@ -292,7 +292,7 @@ cdef int accept_band(Search* search) except -1 nogil:
     return 0
 
 
-cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
+cdef int fill_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     cdef size_t index
     search.openings = &stack.openings
     search.room = search.settings.beam
@@ -331,7 +331,7 @@ cdef int fill_stack(Search* search, Stack* stack) except -1 nogil:
 
 # Finishing a stack.
 
-cdef inline int add_node(Search* search, const Hypothesis* hypothesis) except -1 nogil:
+cdef inline int add_node(StackDecoder* search, const Hypothesis* hypothesis) except -1 nogil:
     """Enter a hypothesis in the graph, with the arcs that a wanted path could use."""
     cdef int32_t index = hypothesis.cells
     cdef const Cell* cell
@@ -381,7 +381,7 @@ cdef inline void add_member(
     group.count += 1
 
 
-cdef int finish_stack(Search* search, Stack* stack) except -1 nogil:
+cdef int finish_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     cdef size_t state_size = search.scoring.state_size, index
     cdef const Hypothesis* hypothesis
     reset_arena(&stack.arena)
@@ -403,7 +403,7 @@ cdef int finish_stack(Search* search, Stack* stack) except -1 nogil:
     return 0
 
 
-cdef int start_search(Search* search, int32_t length) except -1 nogil:
+cdef int start_search(StackDecoder* search, int32_t length) except -1 nogil:
     """Set up the ring of stacks, with the empty hypothesis in the first."""
     cdef size_t ring = 2, index
     cdef double[ORIENTATIONS] scores = [0, 0, 0]
@@ -427,7 +427,7 @@ cdef int start_search(Search* search, int32_t length) except -1 nogil:
 
 
 cdef int run_search(
-    Search* search, Lattice* lattice, Scoring* scoring, const Settings* settings
+    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings
 ) except -1 nogil:
     """Search a lattice, and leave the result in `search.graph`."""
     cdef int32_t length = lattice.first_span.size() - 1, covered

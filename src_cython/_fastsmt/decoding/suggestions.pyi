@@ -2,11 +2,11 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from _fastsmt.decoding.scoring import Guide
+from _fastsmt.decoding.scoring import Constraints
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.text.lines import Lines
 
-class Suggestions(Guide):
+class Suggestions(Constraints):
     def __init__(
         self,
         lines: Lines,

@@ -1,10 +1,10 @@
-"""A guide that suggests, or insists on, translations of spans, and puts walls between words."""
+"""Constraints that suggest, or insist on, translations of spans, and put walls between words."""
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcmp, memset
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport NO_REORDERING, UNCACHED, Guide, Input, Phrase
+from _fastsmt.decoding.scoring cimport NO_REORDERING, UNCACHED, Constraints, Input, Phrase
 from _fastsmt.phrases.table cimport (
     FrozenTable, Node, Pair, descend, find_root, first_pair, read_pair
 )
@@ -28,7 +28,7 @@ cdef struct Suggestion:
     int64_t target_length
 
 
-cdef class Suggestions(Guide):
+cdef class Suggestions(Constraints):
     """Translations and walls for the tokenised `lines`.
 
     Each row of `spans` is a line, a first word and one past the last. It goes with a line of
@@ -60,7 +60,7 @@ cdef class Suggestions(Guide):
         self.line_count, self.score_count = len(lines), index.scores.shape[1]
 
     cdef inline const Word* words_of(self, Input* sentence) noexcept nogil:
-        """NULL for a sentence that cannot be the one that this guide was made for."""
+        """NULL for a sentence that cannot be the one that these were made for."""
         if sentence.line >= self.line_count:
             return NULL
         cdef const int64_t* first = self.first_word + sentence.line

@@ -2,7 +2,7 @@ from collections.abc import Mapping
 
 from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
-from _fastsmt.decoding.scoring import Guide, Scorer
+from _fastsmt.decoding.scoring import Constraints, Scorer
 from _fastsmt.text.lines import Lines
 
 class Worker:
@@ -11,7 +11,7 @@ class Worker:
         scorer: Scorer,
         cache: OptionCache,
         lines: Lines,
-        guide: Guide,
+        constraints: Constraints,
         start: int,
         stop: int,
         settings: Mapping[str, float],

@@ -10,10 +10,10 @@ from _fastsmt.decoding.graph cimport Arc
 from _fastsmt.decoding.options cimport Lattice, OptionCache, Span, build_lattice
 from _fastsmt.decoding.paths cimport NO_STEP, Paths, next_path, start_paths
 from _fastsmt.decoding.scoring cimport (
-    Candidate, Extension, Feature, Guide, Input, Position, Scorer, Scoring, SparseFeature,
+    Candidate, Extension, Feature, Constraints, Input, Position, Scorer, Scoring, SparseFeature,
     add_values_alone, start_states
 )
-from _fastsmt.decoding.search cimport Search, run_search
+from _fastsmt.decoding.search cimport StackDecoder, run_search
 from _fastsmt.decoding.segments cimport Segment
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport ORIENTATIONS, is_linked
@@ -59,7 +59,7 @@ cdef class Worker:
     cdef Scoring* scoring
     cdef Input sentence
     cdef Lattice lattice
-    cdef Search search
+    cdef StackDecoder search
     cdef Paths paths
     cdef Output output
     cdef vector[Worked*] worked    # by arc; NULL until needed
@@ -68,7 +68,7 @@ cdef class Worker:
 
     def translate(
         self, Scorer scorer not None, OptionCache cache not None, Lines lines not None,
-        Guide guide not None, Py_ssize_t start, Py_ssize_t stop, settings,
+        Constraints constraints not None, Py_ssize_t start, Py_ssize_t stop, settings,
     ):
         """The hypotheses for the tokenised lines from `start` to `stop`."""
         cdef Output* output = &self.output
@@ -85,7 +85,7 @@ cdef class Worker:
             output.links.clear()
             for line in range(max(start, 0), min(stop, lines.view.count)):
                 self.read_sentence(scorer, line_at(&lines.view, line), line)
-                self.translate_sentence(cache, guide)
+                self.translate_sentence(cache, constraints)
                 output.offsets.push_back(output.scores.size())
         features = copy_to_array(output.features.data(), output.features.size(), "float32")
         segments = copy_to_array(output.segments.data(), 5 * output.segments.size(), "int32")
@@ -110,12 +110,14 @@ cdef class Worker:
         reset_arena(&self.sentence.arena)
         return start_vocabulary(&self.sentence.vocabulary, &scorer.vocabulary.view)
 
-    cdef int translate_sentence(self, OptionCache cache, Guide guide) except -1 nogil:
+    cdef int translate_sentence(self, OptionCache cache, Constraints constraints) except -1 nogil:
         cdef int64_t count = 0
         cdef double score = 0
         if self.sentence.tokens.empty():
             return self.write_path(NO_STEP, 0)
-        build_lattice(&self.lattice, &self.sentence, self.scoring, &self.settings, cache, guide)
+        build_lattice(
+            &self.lattice, &self.sentence, self.scoring, &self.settings, cache, constraints
+        )
         run_search(&self.search, &self.lattice, self.scoring, &self.settings)
         start_paths(
             &self.paths, &self.search.graph, self.settings.nbest == 1, self.settings.distinct

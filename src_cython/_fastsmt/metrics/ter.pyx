@@ -42,7 +42,7 @@ cdef struct Rotation:              # a shift, seen as two neighbouring spans tha
     int32_t stop
 
 
-cdef struct Search:
+cdef struct ShiftFinder:
     vector[int32_t] words          # the hypothesis, as shifted so far
     int32_t length
     Sentence reference
@@ -56,43 +56,43 @@ cdef struct Search:
     vector[Shift] candidates       # of this round
 
 
-cdef int lay_out_rows(Search* search) except -1 nogil:
+cdef int lay_out_rows(ShiftFinder* finder) except -1 nogil:
     """Place the beam, and give each row room for the columns that its neighbours read."""
-    cdef int32_t columns = search.reference.length + 1, index, diagonal, first
-    cdef double slope = <double>search.reference.length / search.length
+    cdef int32_t columns = finder.reference.length + 1, index, diagonal, first
+    cdef double slope = <double>finder.reference.length / finder.length
     cdef int32_t beam = <int32_t>ceil(slope / 2 + BEAM) if slope / 2 > BEAM else BEAM
     cdef int64_t cells = 0
-    search.rows.resize(search.length + 2)
-    cdef Row* rows = search.rows.data()
-    for index in range(1, search.length + 1):
+    finder.rows.resize(finder.length + 2)
+    cdef Row* rows = finder.rows.data()
+    for index in range(1, finder.length + 1):
         diagonal = <int32_t>(index * slope)
         rows[index] = Row(max(diagonal - beam, 0), min(diagonal + beam, columns), 0)
     rows[0] = Row(0, rows[1].stop, 0)
-    rows[search.length + 1] = rows[search.length]
-    for index in range(search.length + 1):
+    rows[finder.length + 1] = rows[finder.length]
+    for index in range(finder.length + 1):
         first = rows[max(index - 1, 0)].first - 1
         rows[index].origin = cells - first
         cells += rows[index + 1].stop + 1 - first
-    search.from_start.resize(cells)
-    refill(search.to_end, cells, UNREACHABLE)
-    search.trial.resize(2 * (columns + 1))
+    finder.from_start.resize(cells)
+    refill(finder.to_end, cells, UNREACHABLE)
+    finder.trial.resize(2 * (columns + 1))
     return 0
 
 
-cdef inline int32_t* from_start(Search* search, int32_t row) noexcept nogil:
-    return search.from_start.data() + search.rows[row].origin
+cdef inline int32_t* from_start(ShiftFinder* finder, int32_t row) noexcept nogil:
+    return finder.from_start.data() + finder.rows[row].origin
 
 
-cdef inline int32_t* to_end(Search* search, int32_t row) noexcept nogil:
-    return search.to_end.data() + search.rows[row].origin
+cdef inline int32_t* to_end(ShiftFinder* finder, int32_t row) noexcept nogil:
+    return finder.to_end.data() + finder.rows[row].origin
 
 
 cdef inline void fill_row(
-    Search* search, int32_t row, int32_t word, const int32_t* above, int32_t* costs
+    ShiftFinder* finder, int32_t row, int32_t word, const int32_t* above, int32_t* costs
 ) noexcept nogil:
     """Work out the row that ends with `word`, and fence it off for the next one to read."""
-    cdef const int32_t* reference = search.reference.words
-    cdef Py_ssize_t first = search.rows[row].first, stop = search.rows[row].stop, column
+    cdef const int32_t* reference = finder.reference.words
+    cdef Py_ssize_t first = finder.rows[row].first, stop = finder.rows[row].stop, column
     cdef int32_t cost = UNREACHABLE, from_above
     costs[first - 1] = UNREACHABLE
     if first == 0:
@@ -103,107 +103,107 @@ cdef inline void fill_row(
         from_above = min(above[column - 1] + (reference[column - 1] != word), above[column] + 1)
         cost = min(from_above, cost + 1)
         costs[column] = cost
-    for column in range(stop, search.rows[row + 1].stop):
+    for column in range(stop, finder.rows[row + 1].stop):
         costs[column] = UNREACHABLE
 
 
-cdef void fill_edges(Search* search) noexcept nogil:
+cdef void fill_edges(ShiftFinder* finder) noexcept nogil:
     """The first row from the start and the last row to the end, which no shift changes."""
     cdef int32_t column
-    for column in range(search.rows[0].stop):
-        from_start(search, 0)[column] = column
-    for column in range(search.rows[search.length].first, search.reference.length + 1):
-        to_end(search, search.length)[column] = search.reference.length - column
+    for column in range(finder.rows[0].stop):
+        from_start(finder, 0)[column] = column
+    for column in range(finder.rows[finder.length].first, finder.reference.length + 1):
+        to_end(finder, finder.length)[column] = finder.reference.length - column
 
 
-cdef int32_t fill_from_start(Search* search, int32_t known_row) noexcept nogil:
+cdef int32_t fill_from_start(ShiftFinder* finder, int32_t known_row) noexcept nogil:
     """Work out the rows after `known_row`, and return the edit distance."""
     cdef int32_t row
-    for row in range(known_row, search.length):
+    for row in range(known_row, finder.length):
         fill_row(
-            search, row + 1, search.words[row], from_start(search, row), from_start(search, row + 1)
+            finder, row + 1, finder.words[row], from_start(finder, row), from_start(finder, row + 1)
         )
-    return from_start(search, search.length)[search.reference.length]
+    return from_start(finder, finder.length)[finder.reference.length]
 
 
-cdef void fill_to_end(Search* search, int32_t known_row) noexcept nogil:
+cdef void fill_to_end(ShiftFinder* finder, int32_t known_row) noexcept nogil:
     """Work out the rows before `known_row`."""
-    cdef const int32_t* reference = search.reference.words
+    cdef const int32_t* reference = finder.reference.words
     cdef const int32_t* below
     cdef int32_t* costs
     cdef int32_t row, word, cost, from_below
     cdef Py_ssize_t column, stop
     for row in range(known_row - 1, -1, -1):
-        costs, below = to_end(search, row), to_end(search, row + 1)
-        word, stop, cost = search.words[row], search.rows[row].stop, UNREACHABLE
-        if stop > search.reference.length:
+        costs, below = to_end(finder, row), to_end(finder, row + 1)
+        word, stop, cost = finder.words[row], finder.rows[row].stop, UNREACHABLE
+        if stop > finder.reference.length:
             stop -= 1
             cost = below[stop] + 1
             costs[stop] = cost
-        for column in range(stop - 1, search.rows[row].first - 1, -1):
+        for column in range(stop - 1, finder.rows[row].first - 1, -1):
             from_below = min(below[column + 1] + (reference[column] != word), below[column] + 1)
             cost = min(from_below, cost + 1)
             costs[column] = cost
 
 
-cdef int align(Search* search) except -1 nogil:
+cdef int align(ShiftFinder* finder) except -1 nogil:
     """Trace the best path back. Ties go to the diagonal, then to dropping a hypothesis word."""
-    cdef int32_t row = search.length, column = search.reference.length, cost
+    cdef int32_t row = finder.length, column = finder.reference.length, cost
     cdef const int32_t* above
     cdef bint differ
-    refill(search.aligned, column, 0)
-    refill(search.hypothesis_wrong, row, True)
-    refill(search.reference_wrong, column, True)
+    refill(finder.aligned, column, 0)
+    refill(finder.hypothesis_wrong, row, True)
+    refill(finder.reference_wrong, column, True)
     while row and column:
-        cost, above = from_start(search, row)[column], from_start(search, row - 1)
-        differ = search.words[row - 1] != search.reference.words[column - 1]
+        cost, above = from_start(finder, row)[column], from_start(finder, row - 1)
+        differ = finder.words[row - 1] != finder.reference.words[column - 1]
         if cost == above[column - 1] + differ:
             column -= 1
-            search.aligned[column] = row
+            finder.aligned[column] = row
             row -= 1
-            search.hypothesis_wrong[row] = differ
-            search.reference_wrong[column] = differ
+            finder.hypothesis_wrong[row] = differ
+            finder.reference_wrong[column] = differ
         elif cost == above[column] + 1:
             row -= 1
         else:
             column -= 1
-            search.aligned[column] = row
+            finder.aligned[column] = row
     return 0
 
 
-cdef int propose_phrases(Search* search, int32_t start, int32_t match) except -1 nogil:
+cdef int propose_phrases(ShiftFinder* finder, int32_t start, int32_t match) except -1 nogil:
     """Add the shifts of each phrase at `start` that the reference has at `match`."""
-    cdef int32_t longest = min(search.length - start, search.reference.length - match)
+    cdef int32_t longest = min(finder.length - start, finder.reference.length - match)
     cdef int32_t last, position, destination, previous
     cdef bint hypothesis_wrong = False, reference_wrong = False
     for last in range(min(longest, <int32_t>LONGEST_PHRASE)):
-        if search.words[start + last] != search.reference.words[match + last]:
+        if finder.words[start + last] != finder.reference.words[match + last]:
             break
-        if start < search.aligned[match] <= start + last + 1:
+        if start < finder.aligned[match] <= start + last + 1:
             break
-        hypothesis_wrong |= search.hypothesis_wrong[start + last]
-        reference_wrong |= search.reference_wrong[match + last]
+        hypothesis_wrong |= finder.hypothesis_wrong[start + last]
+        reference_wrong |= finder.reference_wrong[match + last]
         if hypothesis_wrong and reference_wrong:
             previous = -1
             for position in range(match - 1, match + last + 1):
-                destination = search.aligned[position] if position >= 0 else 0
+                destination = finder.aligned[position] if position >= 0 else 0
                 if destination != previous:
-                    search.candidates.push_back(Shift(start, last + 1, destination))
+                    finder.candidates.push_back(Shift(start, last + 1, destination))
                 previous = destination
     return 0
 
 
-cdef int propose_shifts(Search* search, size_t allowed) except -1 nogil:
+cdef int propose_shifts(ShiftFinder* finder, size_t allowed) except -1 nogil:
     """List this round's candidates: none at all if there are `allowed` or more."""
     cdef int32_t start, match, stop, word
-    search.candidates.clear()
-    for start in range(search.length):
-        word, stop = search.words[start], min(start + FARTHEST_MATCH + 1, search.reference.length)
+    finder.candidates.clear()
+    for start in range(finder.length):
+        word, stop = finder.words[start], min(start + FARTHEST_MATCH + 1, finder.reference.length)
         for match in range(max(start - FARTHEST_MATCH, 0), stop):
-            if search.reference.words[match] == word:
-                propose_phrases(search, start, match)
-        if search.candidates.size() >= allowed:
-            search.candidates.clear()
+            if finder.reference.words[match] == word:
+                propose_phrases(finder, start, match)
+        if finder.candidates.size() >= allowed:
+            finder.candidates.clear()
             break
     return 0
 
@@ -218,19 +218,19 @@ cdef inline Rotation as_rotation(Shift shift, int32_t sentence_length) noexcept 
     return Rotation(shift.start, stop, min(shift.destination + shift.length, sentence_length))
 
 
-cdef int32_t distance_after(Search* search, Rotation rotation) noexcept nogil:
-    cdef const int32_t* above = from_start(search, rotation.start)
-    cdef const int32_t* rest = to_end(search, rotation.stop)
+cdef int32_t distance_after(ShiftFinder* finder, Rotation rotation) noexcept nogil:
+    cdef const int32_t* above = from_start(finder, rotation.start)
+    cdef const int32_t* rest = to_end(finder, rotation.stop)
     cdef int32_t* costs
     cdef int32_t row, column, position = rotation.middle, distance = UNREACHABLE
     for row in range(rotation.start + 1, rotation.stop + 1):
         if position == rotation.stop:
             position = rotation.start
-        costs = &search.trial[1 + (row & 1) * (search.trial.size() // 2)]
-        fill_row(search, row, search.words[position], above, costs)
+        costs = &finder.trial[1 + (row & 1) * (finder.trial.size() // 2)]
+        fill_row(finder, row, finder.words[position], above, costs)
         above = costs
         position += 1
-    for column in range(search.rows[rotation.stop].first, search.rows[rotation.stop].stop):
+    for column in range(finder.rows[rotation.stop].first, finder.rows[rotation.stop].stop):
         distance = min(distance, above[column] + rest[column])
     return distance
 
@@ -243,36 +243,36 @@ cdef inline bint wins_tie(Shift shift, Shift other) noexcept nogil:
     return shift.destination < other.destination
 
 
-cdef int32_t choose_shift(Search* search, Shift* best) noexcept nogil:
+cdef int32_t choose_shift(ShiftFinder* finder, Shift* best) noexcept nogil:
     """Set `best` to the candidate that leaves the least edit distance, and return that."""
     cdef int32_t least = UNREACHABLE, distance
     cdef Shift shift
-    for shift in search.candidates:
-        distance = distance_after(search, as_rotation(shift, search.length))
+    for shift in finder.candidates:
+        distance = distance_after(finder, as_rotation(shift, finder.length))
         if distance < least or (distance == least and wins_tie(shift, best[0])):
             least, best[0] = distance, shift
     return least
 
 
-cdef int64_t shift_greedily(Search* search) except -1 nogil:
+cdef int64_t shift_greedily(ShiftFinder* finder) except -1 nogil:
     """The number of shifts made, plus the edit distance that they leave."""
-    cdef Rotation changed = Rotation(0, 0, search.length)
+    cdef Rotation changed = Rotation(0, 0, finder.length)
     cdef Shift best = Shift(0, 0, 0)
-    cdef int32_t* words = search.words.data()
+    cdef int32_t* words = finder.words.data()
     cdef size_t allowed = MOST_CANDIDATES
     cdef int32_t distance, shifts = 0
     while True:
-        notice_interrupt(search.length)
-        distance = fill_from_start(search, changed.start)
-        align(search)
-        propose_shifts(search, allowed)
-        if search.candidates.empty():
+        notice_interrupt(finder.length)
+        distance = fill_from_start(finder, changed.start)
+        align(finder)
+        propose_shifts(finder, allowed)
+        if finder.candidates.empty():
             return shifts + distance
-        allowed -= search.candidates.size()
-        fill_to_end(search, changed.stop)
-        if choose_shift(search, &best) >= distance:
+        allowed -= finder.candidates.size()
+        fill_to_end(finder, changed.stop)
+        if choose_shift(finder, &best) >= distance:
             return shifts + distance
-        changed = as_rotation(best, search.length)
+        changed = as_rotation(best, finder.length)
         rotate(words + changed.start, words + changed.middle, words + changed.stop)
         shifts += 1
 
@@ -281,14 +281,14 @@ cdef int64_t shift_greedily(Search* search) except -1 nogil:
 cdef class ShiftDistance(EditDistance):
     """Insertions, deletions, substitutions and shifts of phrases."""
 
-    cdef Search search
+    cdef ShiftFinder finder
 
     cdef int64_t measure(
         self, Sentence hypothesis, Sentence reference, int32_t vocabulary_size
     ) except -1 nogil:
-        self.search.words.assign(hypothesis.words, hypothesis.words + hypothesis.length)
-        self.search.length = hypothesis.length
-        self.search.reference = reference
-        lay_out_rows(&self.search)
-        fill_edges(&self.search)
-        return shift_greedily(&self.search)
+        self.finder.words.assign(hypothesis.words, hypothesis.words + hypothesis.length)
+        self.finder.length = hypothesis.length
+        self.finder.reference = reference
+        lay_out_rows(&self.finder)
+        fill_edges(&self.finder)
+        return shift_greedily(&self.finder)

@@ -1,8 +1,8 @@
 # Scoring runs of words with an n-gram model, first alone and then in context.
 #
-# A run is scored once, with no context. In context, only its first words are looked up again, and
-# only for as long as n-grams that reach back over the run's edge are found (Heafield et al. 2011).
-# Most extensions thus cost one failed bigram look-up.
+# A run, or fragment, is scored once, with no context. In context, only its first words are looked
+# up again, and only for as long as n-grams that reach back over its edge are found (Heafield et al.
+# 2011). Most extensions thus cost one failed bigram look-up.
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -21,19 +21,19 @@ cdef struct Prefix:            # the phrase's first words, as an n-gram that may
     float probability
 
 
-cdef struct Notes:             # then order - 1 prefixes, then the state after the phrase alone
+cdef struct Fragment:          # then order - 1 prefixes, then the state after the phrase alone
     uint64_t signature         # of that state
     float inside               # log10 probability of the phrase alone
     short length               # words
     short prefix_count         # words whose score may depend on what comes before
 
 
-cdef inline Prefix* prefixes_of(const Notes* notes) noexcept nogil:
-    return <Prefix*>(notes + 1)
+cdef inline Prefix* prefixes_of(const Fragment* fragment) noexcept nogil:
+    return <Prefix*>(fragment + 1)
 
 
-cdef inline State* state_of(const NgramView* model, const Notes* notes) noexcept nogil:
-    return <State*>(prefixes_of(notes) + model.order - 1)
+cdef inline State* state_of(const NgramView* model, const Fragment* fragment) noexcept nogil:
+    return <State*>(prefixes_of(fragment) + model.order - 1)
 
 
 cdef inline size_t state_size(int32_t length) noexcept nogil:
@@ -82,25 +82,26 @@ cdef inline float rescore_word(
 
 
 cdef inline float score_phrase(
-    const NgramView* model, const Notes* notes, const State* before, State* after, uint64_t* hash
+    const NgramView* model, const Fragment* fragment, const State* before, State* after,
+    uint64_t* hash
 ) noexcept nogil:
     """The log10 probability of a phrase in context, the state after it, and that state's hash."""
     cdef Context[MAX_ORDER - 1] history
     cdef int32_t usable = before.length, index = 0
-    cdef float score = notes.inside
+    cdef float score = fragment.inside
     copy_history(model, before.history, history)
-    while usable > 0 and index < notes.prefix_count:
-        score += rescore_word(model, &prefixes_of(notes)[index], index + 1, history, &usable)
+    while usable > 0 and index < fragment.prefix_count:
+        score += rescore_word(model, &prefixes_of(fragment)[index], index + 1, history, &usable)
         index += 1
-    copy_state(model, state_of(model, notes), after)
-    hash[0] = notes.signature
-    if notes.prefix_count < notes.length:
+    copy_state(model, state_of(model, fragment), after)
+    hash[0] = fragment.signature
+    if fragment.prefix_count < fragment.length:
         for index in range(usable):
             score += history[index].backoff
     elif usable > 0:
         for index in range(usable):
-            after.history[notes.length + index] = history[index]
-        after.length = notes.length + usable
+            after.history[fragment.length + index] = history[index]
+        after.length = fragment.length + usable
         hash[0] = hash_state(after)
     return score
 
@@ -111,8 +112,8 @@ cdef inline float score_end(const NgramView* model, const State* state) noexcept
     return score_word(model, state, model.end, &after, &match)
 
 
-cdef inline size_t notes_size(const NgramView* model) noexcept nogil:
-    return sizeof(Notes) + (model.order - 1) * sizeof(Prefix) + state_size(model.order - 1)
+cdef inline size_t fragment_size(const NgramView* model) noexcept nogil:
+    return sizeof(Fragment) + (model.order - 1) * sizeof(Prefix) + state_size(model.order - 1)
 
 
 cdef inline float advance_state(const NgramView* model, State* state, int32_t word) noexcept nogil:
@@ -123,49 +124,56 @@ cdef inline float advance_state(const NgramView* model, State* state, int32_t wo
     return score_word(model, &before, word, state, &match)
 
 
-cdef inline void start_notes(const NgramView* model, Notes* notes) noexcept nogil:
-    notes[0] = Notes(0, 0, 0, 0)
-    state_of(model, notes).length = 0
+cdef inline void start_fragment(const NgramView* model, Fragment* fragment) noexcept nogil:
+    fragment[0] = Fragment(0, 0, 0, 0)
+    state_of(model, fragment).length = 0
 
 
-cdef inline void note_word(const NgramView* model, Notes* notes, int32_t word) noexcept nogil:
+cdef inline void append_word(
+    const NgramView* model, Fragment* fragment, int32_t word
+) noexcept nogil:
     cdef State before
     cdef Match match
-    copy_state(model, state_of(model, notes), &before)
-    notes.inside += score_word(model, &before, word, state_of(model, notes), &match)
+    copy_state(model, state_of(model, fragment), &before)
+    fragment.inside += score_word(model, &before, word, state_of(model, fragment), &match)
     if (
-        notes.prefix_count == notes.length and match.length == notes.length + 1 < model.order
+        fragment.prefix_count == fragment.length
+        and match.length == fragment.length + 1 < model.order
         and match.entry.word & EXTENDS_LEFT
     ):
-        prefixes_of(notes)[notes.length] = Prefix(match.hash, match.slot, match.entry.probability)
-        notes.prefix_count += 1
-    notes.length += 1
+        prefixes_of(fragment)[fragment.length] = Prefix(
+            match.hash, match.slot, match.entry.probability
+        )
+        fragment.prefix_count += 1
+    fragment.length += 1
 
 
-cdef inline void finish_notes(const NgramView* model, Notes* notes) noexcept nogil:
-    notes.signature = hash_state(state_of(model, notes))
+cdef inline void finish_fragment(const NgramView* model, Fragment* fragment) noexcept nogil:
+    fragment.signature = hash_state(state_of(model, fragment))
 
 
-cdef inline double usual_hope() noexcept nogil:
+cdef inline double usual_context_gain() noexcept nogil:
     """What a fitting context may add to a run's score, in log10."""
     return 1.3
 
 
-cdef inline float hope_of(const Notes* notes) noexcept nogil:
+cdef inline float context_gain_of(const Fragment* fragment) noexcept nogil:
     """More for a rarer first word, and nothing where no n-gram can reach over the edge."""
-    return usual_hope() - 0.1 * prefixes_of(notes).probability if notes.prefix_count else 0
+    if not fragment.prefix_count:
+        return 0
+    return usual_context_gain() - 0.1 * prefixes_of(fragment).probability
 
 
 cdef inline void prefetch_edge(
-    const NgramView* model, const Notes* notes, const State* before
+    const NgramView* model, const Fragment* fragment, const State* before
 ) noexcept nogil:
     """Fetch the likeliest n-grams that reach over the run's left edge."""
-    cdef const Prefix* prefixes = prefixes_of(notes)
-    if notes.prefix_count == 0 or before.length == 0:
+    cdef const Prefix* prefixes = prefixes_of(fragment)
+    if fragment.prefix_count == 0 or before.length == 0:
         return
     cdef uint64_t hash = extend_hash(prefixes[0].hash, before.history[0].word)
     prefetch(home_entry(model, hash, 2))
     if before.length > 1:
         prefetch(home_entry(model, extend_hash(hash, before.history[1].word), 3))
-    if notes.prefix_count > 1:
+    if fragment.prefix_count > 1:
         prefetch(home_entry(model, extend_hash(prefixes[1].hash, before.history[0].word), 3))
