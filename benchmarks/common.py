@@ -95,6 +95,13 @@ def timed(
     return Run(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
 
 
+def bleu_of(translations: Path, corpus: Corpus) -> float:
+    import fastsmt  # on use, or its memory would count in the peak of each timed process
+
+    tokenizer = "none" if corpus.tokenized else None
+    return fastsmt.score(translations, corpus.test[1], tokenizer=tokenizer).score
+
+
 def stage_seconds(log: Path) -> dict[str, float]:
     """From the summary that `fastsmt train` prints."""
     rows = re.findall(r"^([a-z ]+?) +([\d.]+) s", log.read_text(), re.MULTILINE)

@@ -1,4 +1,7 @@
-"""Train on 1,000 Multi30k pairs and learn the next 4,000; compare with training on all 5,000."""
+"""Train on 1,000 Multi30k pairs and learn the next 4,000; compare with training on all 5,000.
+
+The pairs go into a model that was saved and loaded, as a user's corrections do.
+"""
 
 import statistics
 import tempfile
@@ -10,12 +13,11 @@ from common import prepare_corpus, print_table, verdict
 
 FIRST, ALL = 1000, 5000
 LEAST_RECOVERED = 0.7
-MOST_SECONDS_A_PAIR = 0.05
+MOST_SECONDS_A_PAIR = 0.005
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as work:
-        corpus = prepare_corpus("multi30k", Path(work))
+def main(work: Path) -> None:
+    corpus = prepare_corpus("multi30k", work)
     sources, targets, tests = (
         path.read_text("utf-8").split("\n")[:-1] for path in (*corpus.train, corpus.test[0])
     )
@@ -24,7 +26,8 @@ def main() -> None:
         return fastsmt.score(model.translate_batch(tests), corpus.test[1]).score
 
     retrained = bleu(fastsmt.train(sources[:ALL], targets[:ALL], dev=corpus.dev))
-    model = fastsmt.train(sources[:FIRST], targets[:FIRST], dev=corpus.dev)
+    fastsmt.train(sources[:FIRST], targets[:FIRST], dev=corpus.dev).save(work / "model")
+    model = fastsmt.load(work / "model")
     before, seconds = bleu(model), []
     for pair in zip(sources[FIRST:ALL], targets[FIRST:ALL], strict=True):
         started = time.perf_counter()
@@ -44,11 +47,12 @@ def main() -> None:
                 "",
             ],
             ["share of the gain", f"{recovered:.0%}", verdict(recovered >= LEAST_RECOVERED)],
+            ["one pair, the first", f"{1000 * seconds[0]:.1f} ms", ""],
             ["one pair, median", f"{1000 * statistics.median(seconds):.1f} ms", ""],
             [
                 "one pair, slowest",
                 f"{1000 * slowest:.1f} ms",
-                verdict(slowest < MOST_SECONDS_A_PAIR),
+                verdict(slowest <= MOST_SECONDS_A_PAIR),
             ],
             ["the next translation", f"{1000 * next_translation:.0f} ms", ""],
         ],
@@ -56,4 +60,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))

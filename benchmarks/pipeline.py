@@ -9,7 +9,6 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import fastsmt
 import moses_recipe
 from common import (
     CORPORA,
@@ -17,6 +16,7 @@ from common import (
     THREADS,
     Corpus,
     Run,
+    bleu_of,
     prepare_corpus,
     print_table,
     stage_seconds,
@@ -44,11 +44,6 @@ class Training(NamedTuple):
     @property
     def busy(self) -> float:
         return self.run.processor_seconds / self.run.seconds / THREADS
-
-
-def bleu_of(translations: Path, corpus: Corpus) -> float:
-    tokenizer = "none" if corpus.tokenized else None
-    return fastsmt.score(translations, corpus.test[1], tokenizer=tokenizer).score
 
 
 def train(corpus: Corpus, options: list[object], work: Path) -> Training:
