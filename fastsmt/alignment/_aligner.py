@@ -21,8 +21,7 @@ from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
-from fastsmt.text._parallel_stream import stream_parallel
-from fastsmt.text._reader import PairSource, TextSource, read_parallel
+from fastsmt.text._reader import PairSource, TextSource, read_parallel, stream_parallel
 
 _DIAGONAL = Model2Method(
     iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01

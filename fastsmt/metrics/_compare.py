@@ -17,7 +17,8 @@ from fastsmt.metrics._significance import (
     p_value,
     randomized_differences,
 )
-from fastsmt.text._reader import References, TextSource
+from fastsmt.text._reader import TextSource
+from fastsmt.text._references import References
 
 TESTS = {"bootstrap": 1000, "randomization": 10_000}  # with their usual numbers of samples
 _MOST_SAMPLES = 10_000_000

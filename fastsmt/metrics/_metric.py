@@ -13,7 +13,7 @@ from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_choice
 from fastsmt._version import __version__
-from fastsmt.text._gaps import find_present
+from fastsmt.text._references import find_present
 
 TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {
     "13a": tokenizers.tokenize_13a,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt.text._chunks import HEAD_SIZE, peek
@@ -37,6 +39,21 @@ def numbered(blocks: Iterable[Lines], first: int = 0) -> Iterator[tuple[Lines, i
     for lines in blocks:
         yield lines, first
         first += len(lines)
+
+
+def without_blank_ending(blocks: Iterable[Lines]) -> Iterator[Lines]:
+    """The blocks, less the blank lines that an editor may leave at the end of a file."""
+    blank_count = 0
+    for lines in blocks:
+        filled = lines.data.rstrip(b" \t\n")
+        if filled:
+            if blank_count:
+                yield Lines.from_bytes(b"\n" * blank_count)
+            count = int(np.searchsorted(lines.offsets, len(filled)))
+            yield lines if count == len(lines) else lines.take(np.arange(count))
+            blank_count = len(lines) - count
+        else:
+            blank_count += len(lines)
 
 
 def check_line_sizes(lines: Lines, lines_before: int = 0) -> None:

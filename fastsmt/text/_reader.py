@@ -3,33 +3,30 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from functools import partial
 from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileError
+from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
-from _fastsmt.text.pairs import split_pairs
+from _fastsmt.text.pairs import has_more_tabs_than_bars, split_pairs
 from fastsmt._support.checks import PathLike, check_languages
 from fastsmt.text._chunks import HEAD_SIZE, path_name, peek, read_chunks
 from fastsmt.text._encodings import to_utf8
-from fastsmt.text._gaps import fill_gaps, find_present
-from fastsmt.text._lines import check_line_sizes, cut_lines
+from fastsmt.text._lines import check_line_sizes, cut_lines, numbered
 
 # A string is always a path, and `-` is standard input.
 TextSource: TypeAlias = PathLike | Iterable[str] | Lines
 PairSource: TypeAlias = TextSource | Iterable[Sequence[str]]
-References: TypeAlias = TextSource | Iterable[TextSource | Sequence[str | None]]
+Sides: TypeAlias = tuple[Lines, Lines]  # source and target, line for line
 
 _STRINGS_PER_BLOCK = 8192
+_WORD = re.compile(rb"[^ \t\n]")
 _TMX_START = rb"\s*<(tmx[\s>]|[?!](?s:.*)<tmx[\s>]|!DOCTYPE\s+tmx|\?xml(?s:.*)<!DOCTYPE\s+tmx)"
 _XML_ENCODING = rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)"""
-_REFERENCE_SHAPE = (
-    "references are one list with a sentence for each hypothesis, or several such lists: "
-    "[[first reference of sentence 1, of sentence 2, ...], [second reference of sentence 1, ...]]"
-)
 
 
 def source_name(source: object, default: str = "the input") -> str:
@@ -45,7 +42,7 @@ def stream_lines(source: TextSource, *, encoding: str | None = None) -> Iterator
         name = path_name(source)
         blocks = cut_lines(to_utf8(read_chunks(source), name, encoding), name, encoding)
         return _unless_tmx(blocks, name)
-    return _stream_strings(_items(source))
+    return _stream_strings(items_of(source))
 
 
 def read_lines(source: TextSource, *, encoding: str | None = None) -> Lines:
@@ -61,22 +58,22 @@ def read_parallel(
     *,
     encoding: str | None = None,
     languages: Sequence[str] | None = None,
-) -> tuple[Lines, Lines]:
+) -> Sides:
     """The two sides of a corpus, from two sources or from one of pairs."""
-    languages = check_languages(languages)
-    if target is None:
-        if isinstance(source, str | os.PathLike):
-            return _read_pair_file(source, encoding, languages)
-        return _read_pair_list(list(_items(source)))
-    sides: list[Any] = [source, target]
-    names = side_names(source, target)
-    # A thread that waits for the keyboard could not be interrupted.
-    threads = 2 if all(map(_is_path, sides)) and path_name("-") not in names else 1
-    sources, targets = map_in_order(
-        lambda side: read_lines(side, encoding=encoding), sides, threads
-    )
-    check_same_length(names[0], len(sources), names[1], len(targets))
-    return sources, targets
+    [sides] = _blocks_of_pairs(source, target, encoding, check_languages(languages), whole=True)
+    return sides
+
+
+def stream_parallel(
+    source: PairSource,
+    target: TextSource | None = None,
+    *,
+    encoding: str | None = None,
+    languages: Sequence[str] | None = None,
+) -> Iterator[Sides]:
+    """The pairs of `read_parallel`, as they arrive. TMX and Python lists come as one block."""
+    whole = not _is_path(source)
+    return _blocks_of_pairs(source, target, encoding, check_languages(languages), whole=whole)
 
 
 def read_target_text(
@@ -86,46 +83,12 @@ def read_target_text(
     if not isinstance(source, str | os.PathLike):
         return read_lines(source)
     name = path_name(source)
-    is_tmx, chunks, encoding = open_pair_file(source, encoding)
+    is_tmx, chunks, encoding = _open_pair_file(source, encoding)
     if is_tmx:
         from fastsmt.text._tmx import read_tmx
 
         return read_tmx(chunks, name, languages)[1]
     return Lines.concatenate(cut_lines(chunks, name, encoding))
-
-
-def without_blank_ending(blocks: Iterable[Lines]) -> Iterator[Lines]:
-    """The blocks, less the blank lines that an editor may leave at the end of a file."""
-    blank_count = 0
-    for lines in blocks:
-        filled = lines.data.rstrip(b" \t\n")
-        if filled:
-            if blank_count:
-                yield Lines.from_bytes(b"\n" * blank_count)
-            count = int(np.searchsorted(lines.offsets, len(filled)))
-            yield lines if count == len(lines) else lines.take(np.arange(count))
-            blank_count = len(lines) - count
-        else:
-            blank_count += len(lines)
-
-
-def side_names(source: object, target: object) -> tuple[str, str]:
-    """What to call the two sides of a corpus, if they can be read side by side."""
-    names = source_name(source, "the source"), source_name(target, "the target")
-    if names.count(path_name("-")) == 2:
-        raise InputError("only one side can come from standard input; or give one file of pairs")
-    return names
-
-
-def open_pair_file(
-    path: PathLike, encoding: str | None
-) -> tuple[bool, Iterator[bytes], str | None]:
-    """Whether a file of pairs is TMX, its chunks as UTF-8, and the encoding that they had."""
-    head, chunks = peek(read_chunks(path), _shows_format)
-    if encoding is None and (declared := re.match(_XML_ENCODING, head)):
-        encoding = declared[1].decode()
-    head, chunks = peek(to_utf8(chunks, path_name(path), encoding), _shows_format)
-    return re.match(_TMX_START, head) is not None, chunks, encoding
 
 
 def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int) -> None:
@@ -136,34 +99,13 @@ def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int) -> N
         )
 
 
-def read_references(
-    references: References, count: int, hypotheses_name: str, *, encoding: str | None = None
-) -> list[Lines]:
-    """Each reference translation of `count` sentences.
-
-    A list of strings is sentences, unless every one of them names a file. Pass `Path` objects
-    to have a missing file reported as such. In one of several lists, None is a sentence that
-    this reference does not translate.
-    """
-    read, present = [], []
-    for number, reference in enumerate(_each_reference(references, count), 1):
-        present.append(find_present(reference, count))
-        if isinstance(reference, list | tuple) and not present[-1].all():
-            reference = ["" if sentence is None else sentence for sentence in reference]
-        try:
-            lines = read_lines(reference, encoding=encoding)
-        except MissingFileError as error:
-            if isinstance(reference, str):
-                raise MissingFileError(f"{error}; {_REFERENCE_SHAPE}") from None
-            raise
-        if len(lines) != count and not _is_path(reference):
-            raise InputError(
-                f"reference {number} has {len(lines)} sentences but {hypotheses_name} has "
-                f"{count}; {_REFERENCE_SHAPE}"
-            )
-        check_same_length(hypotheses_name, count, source_name(reference), len(lines))
-        read.append(lines)
-    return fill_gaps(read, np.array(present))
+def items_of(source: object) -> Iterator[Any]:
+    """Iterate over a list or the like; refuse what has no order or would give numbers."""
+    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray | Mapping | Set):
+        raise ArgumentTypeError(
+            f"expected a path or a list of sentences, not {type(source).__name__}"
+        )
+    return iter(source)
 
 
 def _is_path(source: object) -> bool:
@@ -179,15 +121,6 @@ def _unless_tmx(blocks: Iterator[Lines], name: str) -> Iterator[Lines]:
             )
         yield first
     yield from blocks
-
-
-def _items(source: object) -> Iterator[Any]:
-    """Iterate over a list or the like; refuse what has no order or would give numbers."""
-    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray | Mapping | Set):
-        raise ArgumentTypeError(
-            f"expected a path or a list of sentences, not {type(source).__name__}"
-        )
-    return iter(source)
 
 
 def _stream_strings(strings: Iterator[Any]) -> Iterator[Lines]:
@@ -215,19 +148,88 @@ def _shows_format(head: bytes) -> bool:
     return len(head) >= HEAD_SIZE or (b"\n" in head and not re.match(rb"\s*<[?!]", head))
 
 
-def _read_pair_file(
-    path: PathLike, encoding: str | None, languages: Sequence[str] | None
-) -> tuple[Lines, Lines]:
+def _blocks_of_pairs(
+    source: PairSource,
+    target: TextSource | None,
+    encoding: str | None,
+    languages: Sequence[str] | None,
+    *,
+    whole: bool,
+) -> Iterator[Sides]:
+    """Every pair of a corpus. With `whole` there is exactly one block, even if it is empty."""
+    if target is not None:
+        return _join_sides([source, target], encoding, whole)
+    if isinstance(source, str | os.PathLike):
+        return _split_pair_file(source, encoding, languages, whole)
+    return iter([_split_pair_list(list(items_of(source)))])
+
+
+def _join_sides(sides: list[Any], encoding: str | None, whole: bool) -> Iterator[Sides]:
+    names = source_name(sides[0], "the source"), source_name(sides[1], "the target")
+    if names.count(path_name("-")) == 2:
+        raise InputError("only one side can come from standard input; or give one file of pairs")
+
+    def check_counts(source_count: int, target_count: int) -> None:
+        check_same_length(names[0], source_count, names[1], target_count)
+
+    if whole:
+        # A thread that waits for the keyboard could not be interrupted.
+        threads = 2 if all(map(_is_path, sides)) and path_name("-") not in names else 1
+        sources, targets = map_in_order(partial(read_lines, encoding=encoding), sides, threads)
+        check_counts(len(sources), len(targets))
+        yield sources, targets
+        return
+    if all(map(_can_be_read_twice, sides)):  # so that a mismatch is found before any output
+        check_counts(*(sum(map(len, stream_lines(side, encoding=encoding))) for side in sides))
+    streams = [stream_lines(side, encoding=encoding) for side in sides]
+    nothing = Lines.from_strings([])
+    waiting, lines_done = [nothing, nothing], 0
+    while True:
+        waiting = [left or next(more, nothing) for left, more in zip(waiting, streams, strict=True)]
+        size = min(map(len, waiting))
+        if size == 0:
+            break
+        yield waiting[0].take(np.arange(size)), waiting[1].take(np.arange(size))
+        waiting = [lines.take(np.arange(size, len(lines))) for lines in waiting]
+        lines_done += size
+    rests = zip(waiting, streams, strict=True)
+    check_counts(*(lines_done + len(left) + sum(map(len, more)) for left, more in rests))
+
+
+def _can_be_read_twice(source: Any) -> bool:
+    return _is_path(source) and os.path.isfile(source) and not os.fspath(source).startswith("/dev/")
+
+
+def _open_pair_file(
+    path: PathLike, encoding: str | None
+) -> tuple[bool, Iterator[bytes], str | None]:
+    """Whether a file of pairs is TMX, its chunks as UTF-8, and the encoding that they had."""
+    head, chunks = peek(read_chunks(path), _shows_format)
+    if encoding is None and (declared := re.match(_XML_ENCODING, head)):
+        encoding = declared[1].decode()
+    head, chunks = peek(to_utf8(chunks, path_name(path), encoding), _shows_format)
+    return re.match(_TMX_START, head) is not None, chunks, encoding
+
+
+def _split_pair_file(
+    path: PathLike, encoding: str | None, languages: Sequence[str] | None, whole: bool
+) -> Iterator[Sides]:
+    """The first block that has any words decides between tabs and bars."""
     name = path_name(path)
-    is_tmx, chunks, encoding = open_pair_file(path, encoding)
+    is_tmx, chunks, encoding = _open_pair_file(path, encoding)
     if is_tmx:
         from fastsmt.text._tmx import read_tmx
 
-        return read_tmx(chunks, name, languages)
-    return split_pairs(Lines.concatenate(cut_lines(chunks, name, encoding)), name)
+        yield read_tmx(chunks, name, languages)
+        return
+    blocks, tabs = cut_lines(chunks, name, encoding), None
+    for lines, first_line in numbered([Lines.concatenate(blocks)] if whole else blocks, 1):
+        if tabs is None and _WORD.search(lines.data):
+            tabs = has_more_tabs_than_bars(lines)
+        yield split_pairs(lines, name, first_line, tabs)
 
 
-def _read_pair_list(pairs: list[Any]) -> tuple[Lines, Lines]:
+def _split_pair_list(pairs: list[Any]) -> Sides:
     if all(isinstance(pair, str) for pair in pairs):
         return split_pairs(read_lines(pairs), "the input")
     for number, pair in enumerate(pairs, 1):
@@ -236,16 +238,3 @@ def _read_pair_list(pairs: list[Any]) -> tuple[Lines, Lines]:
                 f"expected a list of (source, target) pairs, but item {number} is not a pair"
             )
     return read_lines(pair[0] for pair in pairs), read_lines(pair[1] for pair in pairs)
-
-
-def _each_reference(references: References, count: int) -> list[Any]:
-    if isinstance(references, str | os.PathLike | Lines):
-        return [references]
-    items = list(_items(references))
-    if not all(isinstance(item, str) for item in items):
-        return items
-    are_files = bool(items) and all(
-        (os.path.exists(item) and not os.path.isdir(item)) or (item == "-" and len(items) != count)
-        for item in items
-    )
-    return items if are_files else [items]

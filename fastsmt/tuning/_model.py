@@ -36,15 +36,8 @@ from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.model import Model
 from fastsmt.model._spreading import Spreader, spreading
 from fastsmt.text import Tokenizer
-from fastsmt.text._gaps import find_present, with_gaps
-from fastsmt.text._reader import (
-    PairSource,
-    References,
-    read_lines,
-    read_parallel,
-    read_references,
-    source_name,
-)
+from fastsmt.text._reader import PairSource, read_lines, read_parallel, source_name
+from fastsmt.text._references import References, find_present, read_references, with_gaps
 from fastsmt.tuning._loop import TuningResult, tune_weights
 from fastsmt.tuning._overlap import warn_if_trained_on
 from fastsmt.tuning._plots import plot_rounds

@@ -15,8 +15,8 @@ from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.nbest import Block, parse_nbest
 from _fastsmt.tuning.sparse import SparseRows, concatenate_rows
 from fastsmt._support.progress import progress
-from fastsmt.text._lines import numbered
-from fastsmt.text._reader import TextSource, source_name, stream_lines, without_blank_ending
+from fastsmt.text._lines import numbered, without_blank_ending
+from fastsmt.text._reader import TextSource, source_name, stream_lines
 
 _UNLABELLED = "Feature0"
 _LONGEST_LIST = 100_000

@@ -17,7 +17,7 @@ from _fastsmt.tuning.sparse import SparseMatrix, SparseRows, empty_matrix
 from fastsmt._support.checks import check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import prepare_metric
-from fastsmt.text._reader import References, read_references
+from fastsmt.text._references import References, read_references
 
 Weights: TypeAlias = NDArray[np.float64]
 SparseFeatures: TypeAlias = Iterable[Mapping[str, float]]

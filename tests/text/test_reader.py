@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning, MissingFileError
 from fastsmt.text._encodings import to_utf8
 from fastsmt.text._lines import MAX_LINE_SIZE, cut_lines
-from fastsmt.text._reader import read_lines, read_parallel, read_references, stream_lines
+from fastsmt.text._reader import read_lines, read_parallel, stream_lines, stream_parallel
+from fastsmt.text._references import read_references
 
 LINES = ["Grüße aus Köln", "", "deux été"]
 TEXT = "\n".join(LINES) + "\n"
@@ -198,3 +199,24 @@ def test_reference_shapes(write):
         read_references([["a", "A"], ["b", "B"], ["c", "C"]], 3, "h")
     with pytest.raises(InputError, match=r"h has 2 lines but .* has 3"):
         read_references(path, 2, "h")
+
+
+@pytest.mark.parametrize("separator", ["\t", " ||| ", None])
+@pytest.mark.parametrize("count", [0, 3, 60_000])
+def test_the_stream_has_the_pairs_that_are_read_whole(write, separator, count):
+    expected = [[f"{word} {number}" for number in range(count)] for word in ("été " * 5, "summer")]
+    files = expected if separator is None else [map(separator.join, zip(*expected, strict=True))]
+    paths = [
+        write("".join(f"{line}\n" for line in lines), f"file {number}")
+        for number, lines in enumerate(files)
+    ]
+    blocks = list(stream_parallel(*paths))
+    assert len(blocks) > 1 or count < 60_000
+    streamed = [[line for block in blocks for line in block[side]] for side in (0, 1)]
+    assert streamed == sides(*paths) == expected
+
+
+def test_a_whole_file_chooses_its_separator_by_all_of_its_lines(write):
+    path = write("a ||| b\tc and some more words\n" * 60_000 + "d ||| e\n")
+    sources, targets = sides(path)
+    assert (sources[0], sources[-1], targets[-1]) == ("a", "d", "e")
