@@ -1,6 +1,7 @@
 """BLEU as a metric."""
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from fastsmt.metrics._metric import MAX_ORDER, Metric
 SMOOTHING: dict[str, float | None] = {"exp": None, "floor": 0.1, "add-k": 1, "none": None}
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Bleu(Metric):
     """The geometric mean of the n-gram precisions, times a penalty for being too short.
 
@@ -32,41 +34,29 @@ class Bleu(Metric):
 
     name = "bleu"
     label = "BLEU"
-    default_tokenizer = "13a"
-    formula: BleuFormula
+    formula: BleuFormula = field(init=False)
 
-    def __init__(
-        self,
-        references: list[Lines],
-        *,
-        tokenizer: str | None = None,
-        lowercase: bool = False,
-        threads: int = 1,
-        max_ngram_order: int = 4,
-        smooth_method: str = "exp",
-        smooth_value: float | None = None,
-        effective_order: bool | None = None,
-    ) -> None:
-        self.order = check_integer("max_ngram_order", max_ngram_order, 1, MAX_ORDER)
-        self.smooth_method = check_choice("smooth_method", smooth_method, SMOOTHING)
-        self.smooth_value = SMOOTHING[smooth_method]
-        if self.smooth_value is not None and smooth_value is not None:
-            self.smooth_value = check_number("smooth_value", smooth_value, 0)
-        self.effective_order = effective_order
-        self.formula = self._formula(sentence_level=False)
-        self.sentence_formula = self._formula(sentence_level=True)
-        super().__init__(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads)
+    tokenizer: str = "13a"
+    max_ngram_order: int = 4
+    smooth_method: str = "exp"
+    smooth_value: float | None = None
+    effective_order: bool | None = None
+
+    def __post_init__(self) -> None:
+        options = self.max_ngram_order, self.smooth_method, self.smooth_value
+        self.formula = bleu_formula(*options, self._is_effective(sentence_level=False))
+        self.sentence_formula = bleu_formula(*options, self._is_effective(sentence_level=True))
+        super().__post_init__()
 
     def count_tokens(self, hypotheses: Lines, sentences: NDArray[np.int64]) -> NDArray[np.float64]:
-        return count_bleu(hypotheses, sentences, self.references, self.order)
+        return count_bleu(hypotheses, sentences, self.references, self.max_ngram_order)
 
     def settings(self, *, sentence_level: bool) -> dict[str, str]:
-        value = "" if self.smooth_value is None else f"[{self.smooth_value:.2f}]"
         return {
             "eff": "yes" if self._is_effective(sentence_level) else "no",
             "tok": self.tokenizer,
-            "smooth": self.smooth_method + value,
-            **({} if self.order == 4 else {"order": str(self.order)}),
+            "smooth": smoothing_label(self.smooth_method, self.smooth_value),
+            **({} if self.max_ngram_order == 4 else {"order": str(self.max_ngram_order)}),
         }
 
     def describe(self, counts: tuple[float, ...]) -> str:
@@ -82,13 +72,30 @@ class Bleu(Metric):
     def _is_effective(self, sentence_level: bool) -> bool:
         return sentence_level if self.effective_order is None else self.effective_order
 
-    def _formula(self, *, sentence_level: bool) -> BleuFormula:
-        return BleuFormula(
-            order=self.order,
-            smooth_method=self.smooth_method,
-            smooth_value=self.smooth_value or 0,
-            effective_order=self._is_effective(sentence_level),
-        )
+
+def bleu_formula(order: int, method: str, value: float | None, effective: bool) -> BleuFormula:
+    """The formula for these options of `Bleu`, which are checked."""
+    return BleuFormula(
+        order=check_integer("max_ngram_order", order, 1, MAX_ORDER),
+        smooth_method=check_choice("smooth_method", method, SMOOTHING),
+        smooth_value=smoothing_value(method, value),
+        effective_order=effective,
+    )
+
+
+def smoothing_value(method: str, value: float | None) -> float:
+    """`value`, or without one, the method's usual one. It is 0 if the method takes none."""
+    if value is None or SMOOTHING[method] is None:
+        return SMOOTHING[method] or 0
+    check_number("smooth_value", value, 0)
+    return value
+
+
+def smoothing_label(method: str, value: float | None) -> str:
+    """As a signature gives it: `exp`, or `floor[0.10]`."""
+    if SMOOTHING[method] is None:
+        return method
+    return f"{method}[{float(smoothing_value(method, value)):.2f}]"
 
 
 def brevity_penalty(length: float, reference_length: float) -> float:

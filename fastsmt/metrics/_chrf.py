@@ -1,5 +1,6 @@
 """chrF and chrF++ as metrics."""
 
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from fastsmt.metrics._metric import MAX_ORDER, Metric
 _LARGEST_BETA = 1e6
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Chrf(Metric):
     """The F-score of character n-grams, against whichever reference suits each sentence best.
 
@@ -31,37 +33,31 @@ class Chrf(Metric):
 
     name = "chrf"
     label = "chrF2"
-    default_tokenizer = "none"
     default_word_order: ClassVar[int] = 0
-    formula: ChrfFormula
+    formula: ChrfFormula = field(init=False)
 
-    def __init__(
-        self,
-        references: list[Lines],
-        *,
-        tokenizer: str | None = None,
-        lowercase: bool = False,
-        threads: int = 1,
-        char_order: int = 6,
-        word_order: int | None = None,
-        beta: float = 2,
-        whitespace: bool = False,
-        eps_smoothing: bool = False,
-    ) -> None:
-        if word_order is None:
-            word_order = self.default_word_order
-        self.char_order = check_integer("char_order", char_order, 0, MAX_ORDER)
-        self.word_order = check_integer("word_order", word_order, 0, MAX_ORDER)
-        if not char_order and not word_order:
+    char_order: int = 6
+    word_order: int | None = None
+    beta: float = 2
+    whitespace: bool = False
+    eps_smoothing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.word_order is None:
+            self.word_order = self.default_word_order
+        check_integer("char_order", self.char_order, 0, MAX_ORDER)
+        check_integer("word_order", self.word_order, 0, MAX_ORDER)
+        if not self.char_order and not self.word_order:
             raise InputError("char_order and word_order cannot both be 0")
-        self.beta = check_number("beta", beta, 0, _LARGEST_BETA)
-        self.whitespace = whitespace
-        self.eps_smoothing = eps_smoothing
-        self.label = f"chrF{self.beta:g}{'+' * word_order}"
+        self.beta = check_number("beta", self.beta, 0, _LARGEST_BETA)
+        self.label = f"chrF{self.beta:g}{'+' * self.word_order}"
         self.formula = self.sentence_formula = ChrfFormula(
-            char_order=char_order, word_order=word_order, beta=beta, eps_smoothing=eps_smoothing
+            char_order=self.char_order,
+            word_order=self.word_order,
+            beta=self.beta,
+            eps_smoothing=self.eps_smoothing,
         )
-        super().__init__(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads)
+        super().__post_init__()
 
     def split(self, lines: Lines) -> Lines:
         return lines

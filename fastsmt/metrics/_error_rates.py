@@ -26,18 +26,10 @@ class ErrorRate(Metric):
     which need not be a whole number.
     """
 
-    default_tokenizer = "none"
     distance: ClassVar[type[EditDistance]]
 
-    def __init__(
-        self,
-        references: list[Lines],
-        *,
-        tokenizer: str | None = None,
-        lowercase: bool = False,
-        threads: int = 1,
-    ) -> None:
-        super().__init__(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads)
+    def __post_init__(self) -> None:
+        super().__post_init__()
         self._present_by_sentence = np.ascontiguousarray(self.present.T)
 
     def count_tokens(self, hypotheses: Lines, sentences: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -26,28 +28,38 @@ TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {
 MAX_ORDER = 32
 
 
+@dataclass(eq=False, repr=False)
 class Metric(ABC):
-    """A metric bound to its references: one `Lines` a reference, of equal lengths above 0."""
+    """A metric bound to its references: one `Lines` a reference, of equal lengths above 0.
+
+    The fields that a subclass adds are its options. It checks them and sets its formulas before
+    it calls `super().__post_init__()`, which tokenises the references.
+    """
 
     name: ClassVar[str]  # as users choose it
-    label: str  # as printed
-    default_tokenizer: ClassVar[str]
+    label = ""  # as printed; options may change it
     chunk_size: ClassVar[int] = 2048  # lines
 
-    formula: Formula  # for a corpus, and for tuning
-    sentence_formula: Formula  # for a sentence alone
+    formula: Formula = field(init=False)  # for a corpus, and for tuning
+    sentence_formula: Formula = field(init=False)  # for a sentence alone
 
-    def __init__(
-        self, references: list[Lines], *, tokenizer: str | None, lowercase: bool, threads: int
-    ) -> None:
-        if tokenizer is None:
-            tokenizer = self.default_tokenizer
-        self.tokenizer = check_choice("tokenizer", tokenizer, TOKENIZERS)
-        self.lowercase = lowercase
-        self.sentence_count = len(references[0])
+    references: list[Lines]
+    _: KW_ONLY
+    tokenizer: str = "none"
+    lowercase: bool = False
+    threads: int = 1  # for preparing the references
+
+    def __post_init__(self) -> None:
+        check_choice("tokenizer", self.tokenizer, TOKENIZERS)
+        self.sentence_count = len(self.references[0])
         # [reference, sentence]: False where a copy of another reference fills a gap.
-        self.present = np.array([find_present(lines, len(lines)) for lines in references])
-        self.references = [self._tokenize_all(lines, threads) for lines in references]
+        self.present = np.array([find_present(lines, len(lines)) for lines in self.references])
+        self.references = list(map(self._tokenize_all, self.references))
+
+    def references_per_sentence(self) -> int | None:
+        """None if it varies."""
+        counts = set(self.present.sum(axis=0).tolist())
+        return int(counts.pop()) if len(counts) == 1 else None
 
     def count(
         self, hypotheses: Lines, sentences: NDArray[np.int64], threads: int
@@ -66,10 +78,8 @@ class Metric(ABC):
 
     def signature(self, *, sentence_level: bool) -> str:
         """Every setting that the score depends on, laid out as sacrebleu does."""
-        available = self.present.sum(axis=0)
-        fewest, most = available.min(), available.max()
         fields = {
-            "nrefs": str(fewest) if fewest == most else "var",
+            "nrefs": self.references_per_sentence() or "var",
             "case": "lc" if self.lowercase else "mixed",
             **self.settings(sentence_level=sentence_level),
             "version": f"fastsmt-{__version__}",
@@ -99,8 +109,6 @@ class Metric(ABC):
             lines = Lines.from_strings(map(str.lower, lines))
         return self.split(lines)
 
-    def _tokenize_all(self, lines: Lines, threads: int) -> Lines:
-        def tokenize_chunk(start: int, stop: int) -> Lines:
-            return self._tokenize(lines, start, stop)
-
-        return Lines.concatenate(run_chunks(tokenize_chunk, len(lines), self.chunk_size, threads))
+    def _tokenize_all(self, lines: Lines) -> Lines:
+        tokenize = partial(self._tokenize, lines)
+        return Lines.concatenate(run_chunks(tokenize, len(lines), self.chunk_size, self.threads))

@@ -1,5 +1,7 @@
 """NIST as a metric."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,7 @@ from fastsmt.metrics._metric import Metric
 _ORDER = 5
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Nist(Metric):
     """Counts: the length, the references' mean length, 5 sums of matched bits and 5 n-gram totals.
 
@@ -20,13 +23,12 @@ class Nist(Metric):
 
     name = "nist"
     label = "NIST"
-    default_tokenizer = "13a"
     formula = sentence_formula = NistFormula(_ORDER)
 
-    def __init__(
-        self, references: list[Lines], *, tokenizer: str | None, lowercase: bool, threads: int
-    ) -> None:
-        super().__init__(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads)
+    tokenizer: str = "13a"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         present = np.flatnonzero(self.present)
         corpus = Corpus.encode(Lines.concatenate(self.references).take(present))
         self._vocabulary = corpus.vocabulary

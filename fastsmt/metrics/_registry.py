@@ -1,6 +1,6 @@
 """The metrics, by name."""
 
-import inspect
+from dataclasses import fields
 from typing import Any
 
 from _fastsmt.support.errors import InputError
@@ -32,16 +32,16 @@ def prepare_metric(
     lowercase = check_flag("lowercase", lowercase)
     if not references or not len(references[0]):
         raise InputError("the references are empty; give one for each sentence")
-    return metric(references, tokenizer=tokenizer, lowercase=lowercase, threads=threads, **options)
+    if tokenizer is not None:
+        options["tokenizer"] = tokenizer
+    return metric(references, lowercase=lowercase, threads=threads, **options)
 
 
 def _check_options(metric: type[Metric], options: dict[str, Any]) -> None:
-    parameters = inspect.signature(metric).parameters.values()
-    known = {each.name for each in parameters if each.kind is each.KEYWORD_ONLY} - {"threads"}
-    for option in options:
+    types = {each.name: each.type for each in fields(metric) if each.init}
+    known = sorted(types.keys() - {"references", "threads"})
+    for option, value in options.items():
         if option not in known:
-            listed = ", ".join(sorted(known | {"tokenizer", "lowercase"}))
-            raise InputError(f"{metric.name} has no option {option!r}; it takes {listed}")
-    for each in parameters:
-        if each.annotation in (bool, bool | None) and options.get(each.name) is not None:
-            check_flag(each.name, options[each.name])
+            raise InputError(f"{metric.name} has no option {option!r}; it takes {', '.join(known)}")
+        if types[option] in (bool, bool | None) and value is not None:
+            check_flag(option, value)

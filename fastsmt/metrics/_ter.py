@@ -1,6 +1,7 @@
 """TER as a metric, with Tercom's ways of preparing text."""
 
 import re
+from dataclasses import dataclass
 
 from _fastsmt.metrics.edits import ErrorRateFormula
 from _fastsmt.metrics.ter import ShiftDistance
@@ -20,6 +21,7 @@ _IDEOGRAPHS = "\u2e80-\u2eff\u31c0-\u31ef\u3200-\u4dbf\u4e00-\u9fff\uf900-\ufaff
 _POSSESSIVE = r"'s(?=[ -&(-+/:-@\[-`{-~]|\Z)"
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Ter(ErrorRate):
     """Translation edit rate: WER in which moving a phrase is one edit. It equals sacrebleu's.
 
@@ -47,29 +49,19 @@ class Ter(ErrorRate):
     distance = ShiftDistance
     formula = sentence_formula = ErrorRateFormula(capped=True)
 
-    def __init__(
-        self,
-        references: list[Lines],
-        *,
-        tokenizer: str | None = None,
-        lowercase: bool = False,
-        threads: int = 1,
-        normalized: bool = False,
-        no_punct: bool = False,
-        asian_support: bool = False,
-        case_sensitive: bool = False,
-    ) -> None:
-        if lowercase and case_sensitive:
+    normalized: bool = False
+    no_punct: bool = False
+    asian_support: bool = False
+    case_sensitive: bool = False
+
+    def __post_init__(self) -> None:
+        if self.lowercase and self.case_sensitive:
             raise InputError("lowercase and case_sensitive contradict each other; give only one")
-        self.normalized = normalized
-        self.no_punct = no_punct
-        self.asian_support = asian_support
-        super().__init__(
-            references, tokenizer=tokenizer, lowercase=not case_sensitive, threads=threads
-        )
-        if normalized:
+        self.lowercase = not self.case_sensitive
+        super().__post_init__()
+        if self.normalized:
             # sacrebleu prepares references twice, and the second time splits `it's.` further.
-            self.references = [self._tokenize_all(lines, threads) for lines in self.references]
+            self.references = list(map(self._tokenize_all, self.references))
 
     def settings(self, *, sentence_level: bool) -> dict[str, str]:
         return {

@@ -21,6 +21,8 @@ from fastsmt.text._reader import check_same_length
 
 __all__ = ["Metric", "Score", "Signature"]
 
+_VARIES = -1  # as `num_refs`
+
 
 class Score:
     """A named number on a scale of 100."""
@@ -161,7 +163,7 @@ class Metric(ABC, Generic[ScoreType]):
 
     def _bind(self, streams: Streams) -> BoundMetric:
         metric = self._prepare(pack_references(streams))
-        self.num_refs = _references_per_sentence(metric)
+        self.num_refs = metric.references_per_sentence() or _VARIES
         return metric
 
     def _count_sentence(self, hypothesis: str, references: Sequence[str | None]) -> ArrayLike:
@@ -173,19 +175,13 @@ class Metric(ABC, Generic[ScoreType]):
             metric = self._bind(streams)
         elif self._cache is not None:
             metric = self._cache
-            self.num_refs = _references_per_sentence(metric)
+            self.num_refs = metric.references_per_sentence() or _VARIES
         else:
             raise InputError(f"give references, to this call or to {type(self).__name__}()")
         check_same_length(
             "the list of hypotheses", len(hypotheses), "each reference", metric.sentence_count
         )
         return metric.count_corpus(Lines.from_strings(hypotheses), threads=1)
-
-
-def _references_per_sentence(metric: BoundMetric) -> int:
-    """-1 if it varies."""
-    counts = set(metric.present.sum(axis=0).tolist())
-    return int(counts.pop()) if len(counts) == 1 else -1
 
 
 def plain_numbers(row: ArrayLike) -> list[float]:

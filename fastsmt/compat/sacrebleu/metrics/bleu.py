@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from _fastsmt.metrics.bleu import BleuFormula, count_bleu
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_integer, check_number
+from fastsmt._support.checks import check_choice, check_integer
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
 from fastsmt.compat.sacrebleu.tokenizers import BaseTokenizer
@@ -19,7 +19,14 @@ from fastsmt.compat.sacrebleu.tokenizers.tokenizer_char import TokenizerChar
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_intl import TokenizerV14International
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_none import NoneTokenizer
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_zh import TokenizerZh
-from fastsmt.metrics._bleu import SMOOTHING, Bleu, brevity_penalty
+from fastsmt.metrics._bleu import (
+    SMOOTHING,
+    Bleu,
+    bleu_formula,
+    brevity_penalty,
+    smoothing_label,
+    smoothing_value,
+)
 from fastsmt.metrics._metric import MAX_ORDER, TOKENIZERS
 
 __all__ = ["BLEU", "MAX_NGRAM_ORDER", "BLEUScore", "BLEUSignature"]
@@ -41,14 +48,11 @@ class BLEUSignature(Signature):
     def __init__(self, args: dict[str, Any]) -> None:
         super().__init__(args)
         self._abbr["smooth"] = "s"
-        smoothing = args["smooth_method"]
-        if SMOOTHING[smoothing] is not None:
-            smoothing += f"[{_smooth_value(smoothing, args['smooth_value']):.2f}]"
         self.info.update(
             case="lc" if args["lowercase"] else "mixed",
             eff="yes" if args["effective_order"] else "no",
             tok=args["tokenizer_signature"],
-            smooth=smoothing,
+            smooth=smoothing_label(args["smooth_method"], args["smooth_value"]),
         )
 
 
@@ -84,7 +88,7 @@ class BLEU(Metric[BLEUScore]):
 
     SMOOTH_DEFAULTS = SMOOTHING
     TOKENIZERS = TOKENIZERS.keys()
-    TOKENIZER_DEFAULT = Bleu.default_tokenizer
+    TOKENIZER_DEFAULT = Bleu.tokenizer
     _SIGNATURE_TYPE = BLEUSignature
 
     def __init__(
@@ -133,13 +137,13 @@ class BLEU(Metric[BLEUScore]):
         max_ngram_order: int = MAX_NGRAM_ORDER,
     ) -> BLEUScore:
         """BLEU from the matches and the total of each n-gram length, and the two lengths."""
-        formula = _make_formula(smooth_method, smooth_value, effective_order, max_ngram_order)
+        formula = bleu_formula(max_ngram_order, smooth_method, smooth_value, effective_order)
         if min(len(correct), len(total)) < max_ngram_order:
             raise InputError(f"correct and total must each have {max_ngram_order} counts")
         row = [sys_len, ref_len, *correct[:max_ngram_order], *total[:max_ngram_order]]
         counts, totals = list(correct), list(total)
         if smooth_method == "add-k" and any(counts):  # sacrebleu reports them with k added.
-            added = _smooth_value(smooth_method, smooth_value)
+            added = smoothing_value(smooth_method, smooth_value)
             for values in (counts, totals):
                 values[1:] = [value + added for value in values[1:]]
         score, penalty = score_row(formula, row), brevity_penalty(sys_len, ref_len)
@@ -156,8 +160,8 @@ class BLEU(Metric[BLEUScore]):
         )
 
     def _formula(self) -> BleuFormula:
-        return _make_formula(
-            self.smooth_method, self.smooth_value, self.effective_order, self.max_ngram_order
+        return bleu_formula(
+            self.max_ngram_order, self.smooth_method, self.smooth_value, self.effective_order
         )
 
     def _compute_score_from_stats(self, stats: ArrayLike) -> BLEUScore:
@@ -197,18 +201,3 @@ class BLEU(Metric[BLEUScore]):
             )
             warnings.warn(message, InputWarning, stacklevel=3)
         return counts
-
-
-def _smooth_value(method: str, value: float | None) -> float:
-    return (SMOOTHING[method] or 0) if value is None else value
-
-
-def _make_formula(method: str, value: float | None, effective: bool, order: int) -> BleuFormula:
-    if value is not None and SMOOTHING.get(method) is not None:
-        check_number("smooth_value", value, 0)
-    return BleuFormula(
-        order=check_integer("max_ngram_order", order, 1, MAX_ORDER),
-        smooth_method=check_choice("smooth_method", method, SMOOTHING),
-        smooth_value=_smooth_value(method, value),
-        effective_order=effective,
-    )
