@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
-from fastsmt.tuning._optimizer import Optimizer
+from fastsmt.tuning._optimizer import Optimizer, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import SMALLEST_GAIN, Space
 
@@ -15,15 +14,9 @@ from fastsmt.tuning._space import SMALLEST_GAIN, Space
 class Grid(Optimizer):
     """Tries fixed steps up and down from each weight in turn, until none of them gains."""
 
-    step: float = 0.01  # as a share of the weights' size
-    steps: int = 20  # on each side
-    max_sweeps: int = 20
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("step", self.step, 0)
-        check_integer("steps", self.steps, 1, 100_000)
-        check_integer("max_sweeps", self.max_sweeps, 1)
+    step: float = setting(0.01, low=0)  # as a share of the weights' size
+    steps: int = setting(20, low=1, high=100_000)  # on each side
+    max_sweeps: int = setting(20, low=1)
 
     @classmethod
     def between_rounds(cls) -> "Grid":

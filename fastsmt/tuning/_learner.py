@@ -13,9 +13,8 @@ from _fastsmt.metrics.formula import Formula
 from _fastsmt.support.threads import map_in_order, run_chunks
 from _fastsmt.tuning.gradients import mean_lead, mean_spread
 from _fastsmt.tuning.pool import Pool
-from fastsmt._support.checks import check_number
 from fastsmt.tuning._mert import Mert
-from fastsmt.tuning._optimizer import Optimizer
+from fastsmt.tuning._optimizer import Optimizer, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -40,11 +39,8 @@ class Learner(Optimizer):
     takes_sparse = True
     seeks_pool_score = False
 
-    sparse_scale: float = 0.5  # how freely a sparse weight moves, where a dense one's is 1
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("sparse_scale", self.sparse_scale, 0, 1e6)
+    # How freely a sparse weight moves, where a dense one's is 1.
+    sparse_scale: float = setting(0.5, low=0, high=1e6)
 
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
         low, high = self.limits(weights)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -80,9 +80,8 @@ def tune_weights(
         metric, references, tokenizer=tokenizer, lowercase=lowercase, threads=threads
     )
     sparse = dict(sparse_weights or {})
-    history = _History(
-        prepared, optimizer, len(weights), list(sparse), min_gain, check_seed(seed), threads
-    )
+    random = np.random.default_rng(check_seed(seed))
+    history = _History(prepared, optimizer, len(weights), list(sparse), min_gain, random, threads)
     start = np.array([*weights, *sparse.values()], np.float64)
     proposal: Weights | None = history.rescaled(start)
     rounds: list[Round] = []
@@ -108,6 +107,7 @@ class _Trial(NamedTuple):
     score: float
 
 
+@dataclass
 class _History:
     """What the rounds so far have shown, and which weights to try next.
 
@@ -116,28 +116,17 @@ class _History:
     that much, but the search goes on from the weights before it, and with shorter strides.
     """
 
-    pool: NBestPool
-
-    def __init__(
-        self,
-        metric: Metric,
-        optimizer: Optimizer,
-        dense_count: int,
-        sparse_names: list[str],
-        min_gain: float,
-        seed: int,
-        threads: int,
-    ) -> None:
-        self.metric = metric
-        self.optimizer = optimizer
-        self.dense_count = dense_count
-        self.sparse_names = sparse_names
-        self.min_gain = min_gain
-        self.random = np.random.default_rng(seed)
-        self.threads = threads
-        self.started = False
-        self.stride = 1.0  # the share of the way to the optimiser's weights that is taken
-        self.idle_rounds = 0  # since one last gained `min_gain`
+    metric: Metric
+    optimizer: Optimizer
+    dense_count: int
+    sparse_names: list[str]
+    min_gain: float
+    random: "np.random.Generator"
+    threads: int
+    pool: NBestPool = field(init=False)  # from the first round on
+    started: bool = False
+    stride: float = 1.0  # the share of the way to the optimiser's weights that is taken
+    idle_rounds: int = 0  # since one last gained `min_gain`
 
     def learn(self, weights: Weights, lists: NBestLists) -> tuple[float, int]:
         """Take in a round's lists; return its score and the number of new hypotheses."""

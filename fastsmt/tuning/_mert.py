@@ -7,9 +7,8 @@ import numpy as np
 
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.tuning.sweep import LineSearch
-from fastsmt._support.checks import check_flag, check_integer, check_number
 from fastsmt._support.progress import progress
-from fastsmt.tuning._optimizer import Optimizer, normalized
+from fastsmt.tuning._optimizer import Optimizer, normalized, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import SMALLEST_GAIN, Space
 
@@ -25,31 +24,22 @@ class Mert(Optimizer):
     weights' size.
     """
 
-    restarts: int = 20  # climbs besides the one from the given weights
-    restart_distance: float = 1.0  # how far off they start
-    random_order: bool = True  # of the features in a sweep
-    random_directions: int = 4  # in a sweep, besides one direction for each feature
-    perturbations: int = 0  # times that the winner is pushed off its summit to climb again
-    perturbation_distance: float = 0.1
-    runs: int = 1  # whole searches, whose weights are averaged (Cettolo et al. 2011)
-    max_sweeps: int = 20
-    tolerance: float = 0.01  # a climb ends with a sweep that gains fewer points than this
-    survival: float = 0.5  # the share of the climbs that goes on after a sweep
-    finalists: int = 3  # climbs that are never given up
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_integer("restarts", self.restarts, 0, 100_000)
-        check_number("restart_distance", self.restart_distance, 0)
-        check_flag("random_order", self.random_order)
-        check_integer("random_directions", self.random_directions, 0)
-        check_integer("perturbations", self.perturbations, 0)
-        check_number("perturbation_distance", self.perturbation_distance, 0)
-        check_integer("runs", self.runs, 1, 100_000)
-        check_integer("max_sweeps", self.max_sweeps, 1)
-        check_number("tolerance", self.tolerance, 0)
-        check_number("survival", self.survival, 0, 1)
-        check_integer("finalists", self.finalists, 1)
+    # Climbs besides the one from the given weights.
+    restarts: int = setting(20, low=0, high=100_000)
+    restart_distance: float = setting(1.0, low=0)  # how far off they start
+    random_order: bool = setting(True)  # of the features in a sweep
+    random_directions: int = setting(4, low=0)  # in a sweep, besides one direction for each feature
+    # Times that the winner is pushed off its summit to climb again.
+    perturbations: int = setting(0, low=0)
+    perturbation_distance: float = setting(0.1, low=0)
+    # Whole searches, whose weights are averaged (Cettolo et al. 2011).
+    runs: int = setting(1, low=1, high=100_000)
+    max_sweeps: int = setting(20, low=1)
+    # A climb ends with a sweep that gains fewer points than this.
+    tolerance: float = setting(0.01, low=0)
+    # The share of the climbs that goes on after a sweep.
+    survival: float = setting(0.5, low=0, high=1)
+    finalists: int = setting(3, low=1)  # climbs that are never given up
 
     @classmethod
     def between_rounds(cls) -> "Mert":

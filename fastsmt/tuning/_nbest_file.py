@@ -17,6 +17,7 @@ from _fastsmt.tuning.sparse import SparseRows, concatenate_rows
 from fastsmt._support.progress import progress
 from fastsmt.text._lines import numbered, without_blank_ending
 from fastsmt.text._reader import TextSource, source_name, stream_lines
+from fastsmt.tuning._pool import run_numbers
 
 _UNLABELLED = "Feature0"
 _LONGEST_LIST = 100_000
@@ -134,15 +135,10 @@ class _Sentences:
             )
 
 
-def sparse_row_numbers(sparse: SparseRows) -> NDArray[np.int64]:
-    """The hypothesis that each entry belongs to."""
-    return np.repeat(np.arange(len(sparse.offsets) - 1), np.diff(sparse.offsets))
-
-
 def _densify(nbest: NBestFile) -> NBestFile:
     """Make columns of sparse features that never go, such as `lm_0`, so that MERT can tune them."""
     names, offsets, ids, values = nbest.sparse
-    count, rows = len(nbest.text), sparse_row_numbers(nbest.sparse)
+    count, rows = len(nbest.text), run_numbers(offsets)
     common = np.flatnonzero(np.bincount(ids, minlength=len(names)) == count).tolist()
     dense = [name for name in common if (rows[ids == name] == np.arange(count)).all()]
     if not dense:

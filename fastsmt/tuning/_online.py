@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from _fastsmt.tuning.online import MiraLearner, OnlineLearner, PerceptronLearner
-from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
 from fastsmt.tuning._learner import Learner, Problem
+from fastsmt.tuning._optimizer import setting
 from fastsmt.tuning._pool import Weights
 
 _SENTENCES_A_CHUNK = 1024
@@ -21,15 +21,10 @@ class _Online(Learner):
     refuses = ("bounds",)
     kernel: ClassVar[type[OnlineLearner]]
 
-    epochs: int = 60  # passes over the pool
-    rate: float = 0.01  # the size of a step
-    decay: float = 0.99  # the share of the background corpus that outlasts a sentence
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_integer("epochs", self.epochs, 1)
-        check_number("rate", self.rate, 0, 1e6)
-        check_number("decay", self.decay, 0, 0.999999)
+    epochs: int = setting(60, low=1)  # passes over the pool
+    rate: float = setting(0.01, low=0, high=1e6)  # the size of a step
+    # The share of the background corpus that outlasts a sentence.
+    decay: float = setting(0.99, low=0, high=0.999999)
 
     def learn(self, problem: Problem) -> Weights:
         learner = self._start(problem)

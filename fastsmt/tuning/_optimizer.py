@@ -2,22 +2,33 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import ClassVar
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
 
 import numpy as np
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support.checks import check_flag, check_integer, check_number
 from fastsmt.tuning._pool import NBestPool, Weights
+
+_CHECKS: dict[object, Callable[..., object]] = {
+    bool: check_flag,
+    int: check_integer,
+    float: check_number,
+}
+
+
+def setting(default: float, **limits: float) -> Any:
+    """A field whose value must be of its declared type, and from `low` to `high` if given."""
+    return field(default=default, metadata={"limits": limits})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Optimizer(ABC):
     """A frozen dataclass of settings, whose defaults suit a pool that is optimised only once.
 
-    A subclass that checks settings of its own calls `super().__post_init__()` first.
+    Each `setting` is checked. A subclass that checks more calls `super().__post_init__()` first.
     """
 
     takes_sparse: ClassVar[bool] = False
@@ -30,9 +41,12 @@ class Optimizer(ABC):
     def __post_init__(self) -> None:
         object.__setattr__(self, "frozen", _check_frozen(self.frozen))
         object.__setattr__(self, "bounds", _check_bounds(self.bounds))
-        for setting in self.refuses:
-            if getattr(self, setting):
-                raise InputError(f"{type(self).__name__.lower()} cannot honour {setting}; use mert")
+        for name in self.refuses:
+            if getattr(self, name):
+                raise InputError(f"{type(self).__name__.lower()} cannot honour {name}; use mert")
+        for each in fields(self):
+            if "limits" in each.metadata:
+                _CHECKS[each.type](each.name, getattr(self, each.name), **each.metadata["limits"])
 
     @classmethod
     def between_rounds(cls) -> "Optimizer":

@@ -143,7 +143,7 @@ class NBestPool:
         _check_lists(lists, self._metric.sentence_count, self.features.shape[1])
         features, counts, offsets, sparse = self._count_new(lists)
         # Each sentence's new hypotheses follow its old ones.
-        sentences = np.concatenate([_sentence_numbers(self.offsets), _sentence_numbers(offsets)])
+        sentences = np.concatenate([run_numbers(self.offsets), run_numbers(offsets)])
         sparse = self._arrays.sparse.followed_by(sparse).take(np.argsort(sentences, kind="stable"))
         runs = list(zip(pairwise(self.offsets.tolist()), pairwise(offsets.tolist()), strict=True))
 
@@ -164,7 +164,7 @@ class NBestPool:
     def _count_new(
         self, lists: NBestLists
     ) -> tuple[NDArray[np.float32], NDArray[np.float64], NDArray[np.int64], SparseMatrix]:
-        sentences, sparse = _sentence_numbers(lists.offsets), self._sparse_matrix(lists)
+        sentences, sparse = run_numbers(lists.offsets), self._sparse_matrix(lists)
         new = self._seen.add(lists.text, np.ascontiguousarray(lists.features), sparse, sentences)
         counts = self._metric.count(lists.text.take(new), sentences[new], self._threads)
         offsets = np.searchsorted(new, lists.offsets).astype(np.int64)
@@ -200,7 +200,8 @@ def _real_array(values: ArrayLike, dtype: type[np.floating[Any]]) -> NDArray[Any
         return array.astype(dtype, copy=False)
 
 
-def _sentence_numbers(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
+def run_numbers(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The run that each item is in: for a pool's offsets, the sentence of each hypothesis."""
     return np.repeat(np.arange(len(offsets) - 1, dtype=np.int64), np.diff(offsets))
 
 

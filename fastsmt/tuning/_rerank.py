@@ -11,8 +11,9 @@ from fastsmt.lm._model import LanguageModel
 from fastsmt.lm._scoring import score_lines
 from fastsmt.model._moses_ini import Entry
 from fastsmt.text._reader import check_same_length, read_lines, source_name
-from fastsmt.tuning._nbest_file import NBestFile, sparse_row_numbers
+from fastsmt.tuning._nbest_file import NBestFile
 from fastsmt.tuning._nbest_weights import arrange_weights
+from fastsmt.tuning._pool import run_numbers
 
 _LARGEST = float(np.finfo(np.float32).max)
 # Stands for the log of 0, which an ARPA file may hold and no weight could be multiplied by.
@@ -64,7 +65,7 @@ def model_scores(nbest: NBestFile, given: dict[str, list[Entry]] | None) -> NDAr
     with np.errstate(over="ignore", invalid="ignore"):
         terms = sparse_weights[sparse.ids] * sparse.values
         scores: NDArray[np.float64] = np.einsum("ij,j->i", nbest.features, dense_weights)
-        scores += np.bincount(sparse_row_numbers(sparse), terms, len(scores))
+        scores += np.bincount(run_numbers(sparse.offsets), terms, len(scores))
     if not np.isfinite(scores).all():
         raise InputError("the weights are so large that scores overflow; scale them down")
     return scores
@@ -72,5 +73,4 @@ def model_scores(nbest: NBestFile, given: dict[str, list[Entry]] | None) -> NDAr
 
 def rank(offsets: NDArray[np.int64], scores: NDArray[np.float64]) -> NDArray[np.int64]:
     """The rows in a new order, with each sentence's best first. Ties keep their order."""
-    sentences = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-    return np.lexsort((-scores, sentences))
+    return np.lexsort((-scores, run_numbers(offsets)))

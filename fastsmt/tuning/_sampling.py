@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from _fastsmt.support.threads import map_in_order
-from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
-from fastsmt.tuning._optimizer import Optimizer
+from fastsmt.tuning._optimizer import Optimizer, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import SMALLEST_GAIN, Space
 
@@ -18,15 +17,9 @@ _SAMPLES_A_BATCH = 8  # drawn round the same point, so that threads can share th
 class Sampling(Optimizer):
     """Draws weights round the best so far, ever closer, and moves to any that score better."""
 
-    samples: int = 3000
-    first_distance: float = 0.6  # as a share of the weights' size
-    last_distance: float = 0.03
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_integer("samples", self.samples, 1, 10_000_000)
-        check_number("first_distance", self.first_distance, 1e-9)
-        check_number("last_distance", self.last_distance, 1e-9)
+    samples: int = setting(3000, low=1, high=10_000_000)
+    first_distance: float = setting(0.6, low=1e-9)  # as a share of the weights' size
+    last_distance: float = setting(0.03, low=1e-9)
 
     @classmethod
     def between_rounds(cls) -> "Sampling":

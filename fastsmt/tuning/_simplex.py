@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
-from fastsmt.tuning._optimizer import Optimizer, normalized
+from fastsmt.tuning._optimizer import Optimizer, normalized, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import Space
 
@@ -15,15 +14,11 @@ from fastsmt.tuning._space import Space
 class Simplex(Optimizer):
     """Reflects and shrinks a simplex of weight vectors, and starts afresh round the best one."""
 
-    distance: float = 1.0  # the summed lengths of a new simplex's edges, over the weights' size
-    evaluations: int = 600  # for each simplex, at most
-    restarts: int = 3  # a simplex shrinks on to one of the score's plateaus long before the summit
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("distance", self.distance, 0)
-        check_integer("evaluations", self.evaluations, 1)
-        check_integer("restarts", self.restarts, 0)
+    # The summed lengths of a new simplex's edges, over the weights' size.
+    distance: float = setting(1.0, low=0)
+    evaluations: int = setting(600, low=1)  # for each simplex, at most
+    # A simplex shrinks on to one of the score's plateaus long before the summit.
+    restarts: int = setting(3, low=0)
 
     @classmethod
     def between_rounds(cls) -> "Simplex":

@@ -13,6 +13,7 @@ from _fastsmt.tuning.gradients import expect_counts, gain_gradient, softmax, sum
 from fastsmt._support.checks import check_integer, check_number
 from fastsmt._support.progress import progress
 from fastsmt.tuning._learner import Learner, Problem, Vector
+from fastsmt.tuning._optimizer import setting
 from fastsmt.tuning._pool import Weights
 
 # From the weights to a loss, summed over sentences, and its derivative by each.
@@ -25,15 +26,10 @@ _DRAWS_A_CHUNK = 2**18
 class _Smooth(Learner):
     """Minimises one loss after another, each from the weights that the last one led to."""
 
-    stages: int = 4  # losses
-    iterations: int = 50  # of L-BFGS, at most, in a stage
-    l2: float = 0.1  # the pull of dense weights to where they started, and of sparse ones to 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_integer("stages", self.stages, 1)
-        check_integer("iterations", self.iterations, 1)
-        check_number("l2", self.l2, 0, 1e12)
+    stages: int = setting(4, low=1)  # losses
+    iterations: int = setting(50, low=1)  # of L-BFGS, at most, in a stage
+    # The pull of dense weights to where they started, and of sparse ones to 0.
+    l2: float = setting(0.1, low=0, high=1e12)
 
     def minimize(self, problem: Problem, loss: Loss, weights: Weights) -> Weights:
         from threadpoolctl import threadpool_limits
@@ -92,12 +88,12 @@ class Risk(_Smooth):
     over the stages, so that the loss turns from a smooth one into nearly the metric itself.
     """
 
-    first_gamma: float = 0.25  # at 1, the starting weights' best is e times as likely as the 7th
+    # At 1, the starting weights' best is e times as likely as the 7th.
+    first_gamma: float = setting(0.25, low=1e-6, high=1e6)
     last_gamma: float = 2.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("first_gamma", self.first_gamma, 1e-6, 1e6)
         check_number("last_gamma", self.last_gamma, self.first_gamma, 1e6)
 
     @classmethod
@@ -164,11 +160,7 @@ class Maxent(_Supervised):
     The best are those within `tolerance` of the metric's favourite, and their probabilities add.
     """
 
-    tolerance: float = 0.5  # in standard deviations of the metric within a sentence
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_number("tolerance", self.tolerance, 0)
+    tolerance: float = setting(0.5, low=0)  # in standard deviations of the metric within a sentence
 
     @classmethod
     def between_rounds(cls) -> "Maxent":
@@ -194,12 +186,11 @@ class Pro(_Supervised):
     pairs a sentence, it takes the `pairs` that differ most.
     """
 
-    samples: int = 5000
+    samples: int = setting(5000, low=1, high=_DRAWS_A_CHUNK)
     pairs: int = 50
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_integer("samples", self.samples, 1, _DRAWS_A_CHUNK)
         check_integer("pairs", self.pairs, 1, self.samples)
 
     @classmethod
