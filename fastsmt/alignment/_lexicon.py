@@ -7,8 +7,9 @@ import numpy as np
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
+from fastsmt.alignment._aligner import read_corpus
 from fastsmt.alignment._links import LinksSource, read_links
-from fastsmt.text._reader import PairSource, TextSource, read_parallel
+from fastsmt.text._reader import PairSource, TextSource
 
 
 class LexiconEntry(NamedTuple):
@@ -40,8 +41,7 @@ def count_lexicon(
 
     Entries are in order of source word, with its likeliest translation first.
     """
-    sides = read_parallel(source, target, encoding=encoding, languages=languages)
-    sources, targets = map(Corpus.encode, sides)
+    sources, targets = read_corpus(source, target, encoding, threads=1, languages=languages)
     counts = LinkCounts()
     counts.add(sources, targets, read_links(links, sources, targets, encoding=encoding))
     return counts.entries()

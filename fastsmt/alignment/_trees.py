@@ -10,7 +10,7 @@ from fastsmt.alignment._biparsing import Node
 
 EMPTY_SPELLING = "ε"
 _ESCAPES = str.maketrans({mark: "\\" + mark for mark in "\\/[]<>" + EMPTY_SPELLING})
-_BRACKETS = {STRAIGHT: "[]", INVERTED: "<>"}
+_BRACKETS = {STRAIGHT: ("[", "]"), INVERTED: ("<", ">")}
 
 
 class _Tree(NamedTuple):
@@ -21,7 +21,7 @@ class _Tree(NamedTuple):
         """The tokens as a child. Brackets directly inside others of their kind are left out."""
         if self.kind is None or self.kind == parent:
             return self.tokens
-        opening, closing = _BRACKETS[self.kind][0], _BRACKETS[self.kind][1]
+        opening, closing = _BRACKETS[self.kind]
         return [opening, *self.tokens, closing]
 
 

@@ -12,12 +12,7 @@ from pathlib import Path
 
 from fastsmt._support.files import file_errors
 from fastsmt.cli._extraction import add_extraction, given_extraction
-from fastsmt.cli._options import (
-    add_common_options,
-    add_languages,
-    add_pairs,
-    report,
-)
+from fastsmt.cli._options import add_common_options, add_languages, add_pairs, report
 from fastsmt.phrases import PhraseTable
 
 

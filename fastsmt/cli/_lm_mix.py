@@ -7,11 +7,7 @@ example:
 import argparse
 
 from fastsmt.cli._lm_output import add_model_output, form_of, save_model
-from fastsmt.cli._options import (
-    add_common_options,
-    check_standard_input,
-    report,
-)
+from fastsmt.cli._options import add_common_options, check_standard_input, report
 from fastsmt.lm._mixing import mix
 
 

@@ -2,9 +2,7 @@
 
 import argparse
 
-from fastsmt.cli._options import (
-    report,
-)
+from fastsmt.cli._options import report
 from fastsmt.lm._model import LanguageModel, names_arpa_file
 
 

@@ -9,12 +9,7 @@ import argparse
 from fastsmt._support.checks import check_threads
 from fastsmt._support.files import open_output
 from fastsmt._support.progress import progress
-from fastsmt.cli._options import (
-    add_common_options,
-    add_input,
-    check_standard_input,
-    report,
-)
+from fastsmt.cli._options import add_common_options, add_input, check_standard_input, report
 from fastsmt.lm._model import LanguageModel
 from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._reader import stream_lines

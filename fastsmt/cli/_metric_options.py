@@ -2,9 +2,7 @@
 
 import argparse
 
-from fastsmt.cli._options import (
-    add_choice,
-)
+from fastsmt.cli._options import add_choice
 from fastsmt.metrics._metric import TOKENIZERS
 
 

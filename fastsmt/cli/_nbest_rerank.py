@@ -13,11 +13,7 @@ import math
 from fastsmt._support.checks import check_threads
 from fastsmt._support.files import open_output
 from fastsmt.cli._nbest_inputs import add_inputs, input_files, read_inputs
-from fastsmt.cli._options import (
-    add_choice,
-    add_common_options,
-    check_standard_input,
-)
+from fastsmt.cli._options import add_choice, add_common_options, check_standard_input
 from fastsmt.cli._parser import UsageError
 from fastsmt.metrics._consensus import consensus_bleu
 from fastsmt.tuning._nbest_file import format_lines

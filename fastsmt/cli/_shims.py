@@ -9,10 +9,7 @@ example:
 
 import argparse
 
-from fastsmt.cli._options import (
-    add_common_options,
-    report,
-)
+from fastsmt.cli._options import add_common_options, report
 from fastsmt.compat._shims import write_shims
 
 

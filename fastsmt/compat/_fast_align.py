@@ -12,17 +12,18 @@ from _fastsmt.alignment.occurrences import Occurrences
 from _fastsmt.alignment.parameters import ParameterReader, format_parameters
 from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import InputError
-from _fastsmt.support.threads import map_chunks, map_in_order
+from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
 from fastsmt._support.checks import check_number, check_threads
 from fastsmt._support.files import open_output
+from fastsmt.alignment._aligner import read_corpus
 from fastsmt.alignment._model2 import DirectedModel, Model2Method
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.compat._atools import in_target_order
 from fastsmt.text._lines import numbered
-from fastsmt.text._reader import read_parallel, source_name, stream_lines
+from fastsmt.text._reader import source_name, stream_lines
 
 LETTERS = "i:p:t:f:srdova:T:q:NI:m:b:"
 LONG_NAMES = {
@@ -92,9 +93,7 @@ class _Run:
         )
 
     def train(self, output: BinaryIO) -> None:
-        sides = read_parallel(self.options["i"], encoding=self.encoding)
-        source, target = map_in_order(Corpus.encode, sides, self.threads)
-        del sides
+        source, target = read_corpus(self.options["i"], None, self.encoding, self.threads)
         given, generated = self._directed(source, target)
         filled = given.lengths > 0
         ratio = (

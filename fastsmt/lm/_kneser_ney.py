@@ -13,7 +13,7 @@ from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
 from fastsmt._support.spilling import release_all, spill
 from fastsmt.lm._logarithms import BEGIN, IMPOSSIBLE
-from fastsmt.lm._pruning import Kept
+from fastsmt.lm._pruning import Kept, predicted_words
 
 # For the counts 1, 2, and 3 or more.
 FIXED_DISCOUNTS = (0.5, 1.0, 1.5)
@@ -45,8 +45,8 @@ def kneser_ney(
 
 def uniform_base(unigrams: Ngrams, kept: Kept | None, at_least: int = 0) -> NDArray[np.float32]:
     """One probability for every word that the model will predict, or for `at_least` so many."""
-    words = len(unigrams.words) if kept is None else int(kept[0].sum())
-    return np.full(len(unigrams.words), 1 / max(words - 1, at_least), np.float32)
+    words = max(predicted_words(unigrams, kept), at_least)
+    return np.full(len(unigrams.words), 1 / words, np.float32)
 
 
 def interpolate_orders(

@@ -56,6 +56,11 @@ def choose_kept(orders: Sequence[Ngrams], thresholds: Sequence[int]) -> Kept | N
     return kept
 
 
+def predicted_words(unigrams: Ngrams, kept: Kept | None) -> int:
+    """The size of the vocabulary that stays, without <s>."""
+    return (int(kept[0].sum()) if kept else len(unigrams.words)) - 1
+
+
 def drop_pruned(
     vocabulary: Vocabulary, orders: list[Ngrams], weights: list[Weights], kept: Kept | None
 ) -> Vocabulary:

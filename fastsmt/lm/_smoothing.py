@@ -14,7 +14,7 @@ from _fastsmt.support.errors import InputError
 from fastsmt._support.checks import check_choice, check_number
 from fastsmt.lm._kneser_ney import kneser_ney
 from fastsmt.lm._logarithms import BEGIN, to_log10
-from fastsmt.lm._pruning import Kept
+from fastsmt.lm._pruning import Kept, predicted_words
 
 # From each order's n-grams, a number of threads and what pruning keeps, to each order's weights.
 Estimator = Callable[[Sequence[Ngrams], int, Kept | None], list[Weights]]
@@ -41,7 +41,7 @@ def add_k(
     begin = orders[0].words[BEGIN]
     # N-grams that start a sentence are as long as they can be, so they keep their counts.
     lower = [n._replace(counts=n.counts * (n.words == begin)) for n in orders[:-1]]
-    return _interpolate([*lower, orders[-1]], kept, lambda _: k * _predicted_words(orders, kept))
+    return _interpolate([*lower, orders[-1]], kept, lambda _: k * predicted_words(orders[0], kept))
 
 
 SMOOTHINGS: dict[str, Estimator] = {
@@ -63,11 +63,6 @@ def choose_estimator(smoothing: str, k: float | None) -> Estimator:
     return lambda orders, threads, kept: add_k(orders, threads, kept, added)
 
 
-def _predicted_words(orders: Sequence[Ngrams], kept: Kept | None) -> int:
-    """The size of the vocabulary, without <s>."""
-    return (int(kept[0].sum()) if kept else len(orders[0].words)) - 1
-
-
 def _interpolate(
     orders: Sequence[Ngrams],
     kept: Kept | None,
@@ -76,7 +71,7 @@ def _interpolate(
     """`pseudo_count` is given the number of different words that follow each context."""
     weights: list[Weights] = []
     # Below the unigrams lies one empty context, in which every word but <s> is as likely.
-    lower = np.full(1, 1 / _predicted_words(orders, kept))
+    lower = np.full(1, 1 / predicted_words(orders[0], kept))
     for index, ngrams in enumerate(orders):
         counts, contexts = ngrams.counts.astype(np.float64), ngrams.prefixes.astype(np.intp)
         if index == 0:

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from fastsmt._support.checks import check_choice, check_integer
 from fastsmt.compat.sacrebleu._references import Streams, check_list
-from fastsmt.compat.sacrebleu._resampling import mean_and_margin, read_seed
-from fastsmt.compat.sacrebleu.metrics.base import Metric, Signature
+from fastsmt.compat.sacrebleu.metrics.base import Metric, Signature, mean_and_margin, read_seed
 from fastsmt.metrics._significance import (
     bootstrap_differences,
     bootstrap_scores,

@@ -1,6 +1,7 @@
 """What BLEU, CHRF and TER have in common."""
 
 import json
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
@@ -13,10 +14,9 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support.checks import check_integer
 from fastsmt.compat.sacrebleu._references import Streams, check_list, pack_references
-from fastsmt.compat.sacrebleu._resampling import mean_and_margin, read_seed
 from fastsmt.compat.sacrebleu.version import __version__
 from fastsmt.metrics._metric import Metric as BoundMetric
-from fastsmt.metrics._significance import bootstrap_scores
+from fastsmt.metrics._significance import bootstrap_scores, confidence_interval
 from fastsmt.text._reader import check_same_length
 
 __all__ = ["Metric", "Score", "Signature"]
@@ -193,3 +193,19 @@ def plain_numbers(row: ArrayLike) -> list[float]:
 def score_row(formula: Formula, row: ArrayLike) -> float:
     """What `formula` makes of one row of counts."""
     return formula.score_rows(np.array([row], dtype=np.float64)).item()
+
+
+def read_seed() -> int | None:
+    """The seed that the environment asks for. None is a fresh one each time."""
+    text = os.environ.get("SACREBLEU_SEED", "12345").strip().lower()
+    if text == "none":
+        return None
+    if not text.isdecimal():
+        raise InputError(f"SACREBLEU_SEED must be a whole number or None, not {text!r}")
+    return int(text)
+
+
+def mean_and_margin(scores: NDArray[np.float64]) -> tuple[float, float]:
+    """The mean of bootstrap scores, and half the width of their 95% interval."""
+    low, high = confidence_interval(scores)
+    return float(scores.mean()), (high - low) / 2
