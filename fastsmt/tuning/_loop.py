@@ -1,6 +1,5 @@
 """The tuning loop: decode, merge the n-best lists into the pool, optimise, and decode again."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -27,14 +26,11 @@ _FEW_NEW = 0.05
 
 @dataclass(frozen=True)
 class Round:
-    """One decoding of the tuning set, and the optimisation that followed it."""
+    """One decoding of the tuning set."""
 
     weights: Weights  # the dense ones, as decoded with
     score: float  # of the decoder's best translations
     new_hypotheses: int
-    pool_size: int
-    decode_seconds: float
-    optimize_seconds: float  # with merging and counting
 
 
 @dataclass(frozen=True)
@@ -87,16 +83,13 @@ def tune_weights(
     rounds: list[Round] = []
     with progress("tuning", None, "rounds") as advance:
         while proposal is not None:
-            started = time.perf_counter()
             dense, sparse = history.split(proposal)
             lists = decode(dense.copy(), nbest, sparse)
-            decoded = time.perf_counter()
             score, new = history.learn(proposal, lists)
             settled = new <= _FEW_NEW * len(lists.text) or history.idle_rounds >= patience
             goes_on = not settled and len(rounds) + 1 < max_rounds
             proposal = history.propose() if goes_on else None
-            seconds = decoded - started, time.perf_counter() - decoded
-            rounds.append(Round(dense, score, new, len(history.pool), *seconds))
+            rounds.append(Round(dense, score, new))
             advance(1)
     dense, sparse = history.split(history.best.weights)
     return TuningResult(dense, history.best.score, rounds, sparse)
