@@ -1,7 +1,7 @@
 """Save the tiny models, tables and aligners that test_format.py loads, and record what they say.
 
-Run it with the release whose format is to be kept: format1/ is the work of commit cbfa2fb. It
-writes only what is missing, because the files of a released format must never change.
+Run it with a release that writes the format to be kept: for format 1, commit cbfa2fb. It writes
+only what is missing, because the files of a released format must never change.
 """
 
 import json
