@@ -8,7 +8,6 @@ from typing import Any
 
 import fastsmt
 from common import CORPORA, prepare_corpus, print_table
-from fastsmt.decoding._features import phrase_tables_of
 
 PARTS = {
     "counts, length ratio, significance": ["counts", "length-ratio", "significance"],
@@ -47,11 +46,11 @@ def measure(name: str, work: Path, threads: int | None) -> None:
         translated = time.process_time()
         return [
             label,
-            f"{model._notes['tuning']['score']:.2f}",
+            f"{model._parts.notes['tuning']['score']:.2f}",
             f"{fastsmt.score(translations, corpus.test[1], tokenizer=tokenizer).score:.2f}",
             f"{trained - started:.0f}",
             f"{translated - trained:.2f}",
-            f"{len(phrase_tables_of(model._features)[0]):,}",
+            f"{len(model._engine.tables[0]):,}",
         ]
 
     header = [name, "tuning BLEU", "test BLEU", "training CPU s", "translating CPU s", "pairs"]

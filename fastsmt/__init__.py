@@ -15,7 +15,6 @@ Where many sentences are read, a string or `Path` names a file, and a list holds
 Bad input raises a subclass of `Error`. Only the names in a package's `__all__` are public.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
 from _fastsmt.support.errors import (
@@ -29,14 +28,29 @@ from _fastsmt.support.errors import (
     MissingFileError,
     ModelError,
 )
+from fastsmt._lazy import import_on_use
 from fastsmt._version import __version__
 
 if TYPE_CHECKING:
+    from fastsmt import (
+        alignment,
+        compat,
+        decoding,
+        lm,
+        metrics,
+        model,
+        phrases,
+        pipeline,
+        text,
+        tuning,
+    )
     from fastsmt.alignment import align
     from fastsmt.metrics import score
     from fastsmt.model import Model, load
     from fastsmt.pipeline import train
     from fastsmt.tuning import tune
+else:
+    import_on_use(globals())
 
 __all__ = [
     "ArgumentTypeError",
@@ -60,27 +74,3 @@ __all__ = [
 # Tracebacks and pickles name the public home of these classes, not the core's.
 for _kind in (Error, *Error.__subclasses__(), MissingFileError, InputWarning):
     _kind.__module__ = __name__
-
-# Subpackages are imported on first use, which keeps `import fastsmt` light.
-_HOMES = {
-    "align": "alignment",
-    "score": "metrics",
-    "Model": "model",
-    "load": "model",
-    "train": "pipeline",
-    "tune": "tuning",
-}
-_SUBPACKAGES = {"text", "lm", "phrases", "decoding", "compat", *_HOMES.values()}
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name in _HOMES:
-            return getattr(importlib.import_module(f"fastsmt.{_HOMES[name]}"), name)
-        if name in _SUBPACKAGES:
-            return importlib.import_module(f"fastsmt.{name}")
-        raise AttributeError(f"module 'fastsmt' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted({*__all__, *_SUBPACKAGES})

@@ -113,6 +113,12 @@ def call(function, *arguments, wrong=None, **options):
     return function, arguments, options, wrong or {}
 
 
+def taught(sound):
+    model = fastsmt.load(sound.folder / "model")
+    model.learn(SOURCES, TARGETS)
+    return model
+
+
 CALLS = {
     "align": lambda s: call(fastsmt.align, s.source, s.target),
     "load": lambda s: call(fastsmt.load, s.folder / "model"),
@@ -127,6 +133,9 @@ CALLS = {
     "tune": lambda s: call(fastsmt.tune, s.model, s.source, s.target, max_rounds=1),
     "Model.explain": lambda s: call(s.model.explain, "la", wrong={"text": STRING}),
     "Model.learn": lambda s: call(fastsmt.load(s.folder / "model").learn, SOURCES, TARGETS),
+    "Model.forget": lambda s: call(
+        taught(s).forget, SOURCES[0], wrong={"source": ["unheard of", 3]}
+    ),
     "Model.save": lambda s: call(s.model.save, s.folder / "model"),
     "Decoder": lambda s: call(Decoder, s.table, s.lm, wrong={"weights": WEIGHTS, **SEARCH}),
     "Decoder.nbest": lambda s: call(s.decoder.nbest, "la", wrong=ONE_SENTENCE),

@@ -18,7 +18,7 @@ import pytest
 import fastsmt
 from fastsmt._support import files
 from fastsmt.cli import main
-from fastsmt.model._folder import UNFINISHED, verify_folder
+from fastsmt.model._folder import CORRECTIONS, UNFINISHED, ModelFolder
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="needs a safe fork"),
@@ -128,14 +128,15 @@ class Scene:
         return self.behaviour()
 
     def behaviour(self):
-        verify_folder(self.model)
+        ModelFolder(self.model).verify()
         model = fastsmt.load(self.model)
         return [model.nbest(sentence, 2) for sentence in self.sentences]
 
     def leftovers(self):
         listed = (self.model / "model.json").read_text()
         return {name for name in os.listdir(self.model) if f'"{name}"' not in listed} - {
-            "model.json"
+            "model.json",
+            CORRECTIONS,
         }
 
 
@@ -185,7 +186,7 @@ def test_a_limit_on_file_size(scene, command):
 
     old = scene.reset()
     status, message, _ = run_forked(
-        COMMANDS[command], lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+        COMMANDS[command], lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
     )
     assert_plain(status, message, errno.EFBIG)
     assert scene.behaviour() == old
@@ -244,5 +245,5 @@ def test_unfinished_training_is_named_and_left_alone(scene, tmp_path):
     with pytest.raises(fastsmt.MissingFileError, match=r"interrupted.*run the same"):
         fastsmt.load(tmp_path)
     fastsmt.load("old").save(tmp_path)
-    verify_folder(tmp_path)
+    ModelFolder(tmp_path).verify()
     assert (tmp_path / UNFINISHED / "stage").read_text() == "done"

@@ -27,7 +27,7 @@ SKIPPED = {
     r"^dask |\bcluster\b": "needs a Dask cluster",
     r"(^|\| )(moses|mert-moses\.pl) ": "needs the real Moses",
     r"benchmarks/": "takes minutes, and needs the public corpora",
-    r'^"same-length": ': "is a line to add to fastsmt's own source",
+    r"class SameLength": "is a file to add to fastsmt's own source",
 }
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")

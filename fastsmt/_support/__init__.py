@@ -1,1 +1,1 @@
-"""Argument checks and safe files, shared by every subpackage."""
+"""Argument checks, safe files, memory, progress and clusters, shared by every subpackage."""

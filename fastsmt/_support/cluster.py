@@ -1,217 +1,141 @@
-"""Running tasks on other machines. Dask schedules them, and repeats those of a worker that dies."""
+"""The one way onto a cluster, for training, tuning and translating.
+
+Little passes through the scheduler. Arrays that are mapped from a file travel as its name. Other
+large arrays are written once to a folder that the workers share, and they map them from there.
+"""
 
 import contextlib
+import functools
 import os
-import pickle
-import time
-from collections import deque
+import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
-from _fastsmt.support.errors import (
-    ArgumentTypeError,
-    ClusterError,
-    Error,
-    InputError,
-    MissingExtraError,
-)
-from fastsmt._version import __version__
+from fastsmt._support.executors import map_on, open_executor
+from fastsmt._support.files import file_errors
+from fastsmt._support.interrupts import temporary
+from fastsmt._support.mapping import map_file
 
 if TYPE_CHECKING:  # slow to import
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
 Cluster: TypeAlias = "str | Executor"
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+Task = TypeVar("Task")
+Value = TypeVar("Value")
 
-_AHEAD = 4  # tasks in flight for each worker thread: enough to ride out uneven ones
-_CONNECT_SECONDS = 10.0
-_CENSUS_SECONDS = 1.0  # between counts of the workers, which may come and go
-_DESERTED_SECONDS = 60.0  # the longest wait for a cluster without workers to get one
+SCRATCH_PREFIX = "scratch-"  # of the files in a work folder that are of no use to a later run
+
+_LARGEST_SENT = 4096  # bytes of an array that is put in the pickle itself
+_ALIGNMENT = 64
+
+
+class Workers(NamedTuple):
+    """Other processes that see our files."""
+
+    executor: "Executor"
+    folder: Callable[[], str]  # which they share with us; made on first use
+
+    def map(
+        self, work: Callable[[Task], Iterable[Value]], tasks: Iterable[Task]
+    ) -> Generator[Value, None, None]:
+        """Yield all that `work` yields for each task, in order. All of them must pickle."""
+        with _Parcel.pack(work, self.folder).until_done() as common:
+            parcels = map_on(self.executor, functools.partial(_run, common), tasks)
+            with contextlib.closing(parcels):
+                for parcel in parcels:
+                    with parcel.until_done():
+                        results = parcel.unpack(mapped=False)
+                    yield from results
+
+    @contextlib.contextmanager
+    def shared(self, value: Value) -> Iterator[Value]:
+        """A copy whose arrays the workers can map, for a value that several `map`s will send."""
+        with _Parcel.pack(value, self.folder).until_done() as parcel:
+            yield parcel.unpack(mapped=True)
 
 
 @contextlib.contextmanager
-def connect(cluster: "Cluster | None") -> "Iterator[Executor | None]":
-    """An executor for the address of a Dask scheduler. An executor or None passes through."""
+def connect(
+    cluster: "Cluster | None", folder: Callable[[], str] | None = None
+) -> Iterator[Workers | None]:
+    """The workers at a Dask scheduler's address, or those of an executor, if either is given.
+
+    They share `folder`, or else the system's folder for temporary files.
+    """
     if cluster is None:
         yield None
-    elif isinstance(cluster, str):
-        with _dask_client(cluster) as client:
-            _check_versions(client)
-            yield client.get_executor(pure=False)
-    else:
-        from concurrent.futures import Executor
-
-        if not isinstance(cluster, Executor):
-            raise ArgumentTypeError(
-                "cluster must be a Dask scheduler's address, or an executor such as "
-                f"client.get_executor(), not a {type(cluster).__name__}"
-            )
-        yield cluster
-
-
-def map_on(
-    executor: "Executor", function: Callable[[Item], Result], items: Iterable[Item]
-) -> Generator[Result, None, None]:
-    """Yield `function(item)` for each item, in order, with only a few tasks a worker in flight.
-
-    The function and the items must pickle, and paths in them must be absolute. A task may run
-    twice, even at the same time. An exception, Ctrl-C included, cancels the tasks that are left.
-    """
-    # As bytes, they are not searched by Dask for tasks, nor opened on its scheduler.
-    pickled = pickle.dumps(function)
-    workers = _Workers(executor)
-    pending: deque[Future[Result]] = deque()
-    try:
-        for item in items:
-            with _plain_failures(executor):
-                pending.append(executor.submit(_run, __version__, pickled, pickle.dumps(item)))
-            while pending and (pending[0].done() or len(pending) >= _AHEAD * workers.threads):
-                yield workers.wait_for(pending[0])
-                pending.popleft()
-        while pending:
-            yield workers.wait_for(pending[0])
-            pending.popleft()
-    finally:
-        for future in reversed(pending):
-            with contextlib.suppress(Exception):  # the scheduler may be what failed
-                future.cancel()
-
-
-class _Workers:
-    """Keeps count of an executor's threads, so that we never wait for ever on none."""
-
-    def __init__(self, executor: "Executor") -> None:
-        self.executor = executor
-        self.counted = self.last_seen = time.monotonic()
-        self.threads = 1
-        with _plain_failures(executor):
-            self._count()
-
-    def wait_for(self, future: "Future[Result]") -> Result:
-        from concurrent.futures import wait
-
-        with _plain_failures(self.executor):
-            while True:
-                finished = wait([future], _CENSUS_SECONDS).done
-                if finished:
-                    self.last_seen = time.monotonic()
-                if time.monotonic() - self.counted >= _CENSUS_SECONDS:
-                    self._count()
-                if finished:
-                    return future.result()
-
-    def _count(self) -> None:
-        # Executors have no public way to tell their size.
-        if client := getattr(self.executor, "_client", None):
-            threads = sum(client.nthreads().values())
-        else:
-            threads = getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
-        self.counted = time.monotonic()
-        if threads:
-            self.threads, self.last_seen = threads, self.counted
-        elif self.counted - self.last_seen > _DESERTED_SECONDS:
-            raise ClusterError(
-                f"the cluster has had no workers for {_DESERTED_SECONDS:g} s: "
-                "start some with `dask worker ADDRESS`"
-            )
-
-
-class _TaskError(Exception):
-    """Carries what a task raised, to tell it from a failure of the cluster itself."""
-
-
-def _run(version: str, function: bytes, item: bytes) -> Any:
-    """One task, on a worker."""
-    import socket
-
-    worker = f"the worker on {socket.gethostname()}"
-    try:
-        _check_version(worker, __version__, version)  # it may have joined after we connected
-        return pickle.loads(function)(pickle.loads(item))
-    except FileNotFoundError as error:
-        advice = "every worker must have the same files under the same paths"
-        unseen = ClusterError(f"{worker} cannot see the shared files ({error}): {advice}")
-        raise _TaskError(unseen) from None
-    except (Error, OSError, MemoryError) as error:
-        raise _TaskError(error) from None
+        return
+    with open_executor(cluster) as executor, contextlib.ExitStack() as stack:
+        own = functools.cache(lambda: stack.enter_context(_temporary_folder()))
+        yield Workers(executor, folder or own)
 
 
 @contextlib.contextmanager
-def _plain_failures(executor: "Executor") -> Iterator[None]:
-    from concurrent.futures import BrokenExecutor, CancelledError
+def _temporary_folder() -> Iterator[str]:
+    import tempfile  # slow to import
 
-    try:
-        yield
-    except _TaskError as error:
-        raise error.args[0] from None
-    except Error:
-        raise
-    except Exception as error:
-        if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
-            raise ClusterError(
-                "a task keeps killing the workers that run it, most likely for lack of memory: "
-                "see their logs, and give them more memory or fewer threads"
-            ) from None
-        client = getattr(executor, "_client", None)
-        if isinstance(error, CancelledError | OSError) or (client and client.status != "running"):
-            raise ClusterError("lost the cluster: see whether its scheduler still runs") from None
-        raise
+    with file_errors(tempfile.gettempdir()):
+        made = tempfile.TemporaryDirectory(prefix="fastsmt-copy-", ignore_cleanup_errors=True)
+    with made as folder, temporary(folder):
+        yield os.path.abspath(folder)
 
 
-@contextlib.contextmanager
-def _dask_client(address: str) -> Iterator[Any]:
-    if not address.strip():
-        raise InputError("the cluster's address is empty: give one such as tcp://HOST:8786")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise MissingExtraError("a cluster needs Dask: pip install 'fastsmt[cluster]'") from None
-    with _silenced("distributed", "distributed.client", "tornado.application"):
+class _Parcel(NamedTuple):
+    """A pickled object. Its large arrays, if it has any, lie in a file."""
+
+    pickled: bytes
+    path: str = ""
+    places: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def pack(cls, value: object, folder: Callable[[], str] | None) -> "_Parcel":
+        import pickle
+
+        large: list[memoryview] = []
+
+        def is_sent(buffer: pickle.PickleBuffer) -> bool:
+            if folder is None or buffer.raw().nbytes <= _LARGEST_SENT:
+                return True
+            large.append(buffer.raw())
+            return False
+
+        pickled = pickle.dumps(value, 5, buffer_callback=is_sent)
+        if folder is None or not large:
+            return cls(pickled)
+        path, places = os.path.join(folder(), SCRATCH_PREFIX + os.urandom(8).hex()), []
+        with file_errors(path), open(path, "xb") as file:
+            for array in large:
+                start = file.tell()
+                places.append((start, start + file.write(array)))
+                file.write(bytes(-file.tell() % _ALIGNMENT))
+        return cls(pickled, path, tuple(places))
+
+    def unpack(self, *, mapped: bool) -> Any:
+        import pickle
+
+        data = memoryview(b"")
+        if self.path:
+            with file_errors(self.path), open(self.path, "rb") as file:
+                data = memoryview(map_file(file, unique_name=True) if mapped else file.read())
+        return pickle.loads(self.pickled, buffers=[data[start:end] for start, end in self.places])
+
+    @contextlib.contextmanager
+    def until_done(self) -> Iterator["_Parcel"]:
         try:
-            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except OSError:
-            raise ClusterError(
-                f"no Dask scheduler answers at {address}: start one with `dask scheduler`"
-            ) from None
-        except (ValueError, TypeError, RuntimeError, OverflowError) as error:
-            raise InputError(
-                f"cannot use {address!r} as a scheduler's address, like tcp://HOST:8786 ({error})"
-            ) from None
-        try:
-            yield client
+            yield self
         finally:
-            with contextlib.suppress(OSError):
-                client.close()
+            with contextlib.suppress(OSError):  # it has no file, or that goes with the folder
+                os.unlink(self.path)
 
 
-@contextlib.contextmanager
-def _silenced(*names: str) -> Iterator[None]:
-    """Dask logs tracebacks for failures that we report in a sentence."""
-    import logging
+# The rest runs on the workers. The threads of one share the work, and so a model and its caches.
 
-    with contextlib.ExitStack() as stack:
-        for logger in map(logging.getLogger, names):
-            stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL)
-        yield
+_unpacking = threading.Lock()
+_unpack_once = functools.lru_cache(maxsize=1)(functools.partial(_Parcel.unpack, mapped=True))
 
 
-def _check_versions(client: Any) -> None:
-    def installed() -> str | None:  # nested, so that Dask sends its code and not its name
-        try:
-            from fastsmt._version import __version__
-        except ImportError:
-            return None
-        return __version__
-
-    with _plain_failures(client.get_executor()):
-        _check_version("the scheduler", client.run_on_scheduler(installed), __version__)
-        for address, version in client.run(installed, on_error="ignore").items():
-            _check_version(f"the worker at {address}", version, __version__)
-
-
-def _check_version(who: str, found: str | None, wanted: str) -> None:
-    if found != wanted:
-        has = f"fastsmt {found}" if found else "no fastsmt"
-        raise ClusterError(f"{who} has {has}: install fastsmt {wanted} there, as it is here")
+def _run(common: _Parcel, task: object) -> _Parcel:
+    with _unpacking:
+        work = _unpack_once(common)
+    folder = functools.partial(os.path.dirname, common.path) if common.path else None
+    return _Parcel.pack(list(work(task)), folder)

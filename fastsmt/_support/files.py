@@ -90,9 +90,9 @@ def is_partial_name(name: str, final: str) -> bool:
 
 @contextlib.contextmanager
 def locked(file: str | int, *, wait: bool = True) -> Iterator[bool | None]:
-    """Lock a file or folder for the block, or until the process dies. Yield whether that worked.
+    """Lock a file for the block, or until the process dies. Yield whether that worked.
 
-    That is None where there are no locks: on Windows, and on some file systems.
+    That is None on Windows, and on file systems that have no locks.
     """
     held = None
     with contextlib.ExitStack() as stack:
@@ -104,6 +104,7 @@ def locked(file: str | int, *, wait: bool = True) -> Iterator[bool | None]:
                 stack.callback(os.close, descriptor)
                 try:
                     fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                    stack.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)  # a fork may share it
                     held = True
                 except BlockingIOError:
                     held = False
@@ -143,7 +144,7 @@ def folder_name(path: object) -> str:
 def _open_for_locking(file: str | int) -> int:
     if isinstance(file, int):
         return os.dup(file)  # on SMB, a lock through another opening would bar our own writes
-    return os.open(file, os.O_RDONLY if os.path.isdir(file) else os.O_RDWR)  # as NFS requires
+    return os.open(file, os.O_RDWR)  # as NFS requires
 
 
 def _remove_abandoned(final: str) -> None:

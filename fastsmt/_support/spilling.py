@@ -14,9 +14,10 @@ from typing import IO, Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from fastsmt._support.array_file import MappedFile, find_owner
+from fastsmt._support.cluster import SCRATCH_PREFIX
 from fastsmt._support.files import file_errors
-from fastsmt._support.workspace import SCRATCH_PREFIX, Workspace, current_workspace
+from fastsmt._support.mapping import MappedFile, find_owner
+from fastsmt._support.workspace import Workspace, current_workspace
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 

@@ -6,21 +6,28 @@ here, and outside a run they work in memory.
 
 import contextlib
 import dataclasses
-from collections.abc import Callable, Iterator
+import functools
+import itertools
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-if TYPE_CHECKING:  # slow to import
-    from concurrent.futures import Executor
+from _fastsmt.support.threads import map_in_order
 
-SCRATCH_PREFIX = "scratch-"  # of whatever in the folder is of no use to a later run
+if TYPE_CHECKING:
+    from fastsmt._support.cluster import Workers
+
+Shard = TypeVar("Shard")
+Result = TypeVar("Result")
+
+_SHARDS_A_TASK = 64  # about a second's work
 
 
 @dataclasses.dataclass
 class Workspace:
     memory: int  # bytes
     folder: Callable[[], str]  # makes it on first use
-    executor: "Executor | None" = None
+    workers: "Workers | None" = None
     spills: bool = False  # whether arrays that are not being worked on go to the disk
 
 
@@ -39,3 +46,15 @@ def working_in(workspace: Workspace) -> Iterator[Workspace]:
 
 def current_workspace() -> Workspace | None:
     return _current.get()
+
+
+def map_shards(
+    work: Callable[[Shard], Result], shards: Iterable[Shard], threads: int
+) -> Generator[Result, None, None]:
+    """Yield `work(shard)` for each shard, in order: from the run's cluster, or from threads."""
+    workspace, shards = current_workspace(), iter(shards)
+    if workspace is None or workspace.workers is None:
+        yield from map_in_order(work, shards, threads)
+    else:
+        tasks = iter(lambda: list(itertools.islice(shards, _SHARDS_A_TASK)), [])
+        yield from workspace.workers.map(functools.partial(map, work), tasks)

@@ -1,9 +1,9 @@
 """Aligning a corpus in one call."""
 
-from fastsmt._support.checks import check_choice, check_seed, check_threads
+from fastsmt._support._api import check_choice, check_seed, check_threads
 from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
-from fastsmt.text._reader import PairSource, TextSource
+from fastsmt.text._api import PairSource, TextSource
 
 
 def align(

@@ -1,7 +1,6 @@
 """The alignment methods, and a trained aligner that can link text it has not seen."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,8 @@ from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.array_file import Stored
-from fastsmt._support.checks import PathLike, check_choice, check_seed, check_threads
-from fastsmt._support.pickling import reduce_stored
+from fastsmt._store._api import Storable, Stored
+from fastsmt._support._api import PathLike, check_choice, check_seed, check_threads
 from fastsmt.alignment._folder import KIND, check_destination, open_folder, write_folder
 from fastsmt.alignment._hmm import HmmMethod, HmmSettings
 from fastsmt.alignment._itg import ItgMethod
@@ -21,7 +19,7 @@ from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
-from fastsmt.text._reader import PairSource, TextSource, read_parallel, stream_parallel
+from fastsmt.text._api import PairSource, TextSource, read_parallel, stream_parallel
 
 _DIAGONAL = Model2Method(
     iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01
@@ -44,7 +42,7 @@ _PAIRS_A_BLOCK = 16_384  # a block of very short lines has many more, and each t
 _MODEL_PREFIX = "model."
 
 
-class Aligner:
+class Aligner(Storable):
     """A trained word aligner, which also links and scores text that it has not seen.
 
     Make one with `train` or `load`; the constructor is not public.
@@ -130,9 +128,6 @@ class Aligner:
             f"<Aligner: {self._method}, {len(self._source_vocabulary):,} source and "
             f"{len(self._target_vocabulary):,} target words>"
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_stored(self)
 
     @classmethod
     def _train(

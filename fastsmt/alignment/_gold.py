@@ -10,7 +10,7 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt.alignment._links import LinksSource, check_positions, links_text, parse_links
-from fastsmt.text._reader import source_name
+from fastsmt.text._api import source_name
 
 _POSSIBLE = re.compile(r"(?<!\S)([0-9]+)[?p]([0-9]+)(?!\S)")
 

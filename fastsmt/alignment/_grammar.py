@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.alignment.biparser import EMPTY, word_pair_keys
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_integer, check_number, check_threads
+from fastsmt._support._api import check_integer, check_number, check_threads
 from fastsmt.alignment._biparsing import (
     Branch,
     NumberedGrammar,

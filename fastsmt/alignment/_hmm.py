@@ -16,9 +16,7 @@ from _fastsmt.support.errors import ModelError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.progress import progress
-from fastsmt._support.sharding import map_shards
-from fastsmt._support.spilling import release_all
+from fastsmt._support._api import map_shards, progress, release_all
 from fastsmt.alignment import _spelling
 from fastsmt.alignment._method import Linking, Method
 

@@ -14,7 +14,7 @@ from _fastsmt.alignment.occurrences import Occurrences
 from _fastsmt.support.errors import ModelError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.progress import progress
+from fastsmt._support._api import progress
 from fastsmt.alignment._biparsing import (
     NumberedGrammar,
     Pair,

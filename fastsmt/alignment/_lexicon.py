@@ -9,7 +9,7 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
 from fastsmt.alignment._aligner import read_corpus
 from fastsmt.alignment._links import LinksSource, read_links
-from fastsmt.text._reader import PairSource, TextSource
+from fastsmt.text._api import PairSource, TextSource
 
 
 class LexiconEntry(NamedTuple):

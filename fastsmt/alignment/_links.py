@@ -12,9 +12,7 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt.text._reader import TextSource, check_same_length, read_lines, source_name
-
-__all__ = ["Links", "LinksSource", "read_links"]
+from fastsmt.text._api import TextSource, check_same_length, read_lines, source_name
 
 LinksSource: TypeAlias = TextSource | Iterable[Iterable[Sequence[int]]] | Links
 

@@ -14,8 +14,7 @@ from _fastsmt.alignment.symmetrise import links_from_choices
 from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import ModelError
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.checks import check_number
-from fastsmt._support.progress import progress
+from fastsmt._support._api import check_number, progress
 from fastsmt.alignment._method import Linking
 
 # The gradient ascent on the tension that follows an E step.

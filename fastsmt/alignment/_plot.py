@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastsmt._support.checks import PathLike
-from fastsmt._support.plots import MAIN_COLOUR, new_figure, save_figure
+from fastsmt._support._api import MAIN_COLOUR, PathLike, new_figure, save_figure
 
 _MOST_WORDS = 100
 _MOST_LETTERS = 20

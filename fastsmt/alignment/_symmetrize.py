@@ -3,7 +3,7 @@
 from _fastsmt.alignment.links import Links
 from _fastsmt.alignment.symmetrise import HEURISTICS, symmetrise
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import check_choice
+from fastsmt._support._api import check_choice
 from fastsmt.alignment._method import Linking
 
 SYMMETRIZATIONS = (*HEURISTICS, "forward", "reverse")

@@ -17,12 +17,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.checks import check_seed, check_threads
-from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
-from fastsmt.alignment._folder import check_destination, write_folder
-from fastsmt.alignment._gold import Gold
-from fastsmt.alignment._links import pair_lengths, read_links
-from fastsmt.alignment._symmetrize import SYMMETRIZATIONS, check_symmetrize, choose_links
+from fastsmt._support._api import check_seed, check_threads
+from fastsmt.alignment import Aligner
+from fastsmt.alignment._api import (
+    DEFAULT_METHOD,
+    METHODS,
+    SYMMETRIZATIONS,
+    Gold,
+    check_destination,
+    check_symmetrize,
+    choose_links,
+    pair_lengths,
+    read_corpus,
+    read_links,
+    write_folder,
+)
 from fastsmt.cli._align_outputs import Block, open_outputs
 from fastsmt.cli._options import (
     add_choice,

@@ -14,13 +14,8 @@ from numpy.typing import NDArray
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.files import open_output
-from fastsmt._support.plots import check_plotting
-from fastsmt.alignment._gold import Gold
-from fastsmt.alignment._lexicon import LinkCounts
-from fastsmt.alignment._links import pair_lengths
-from fastsmt.alignment._plot import plot_links
-from fastsmt.alignment._trees import tree_of_links
+from fastsmt._support._api import check_plotting, open_output
+from fastsmt.alignment._api import Gold, LinkCounts, pair_lengths, plot_links, tree_of_links
 
 _LINES_LOOKED_AT = 100
 

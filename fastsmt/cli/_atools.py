@@ -20,12 +20,11 @@ example:
 """
 
 from fastsmt.cli._parser import UsageError
-from fastsmt.compat._atools import LETTERS, LONG_NAMES, run_atools
-from fastsmt.compat._getopt import read_options
+from fastsmt.compat._api import read_atools_options, run_atools
 
 
 def run(words: list[str]) -> None:
-    options = read_options(words, LETTERS, LONG_NAMES)
+    options = read_atools_options(words)
     if not {"i", "c"} <= options.keys():
         raise UsageError("name a file with -i and a command with -c")
     run_atools(options["c"], options["i"], options.get("j"), options.get("encoding"))

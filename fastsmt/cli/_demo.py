@@ -8,15 +8,12 @@ example:
 import argparse
 from pathlib import Path
 
-from fastsmt.cli._options import (
-    add_common_options,
-    report,
-)
+from fastsmt.cli._options import add_common_options, report
 from fastsmt.cli._summary import summarize
 from fastsmt.metrics import score
-from fastsmt.model._folder import check_destination
+from fastsmt.model._api import ModelFolder
 from fastsmt.pipeline import train
-from fastsmt.text._reader import read_parallel
+from fastsmt.text._api import read_parallel
 
 PHRASEBOOK = Path(__file__).with_name("phrasebook")
 _SHOWN = 8
@@ -29,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.output:
-        check_destination(arguments.output)
+        ModelFolder(arguments.output).check()
     report(arguments, "Training on a model-written French-English phrasebook\n")
     model = train(
         PHRASEBOOK / "train.tsv",

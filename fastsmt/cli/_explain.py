@@ -6,13 +6,8 @@ example:
 
 import argparse
 
-from fastsmt._support.files import open_output
-from fastsmt.cli._options import (
-    add_common_options,
-    add_model,
-    add_number,
-    read_typed_text,
-)
+from fastsmt._support._api import open_output
+from fastsmt.cli._options import add_common_options, add_model, add_number, read_typed_text
 from fastsmt.model import load
 
 

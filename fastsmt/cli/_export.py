@@ -10,11 +10,7 @@ example:
 import argparse
 import os
 
-from fastsmt.cli._options import (
-    add_common_options,
-    add_model,
-    report,
-)
+from fastsmt.cli._options import add_common_options, add_model, report
 from fastsmt.model import export_moses, load
 
 

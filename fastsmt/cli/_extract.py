@@ -10,7 +10,7 @@ example:
 import argparse
 from pathlib import Path
 
-from fastsmt._support.files import file_errors
+from fastsmt._support._api import file_errors
 from fastsmt.cli._extraction import add_extraction, given_extraction
 from fastsmt.cli._options import add_common_options, add_languages, add_pairs, report
 from fastsmt.phrases import PhraseTable

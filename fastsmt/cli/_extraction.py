@@ -4,8 +4,7 @@ import argparse
 from typing import Any
 
 from fastsmt.cli._options import add_choice, add_number
-from fastsmt.phrases._extract import SMOOTHINGS
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+from fastsmt.phrases._api import MAX_PHRASE_LENGTH, SMOOTHINGS
 
 
 def add_extraction(parser: argparse._ActionsContainer) -> None:

@@ -26,12 +26,11 @@ example:
 """
 
 from fastsmt.cli._parser import UsageError
-from fastsmt.compat._fast_align import LETTERS, LONG_NAMES, run_fast_align
-from fastsmt.compat._getopt import read_options
+from fastsmt.compat._api import read_fast_align_options, run_fast_align
 
 
 def run(words: list[str]) -> None:
-    options = read_options(words, LETTERS, LONG_NAMES)
+    options = read_fast_align_options(words)
     if "i" not in options:
         raise UsageError("name the corpus with -i")
     run_fast_align(options)

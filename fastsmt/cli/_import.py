@@ -9,14 +9,9 @@ example:
 
 import argparse
 
-from fastsmt.cli._options import (
-    add_common_options,
-    add_new_model,
-    report,
-)
-from fastsmt.decoding._features import phrase_tables_of
+from fastsmt.cli._options import add_common_options, add_new_model, report
 from fastsmt.model import import_moses
-from fastsmt.model._folder import check_destination
+from fastsmt.model._api import ModelFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    check_destination(arguments.output)
+    ModelFolder(arguments.output).check()
     model = import_moses(arguments.ini, encoding=arguments.encoding, threads=arguments.threads)
     model.save(arguments.output)
-    pairs = sum(map(len, phrase_tables_of(model._features)))
+    pairs = sum(map(len, model._engine.tables))
     report(arguments, f"Saved a model of {pairs:,} phrase pairs in {arguments.output}")

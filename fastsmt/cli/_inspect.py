@@ -11,16 +11,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from fastsmt._support.files import open_output
-from fastsmt.cli._options import (
-    add_common_options,
-    add_model,
-    read_typed_text,
-    report,
-)
-from fastsmt.decoding._features import Feature
+from fastsmt._support._api import open_output
+from fastsmt.cli._options import add_common_options, add_model, read_typed_text, report
 from fastsmt.model import Model, load
-from fastsmt.model._folder import list_files, verify_folder
+from fastsmt.model._api import Listing, ModelFolder, list_parts
 from fastsmt.phrases import PhrasePair
 
 _LOWEST_PROBABILITY = math.exp(-100)
@@ -39,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.verify:
-        verify_folder(arguments.model)
+        ModelFolder(arguments.model).verify()
     model = load(arguments.model)
     if arguments.phrase is None:
         lines = list(_overview(model, arguments.model))
@@ -55,18 +49,19 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _overview(model: Model, folder: str) -> Iterator[str]:
-    features = model._features
+    features = list(list_parts(model._parts))
     settings = {
         "source tokenizer": model.source_tokenizer.kind,
         "target tokenizer": model.target_tokenizer.kind,
         **dataclasses.asdict(model._search),
+        "corrections": len(model.corrections),
     }
     sections = {
         "Parts": [(each.name, _describe_part(each)) for each in features if each.part is not None],
         "Weights": [(each.name, _show(each.weights)) for each in features if each.weights],
         "Settings": list(_facts(settings)),
-        "Notes": list(_facts(model._notes)),
-        "Files": [(file.name, f"{file.size:,} bytes") for file in list_files(folder)],
+        "Notes": list(_facts(model._parts.notes)),
+        "Files": [(file.name, f"{file.size:,} bytes") for file in ModelFolder(folder).files()],
     }
     yield f"Model {folder}"
     for title, rows in sections.items():
@@ -74,20 +69,20 @@ def _overview(model: Model, folder: str) -> Iterator[str]:
             yield from ("", title, *(f"  {line}" for line in _columns(rows)))
 
 
-def _describe_part(feature: Feature) -> str:
+def _describe_part(feature: Listing) -> str:
     options = (f"{label.rpartition(': ')[2]} {text}" for label, text in _facts(feature.options))
     return ", ".join([repr(feature.part).strip("<>"), *options])
 
 
 def _translations(model: Model, phrase: str) -> Iterator[str]:
     """Lines as in a Moses table, ordered by their weighted table scores."""
-    feature = next(each for each in model._features if each.kind == "phrase-table")
+    feature = next(each for each in model._features if each.phrase_tables())
 
     def score(pair: PhrasePair) -> float:
         logarithms = (math.log(max(each, _LOWEST_PROBABILITY)) for each in pair.scores)
         return sum(weight * each for weight, each in zip(feature.weights, logarithms, strict=True))
 
-    for pair in sorted(feature.part.lookup(phrase), key=score, reverse=True):
+    for pair in sorted(feature.phrase_tables()[0].lookup(phrase), key=score, reverse=True):
         links = " ".join(f"{source}-{target}" for source, target in pair.links)
         yield " ||| ".join(
             [pair.source, pair.target, _show(pair.scores), links, _show(pair.counts)]

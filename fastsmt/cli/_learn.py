@@ -1,22 +1,19 @@
 """Add corrected or new sentence pairs to a model, without training it again.
 
+They stay when the model is tuned or trained again. `fastsmt corrections` lists them.
+
 example:
   fastsmt learn de-en corrected.de corrected.en
 """
 
 import argparse
+import os
 
-from fastsmt._support.checks import check_threads
-from fastsmt.cli._options import (
-    add_common_options,
-    add_languages,
-    add_model,
-    add_pairs,
-    report,
-)
+from fastsmt._support._api import check_threads
+from fastsmt.cli._options import add_common_options, add_languages, add_model, add_pairs, report
 from fastsmt.model import load
-from fastsmt.model._folder import check_destination
-from fastsmt.text._reader import read_parallel, source_name
+from fastsmt.model._api import ModelFolder
+from fastsmt.text._api import read_parallel, source_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     model, destination = load(arguments.model), arguments.output or arguments.model
-    check_destination(destination)
+    ModelFolder(destination).check()
     sides = read_parallel(
         arguments.source,
         arguments.target,
@@ -36,7 +33,10 @@ def run(arguments: argparse.Namespace) -> None:
         languages=arguments.languages or model._languages,
     )
     count = model._learn(*sides, source_name(arguments.source), check_threads(arguments.threads))
-    model.save(destination)
+    if os.path.realpath(destination) == os.path.realpath(arguments.model):
+        model._save_corrections(destination)
+    else:
+        model.save(destination)
     summary = f"Learned {count:,} pair{'s' * (count != 1)}"
     if skipped := len(sides[0]) - count:
         summary += f", and skipped {skipped:,} with an empty side"

@@ -8,7 +8,7 @@ import argparse
 
 from fastsmt.cli._lm_output import add_model_output, form_of, save_model
 from fastsmt.cli._options import add_common_options, check_standard_input, report
-from fastsmt.lm._mixing import mix
+from fastsmt.lm import mix
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

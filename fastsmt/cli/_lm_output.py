@@ -3,7 +3,8 @@
 import argparse
 
 from fastsmt.cli._options import report
-from fastsmt.lm._model import LanguageModel, names_arpa_file
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._api import names_arpa_file
 
 
 def add_model_output(parser: argparse.ArgumentParser) -> None:

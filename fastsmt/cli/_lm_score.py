@@ -6,13 +6,11 @@ example:
 
 import argparse
 
-from fastsmt._support.checks import check_threads
-from fastsmt._support.files import open_output
-from fastsmt._support.progress import progress
+from fastsmt._support._api import check_threads, open_output, progress
 from fastsmt.cli._options import add_common_options, add_input, check_standard_input, report
-from fastsmt.lm._model import LanguageModel
-from fastsmt.lm._scoring import Totals, score_lines
-from fastsmt.text._reader import stream_lines
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._api import Totals, score_lines
+from fastsmt.text._api import stream_lines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ import argparse
 from _fastsmt.lm.table import HIGHEST_ORDER
 from fastsmt.cli._lm_output import add_model_output, form_of, save_model
 from fastsmt.cli._options import add_choice, add_common_options
-from fastsmt.lm._model import DEFAULT_ORDER, DEFAULT_SMOOTHING, LanguageModel
-from fastsmt.lm._smoothing import DEFAULT_K, SMOOTHINGS
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._api import DEFAULT_K, DEFAULT_ORDER, DEFAULT_SMOOTHING, SMOOTHINGS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

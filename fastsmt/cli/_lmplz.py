@@ -25,11 +25,10 @@ import argparse
 from typing import NoReturn
 
 from _fastsmt.lm.table import HIGHEST_ORDER
-from fastsmt._support.checks import check_integer, check_number, check_threads
+from fastsmt._support._api import check_integer, check_number, check_threads
 from fastsmt.cli._parser import UsageError
-from fastsmt.compat._lmplz import Settings, run_lmplz
-from fastsmt.lm._kneser_ney import FIXED_DISCOUNTS
-from fastsmt.lm._pruning import check_thresholds
+from fastsmt.compat._api import LmplzSettings, run_lmplz
+from fastsmt.lm._api import FIXED_DISCOUNTS, check_thresholds
 
 _IGNORED = (
     "-S --memory -T --temp_prefix --minimum_block --sort_block --block_count --vocab_estimate"
@@ -51,7 +50,7 @@ def run(words: list[str]) -> None:
     if flags.vocab_pad and flags.interpolate_unigrams in _FALSE:
         raise UsageError("--vocab_pad has no meaning with --interpolate_unigrams 0")
     order = check_integer("--order", flags.order, 1, HIGHEST_ORDER)
-    settings = Settings(
+    settings = LmplzSettings(
         text=flags.text,
         encoding=flags.encoding,
         arpa=flags.arpa,

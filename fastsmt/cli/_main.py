@@ -19,11 +19,10 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from _fastsmt.support.errors import Error
-from fastsmt._support.interrupts import INTERRUPTED, stop_promptly, was_interrupted
-from fastsmt._support.progress import showing_progress
+from fastsmt._support._api import INTERRUPTED, showing_progress, stop_promptly, was_interrupted
 from fastsmt._version import __version__
 from fastsmt.cli._parser import Parser, UsageError
-from fastsmt.compat._tools import DROP_INS
+from fastsmt.compat._api import DROP_INS
 
 COMMANDS = {
     "demo": "train, tune, translate and score on a bundled phrasebook",
@@ -31,6 +30,7 @@ COMMANDS = {
     "translate": "translate text with a model",
     "tune": "tune a model's weights again",
     "learn": "add corrected sentence pairs to a model at once",
+    "corrections": "list the pairs that a model has learned, or take one back",
     "explain": "show the phrases, scores and training sentences behind a translation",
     "score": "score translations against references",
     "inspect": "show what is in a model",
@@ -139,7 +139,7 @@ def _import_command(name: str) -> ModuleType:
 
 
 def _choose_command(words: list[str]) -> str:
-    listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
     parser = Parser(
         prog="fastsmt",
         description="Statistical machine translation on an ordinary CPU.",

@@ -3,7 +3,7 @@
 import argparse
 
 from fastsmt.cli._options import add_choice
-from fastsmt.metrics._metric import TOKENIZERS
+from fastsmt.metrics._api import TOKENIZERS
 
 
 def add_metric_options(parser: argparse.ArgumentParser) -> None:

@@ -44,8 +44,7 @@ example:
 """
 
 from fastsmt.cli._parser import UsageError
-from fastsmt.compat._moses import run_moses
-from fastsmt.compat._moses_flags import read_flags
+from fastsmt.compat._api import read_flags, run_moses
 
 
 def run(words: list[str]) -> None:

@@ -3,10 +3,14 @@
 import argparse
 
 from fastsmt.lm import LanguageModel
-from fastsmt.model._moses_ini import Entry
-from fastsmt.tuning._nbest_file import NBestFile, read_nbest
-from fastsmt.tuning._nbest_weights import read_weight_file
-from fastsmt.tuning._rerank import add_language_model, add_scores
+from fastsmt.model._api import Entry
+from fastsmt.tuning._api import (
+    NBestFile,
+    add_language_model,
+    add_scores,
+    read_nbest,
+    read_weight_file,
+)
 
 
 def add_inputs(parser: argparse.ArgumentParser, weights_help: str) -> None:

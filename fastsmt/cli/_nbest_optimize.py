@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import check_threads
-from fastsmt._support.files import open_output
+from fastsmt._support._api import check_threads, open_output
 from fastsmt.cli._metric_options import add_metric_options
 from fastsmt.cli._nbest_inputs import add_inputs, input_files, read_inputs
 from fastsmt.cli._options import (
@@ -25,18 +24,19 @@ from fastsmt.cli._options import (
     report,
 )
 from fastsmt.cli._parser import UsageError
-from fastsmt.metrics._registry import METRICS, prepare_metric
-from fastsmt.text._reader import read_lines, source_name
+from fastsmt.metrics._api import METRICS, prepare_metric
+from fastsmt.text._api import read_lines, source_name
 from fastsmt.tuning import NBestPool, optimize
-from fastsmt.tuning._nbest_file import NBestFile
-from fastsmt.tuning._nbest_weights import (
+from fastsmt.tuning._api import (
+    DEFAULT_OPTIMIZER,
+    OPTIMIZERS,
+    NBestFile,
+    NBestLists,
     arrange_weights,
     format_weights,
     infer_weights,
     weight_columns,
 )
-from fastsmt.tuning._pool import NBestLists
-from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
 
 # Options that only some optimisers have, under the names of their settings.
 _SETTINGS = ("restarts", "runs")

@@ -10,14 +10,12 @@ import argparse
 import contextlib
 import math
 
-from fastsmt._support.checks import check_threads
-from fastsmt._support.files import open_output
+from fastsmt._support._api import check_threads, open_output
 from fastsmt.cli._nbest_inputs import add_inputs, input_files, read_inputs
 from fastsmt.cli._options import add_choice, add_common_options, check_standard_input
 from fastsmt.cli._parser import UsageError
-from fastsmt.metrics._consensus import consensus_bleu
-from fastsmt.tuning._nbest_file import format_lines
-from fastsmt.tuning._rerank import model_scores, rank
+from fastsmt.metrics._api import consensus_bleu
+from fastsmt.tuning._api import format_lines, model_scores, rank
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -51,8 +51,8 @@ import warnings
 
 from _fastsmt.support.errors import InputError
 from fastsmt.cli._parser import Parser, UsageError
+from fastsmt.compat._api import run_sacrebleu
 from fastsmt.compat.sacrebleu import BLEU, CHRF, __version__
-from fastsmt.compat.sacrebleu._command import run_sacrebleu
 from fastsmt.compat.sacrebleu.metrics import METRICS
 
 _FORMATS = ("json", "text", "latex")

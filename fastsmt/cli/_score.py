@@ -12,8 +12,7 @@ examples:
 import argparse
 from pathlib import Path
 
-from fastsmt._support.checks import check_seed, check_threads
-from fastsmt._support.files import open_output
+from fastsmt._support._api import check_seed, check_threads, open_output
 from fastsmt.cli._metric_options import add_metric_options
 from fastsmt.cli._options import (
     add_choice,
@@ -25,11 +24,18 @@ from fastsmt.cli._options import (
 )
 from fastsmt.cli._parser import UsageError
 from fastsmt.cli._score_formats import SIGNIFICANT, Result, as_json, as_lines, as_table
-from fastsmt.metrics._compare import TESTS, compare_counts
-from fastsmt.metrics._metric import Metric
-from fastsmt.metrics._registry import METRICS, prepare_metric
-from fastsmt.metrics._score import Score, read_systems, score_corpus, score_sentences
-from fastsmt.metrics._significance import Floats
+from fastsmt.metrics import Score
+from fastsmt.metrics._api import (
+    METRICS,
+    TESTS,
+    Floats,
+    Metric,
+    compare_counts,
+    prepare_metric,
+    read_systems,
+    score_corpus,
+    score_sentences,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

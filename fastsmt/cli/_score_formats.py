@@ -2,9 +2,8 @@
 
 import json
 
-from fastsmt.metrics._compare import Comparison
-from fastsmt.metrics._registry import METRICS
-from fastsmt.metrics._score import Score
+from fastsmt.metrics import Comparison, Score
+from fastsmt.metrics._api import METRICS
 
 # A system's file name, the line number or None for the whole file, and the score.
 Result = tuple[str, int | None, Score]

@@ -10,7 +10,7 @@ example:
 import argparse
 
 from fastsmt.cli._options import add_common_options, report
-from fastsmt.compat._shims import write_shims
+from fastsmt.compat._api import write_shims
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

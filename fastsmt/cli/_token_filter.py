@@ -4,12 +4,11 @@ import argparse
 from collections.abc import Callable
 
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_threads
-from fastsmt._support.files import open_output
+from fastsmt._support._api import check_threads, open_output
 from fastsmt.cli._options import add_choice, add_common_options, add_input
 from fastsmt.cli._parser import UsageError
-from fastsmt.text._reader import stream_lines
-from fastsmt.text._tokenizer import TOKENIZERS, Tokenizer
+from fastsmt.text import Tokenizer
+from fastsmt.text._api import TOKENIZERS, stream_lines
 
 
 def add_filter_arguments(parser: argparse.ArgumentParser, default_side: str) -> None:

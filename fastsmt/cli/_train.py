@@ -12,7 +12,7 @@ import argparse
 from pathlib import Path
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.memory import check_memory
+from fastsmt._support._api import check_memory
 from fastsmt.cli._extraction import add_extraction, given_extraction
 from fastsmt.cli._options import (
     add_choice,
@@ -26,12 +26,11 @@ from fastsmt.cli._options import (
 )
 from fastsmt.cli._parser import UsageError
 from fastsmt.cli._summary import summarize
-from fastsmt.decoding._settings import SearchSettings
-from fastsmt.phrases._em import ESTIMATORS
-from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
+from fastsmt.decoding._api import SearchSettings
+from fastsmt.phrases._api import ESTIMATORS, PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
-from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES, TABLES
-from fastsmt.text._tokenizer import TOKENIZERS
+from fastsmt.pipeline._api import OPTIONAL_FEATURES, RECIPES, TABLES
+from fastsmt.text._api import TOKENIZERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,14 +11,12 @@ import argparse
 import dataclasses
 import functools
 import json
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Iterator
 
 from _fastsmt.decoding.formatting import format_nbest
 from _fastsmt.text.escaping import escape_lines
-from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_integer, check_threads
-from fastsmt._support.files import open_output
-from fastsmt._support.progress import progress
+from fastsmt._support._api import check_integer, connect, open_output, progress
 from fastsmt.cli._options import (
     add_choice,
     add_cluster,
@@ -29,54 +27,50 @@ from fastsmt.cli._options import (
     check_standard_input,
 )
 from fastsmt.decoding import Hypothesis
-from fastsmt.decoding._decoder import Chunk, Job
-from fastsmt.decoding._features import nbest_labels
-from fastsmt.decoding._settings import MAX_NBEST, Request, SearchSettings
+from fastsmt.decoding._api import (
+    MAX_NBEST,
+    Glossary,
+    Request,
+    SearchSettings,
+    Translated,
+    nbest_labels,
+)
 from fastsmt.model import Model, load
-from fastsmt.model._spreading import runs_of, spreading
-from fastsmt.text._reader import stream_lines
-
-# Output for a block of lines that starts at a given line: (sentences, bytes), chunk by chunk.
-_Chunks = Iterator[tuple[int, bytes]]
+from fastsmt.model._api import Block, map_blocks
+from fastsmt.text._api import numbered, stream_lines
 
 
-def _as_text(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
-    return model._decode(
-        job, lines, lambda each: (len(each.translations.offsets) - 1, each.finished.data)
-    )
+def _as_text(model: Model, translated: Translated, first_line: int) -> bytes:
+    return translated.text.data
 
 
-def _as_moses(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
-    labels = nbest_labels(model._features)
-
-    def write(chunk: Chunk) -> tuple[int, bytes]:
-        finished = chunk.translations._replace(text=escape_lines(chunk.finished))
-        return len(finished.offsets) - 1, format_nbest(finished, first_line + chunk.first, labels)
-
-    return model._decode(
-        job._replace(request=job.request._replace(with_features=True)), lines, write
-    )
+def _as_moses(model: Model, translated: Translated, first_line: int) -> bytes:
+    finished = translated.found.translations._replace(text=escape_lines(translated.text))
+    return format_nbest(finished, first_line, nbest_labels(model._features))
 
 
-def _as_jsonl(model: Model, job: Job, lines: Lines, first_line: int) -> _Chunks:
+def _as_jsonl(model: Model, translated: Translated, first_line: int) -> bytes:
     def record(line: int, hypothesis: Hypothesis) -> str:
         segments = [segment._asdict() for segment in hypothesis.segments]
         fields = {"id": line, **dataclasses.asdict(hypothesis), "segments": segments}
         return json.dumps(fields, ensure_ascii=False) + "\n"
 
-    for chunk in model._hypotheses(job, lines):
-        records = (
-            record(line, each) for line, best in enumerate(chunk, first_line) for each in best
-        )
-        yield len(chunk), "".join(records).encode()
-        first_line += len(chunk)
+    lists = enumerate(translated.hypotheses(model._features), first_line)
+    return "".join(record(line, each) for line, best in lists for each in best).encode()
 
 
-_FORMATS: dict[str, Callable[[Model, Job, Lines, int], _Chunks]] = {
-    "text": _as_text,
-    "moses": _as_moses,
-    "jsonl": _as_jsonl,
-}
+_FORMATS = {"text": _as_text, "moses": _as_moses, "jsonl": _as_jsonl}
+
+
+def _format_block(
+    model: Model, form: str, request: Request, glossary: Glossary | None, block: Block
+) -> Iterator[tuple[int, bytes]]:
+    """The number of lines and their output, for each run of the block's lines."""
+    lines, first_line = block
+    if form != "text":
+        request = request.in_full() if form == "jsonl" else request._replace(with_features=True)
+    for each in model._translate(lines, request, glossary):
+        yield len(each.found.lines), _FORMATS[form](model, each, first_line + each.found.first)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -121,21 +115,23 @@ def run(arguments: argparse.Namespace) -> None:
     search = {
         each.name: getattr(arguments, each.name) for each in dataclasses.fields(SearchSettings)
     }
-    request = Request(
-        check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST), arguments.distinct
+    request = model._request(search, arguments.threads)._replace(
+        nbest=check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST),
+        distinct=arguments.distinct,
     )
-    threads = check_threads(arguments.threads)
-    job = model._job(search, arguments.glossary, request, threads, arguments.encoding)
-    write_as = _FORMATS[arguments.format or ("moses" if arguments.nbest else "text")]
-    blocks = stream_lines(arguments.input, encoding=arguments.encoding)
+    glossary = model._glossary(arguments.glossary, arguments.encoding)
+    form = arguments.format or ("moses" if arguments.nbest else "text")
+    blocks = numbered(stream_lines(arguments.input, encoding=arguments.encoding))
+    # All of a file may be read ahead. Whoever writes to a pipe may be waiting for each answer.
+    is_file = os.path.isfile("/dev/stdin" if arguments.input == "-" else arguments.input)
     with (
-        spreading(model._contents, arguments.cluster) as spreader,
+        connect(arguments.cluster) as workers,
         open_output(arguments.output) as output,
         progress("translating", None, "lines", wanted=not output.isatty()) as advance,
     ):
-        work = functools.partial(write_as, model, job._replace(threads=spreader.threads(threads)))
-        for run in runs_of(blocks, arguments.input):
-            for count, data in spreader.map(work, run):
+        work = functools.partial(_format_block, model, form, request.on(workers), glossary)
+        for run in [blocks] if is_file else (iter([block]) for block in blocks):
+            for count, data in map_blocks(work, run, workers):
                 output.write(data)
                 advance(count)
             output.flush()

@@ -20,11 +20,11 @@ from fastsmt.cli._options import (
     report,
 )
 from fastsmt.cli._summary import describe_tuning
-from fastsmt.metrics._registry import METRICS
+from fastsmt.metrics._api import METRICS
 from fastsmt.model import load
-from fastsmt.model._folder import check_destination
+from fastsmt.model._api import ModelFolder
 from fastsmt.tuning import tune
-from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS
+from fastsmt.tuning._api import DEFAULT_OPTIMIZER, OPTIMIZERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
     model = load(arguments.model)
     destination = arguments.output or arguments.model
-    check_destination(destination)
+    ModelFolder(destination).check()
     templates = arguments.sparse_features
     if templates is not None:
         templates = [] if templates == "none" else templates.split(",")

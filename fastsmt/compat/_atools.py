@@ -9,10 +9,9 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.alignment.symmetrise import HEURISTICS, symmetrise
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice
-from fastsmt._support.files import open_output
-from fastsmt.text._lines import numbered
-from fastsmt.text._reader import check_same_length, source_name, stream_lines
+from fastsmt._support._api import check_choice, open_output
+from fastsmt.compat._getopt import read_options
+from fastsmt.text._api import check_same_length, numbered, source_name, stream_lines
 
 LETTERS = "i:j:c:"
 LONG_NAMES = {"input_1": "i", "input_2": "j", "command": "c"}
@@ -45,6 +44,10 @@ def _display(links: Links) -> Iterator[bytes]:
 
 _OF_ONE_FILE = {"convert": _convert, "display": _display, "invert": _invert}
 COMMANDS = [*_OF_ONE_FILE, "fmeasure", *HEURISTICS]
+
+
+def read_atools_options(words: list[str]) -> dict[str, str]:
+    return read_options(words, LETTERS, LONG_NAMES)
 
 
 def run_atools(command: str, first: str, second: str | None, encoding: str | None) -> None:

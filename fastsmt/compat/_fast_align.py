@@ -16,14 +16,11 @@ from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
-from fastsmt._support.checks import check_number, check_threads
-from fastsmt._support.files import open_output
-from fastsmt.alignment._aligner import read_corpus
-from fastsmt.alignment._model2 import DirectedModel, Model2Method
-from fastsmt.alignment._pieces import Pieces
+from fastsmt._support._api import check_number, check_threads, open_output
+from fastsmt.alignment._api import DirectedModel, Model2Method, Pieces, read_corpus
 from fastsmt.compat._atools import in_target_order
-from fastsmt.text._lines import numbered
-from fastsmt.text._reader import source_name, stream_lines
+from fastsmt.compat._getopt import read_options
+from fastsmt.text._api import numbered, source_name, stream_lines
 
 LETTERS = "i:p:t:f:srdova:T:q:NI:m:b:"
 LONG_NAMES = {
@@ -62,6 +59,10 @@ _NUMBERS = {
     "I": _Number(5, 1, 1_000_000),
     "m": _Number(1.0, 0, 1e30),
 }
+
+
+def read_fast_align_options(words: list[str]) -> dict[str, str]:
+    return read_options(words, LETTERS, LONG_NAMES)
 
 
 def run_fast_align(options: Mapping[str, str]) -> None:

@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import check_choice
+from fastsmt._support._api import check_choice
 
 _PACKAGES = ("kenlm", "sacrebleu")
 _PREFIX = "fastsmt.compat."

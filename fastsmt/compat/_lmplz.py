@@ -18,19 +18,24 @@ from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.escaping import unescape_lines
 from _fastsmt.text.lines import Lines
-from fastsmt._support.progress import progress
-from fastsmt.lm._arpa import write_counted_arpa
-from fastsmt.lm._estimate import count_ngrams
-from fastsmt.lm._kneser_ney import estimate_discounts, interpolate_orders, uniform_base
-from fastsmt.lm._logarithms import BEGIN
-from fastsmt.lm._pruning import choose_kept, drop_pruned
-from fastsmt.text._reader import read_lines, source_name
+from fastsmt._support._api import progress
+from fastsmt.lm._api import (
+    BEGIN,
+    choose_kept,
+    count_ngrams,
+    drop_pruned,
+    estimate_discounts,
+    interpolate_orders,
+    uniform_base,
+    write_counted_arpa,
+)
+from fastsmt.text._api import read_lines, source_name
 
 _UNKNOWN = MARKERS.index("<unk>") - len(MARKERS)
 _SYMBOL = re.compile(rb"(?<![^ \t\n])(?:<s>|</s>|<unk>)(?![^ \t\n])")
 
 
-class Settings(NamedTuple):
+class LmplzSettings(NamedTuple):
     """lmplz's flags, checked."""
 
     text: str
@@ -44,7 +49,7 @@ class Settings(NamedTuple):
     verbose_header: bool
 
 
-def run_lmplz(settings: Settings, threads: int) -> None:
+def run_lmplz(settings: LmplzSettings, threads: int) -> None:
     corpus = _read_corpus(settings.text, settings.encoding, settings.skip_symbols)
     with progress("language model", 2, "stages") as advance:
         orders = list(count_ngrams(corpus, len(settings.thresholds), threads))

@@ -4,21 +4,23 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 
-from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_threads
-from fastsmt._support.files import open_output
-from fastsmt._support.progress import showing_progress
+from fastsmt._support._api import check_choice, check_threads, open_output, showing_progress
 from fastsmt.compat._moses_flags import with_flags
 from fastsmt.compat._moses_output import Printer, format_weights
-from fastsmt.decoding._features import phrase_tables_of
-from fastsmt.decoding._markup import XML_MODES, parse_markup
+from fastsmt.decoding._api import XML_MODES, parse_markup
 from fastsmt.model import Model
-from fastsmt.model._moses_import import model_of, outline_of
-from fastsmt.model._moses_ini import Sections, is_on, only_entry, read_sections, value_of
-from fastsmt.model._moses_search import matching_search
-from fastsmt.text._lines import numbered
-from fastsmt.text._reader import source_name, stream_lines
+from fastsmt.model._api import (
+    Sections,
+    is_on,
+    matching_search,
+    model_of,
+    only_entry,
+    outline_of,
+    read_sections,
+    value_of,
+)
+from fastsmt.text._api import numbered, source_name, stream_lines
 
 
 def run_moses(ini: str, flags: Sections, encoding: str | None) -> None:
@@ -41,8 +43,7 @@ class _Run:
     def __init__(self, sections: Sections) -> None:
         self.sections = sections
         self.printer = Printer(sections)
-        self.search = matching_search(sections)
-        self.threads = _threads(sections)
+        self.request = self.printer.request(matching_search(sections), _threads(sections))
         self.xml_mode = _xml_mode(sections)
         source = only_entry(sections, "input-file")
         self.source = "-" if source is None or source.text == "-" else source.path()
@@ -53,7 +54,7 @@ class _Run:
                 name: stack.enter_context(open_output(path, compress=False))
                 for name, path in self.printer.paths.items()
             }
-            model = model_of(self.sections, ini, encoding, self.threads)
+            model = model_of(self.sections, ini, encoding, self.request.threads)
             for lines, done in numbered(stream_lines(self.source, encoding=encoding)):
                 for chunk in self._decode(model, lines, done):
                     # The best translation goes last: who has read it can read the rest.
@@ -62,10 +63,7 @@ class _Run:
                         file.flush()
 
     def _decode(self, model: Model, lines: Lines, done: int) -> Iterator[dict[str, bytes]]:
-        def finish(translations: Translations, first: int) -> dict[str, bytes]:
-            return self.printer.format(model._features, translations, done + first)
-
-        table = phrase_tables_of(model._features)[0]
+        table = model._engine.tables[0]
         tokens, constraints = parse_markup(
             lines,
             self.xml_mode,
@@ -74,9 +72,8 @@ class _Run:
             name=source_name(self.source),
             table=table._table,
         )
-        return model._engine.decode(
-            tokens, self.search, self.printer.request, finish, self.threads, constraints
-        )
+        for first, translations in model._engine.search_pieces(tokens, constraints, self.request):
+            yield self.printer.format(model._features, translations, done + first)
 
 
 def _threads(sections: Sections) -> int:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 
 from _fastsmt.support.errors import InputError
-from fastsmt.model._moses_ini import Entry, Sections
-from fastsmt.model._moses_sections import LONG_NAMES, SWITCHES, is_known
+from fastsmt.model._api import LONG_NAMES, SWITCHES, Entry, Sections, is_known
 
 _FLAG = re.compile(r"--?([A-Za-z]\S*)")  # so `-` and negative numbers are values
 

@@ -8,9 +8,8 @@ from _fastsmt.decoding.formatting import format_nbest
 from _fastsmt.decoding.results import Translations
 from _fastsmt.support.numbers import format_number
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._features import KINDS, Feature, nbest_labels
-from fastsmt.decoding._settings import MAX_NBEST, Request
-from fastsmt.model._moses_ini import Sections, is_on, text_of, value_of
+from fastsmt.decoding._api import MAX_NBEST, Feature, Request, SearchSettings, nbest_labels
+from fastsmt.model._api import Outline, Sections, is_on, text_of, value_of
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 
@@ -48,12 +47,16 @@ class Printer:
             "links": links_path,
         }
         self.paths = {name: path for name, path in paths.items() if path is not None}
-        self.request = Request(
+
+    def request(self, search: SearchSettings, threads: int) -> Request:
+        return Request(
+            search,
+            threads,
             max(self._nbest.size, 1),
             self._nbest.distinct,
             with_features=self._nbest.size > 0,
             with_segments=True,
-            with_links=self._with_links or self._nbest_links or links_path is not None,
+            with_links=self._with_links or self._nbest_links or "links" in self.paths,
         )
 
     def format(
@@ -92,11 +95,11 @@ class Printer:
         return format_nbest(decorated, first_id, labels, tails)
 
 
-def format_weights(features: Sequence[Feature]) -> str:
+def format_weights(features: Sequence[Outline]) -> str:
     """The answer to -show-weights."""
     return "".join(
         f"{each.name}= {' '.join(f'{weight:.6f}' for weight in each.weights)}\n"
-        if KINDS[each.kind].tuned
+        if each.feature.tuned
         else f"{each.name} UNTUNEABLE\n"
         for each in features
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.files import file_errors, replacing
+from fastsmt._support._api import file_errors, replacing
 from fastsmt.compat._tools import DROP_INS
 
 _MARK = "Written by fastsmt shims, which may replace it."

@@ -10,9 +10,9 @@ from _fastsmt.lm.queries import FullScoreReturn, Scorer, State
 from _fastsmt.support.errors import ArgumentTypeError, FileError, InputError, ModelError
 from _fastsmt.support.threads import map_chunks
 from fastsmt import lm
-from fastsmt._support.array_file import is_array_file
-from fastsmt._support.checks import PathLike, check_integer, check_threads
-from fastsmt.lm._arpa import read_arpa
+from fastsmt._store._api import is_array_file
+from fastsmt._support._api import PathLike, check_integer, check_threads
+from fastsmt.lm._api import read_arpa
 
 __all__ = [
     "ARPALoadComplain",

@@ -1,48 +1,21 @@
 """The public decoder."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from _fastsmt.decoding.results import Translations
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_flag, check_threads
-from fastsmt.decoding._engine import Engine, Result
-from fastsmt.decoding._features import (
-    DEFAULT_TABLE_LIMIT,
-    Feature,
-    Weights,
-    columns_by_name,
-    standard_features,
-    with_weights,
-)
-from fastsmt.decoding._finishing import finish_lines
-from fastsmt.decoding._glossary import Glossary, GlossarySource
-from fastsmt.decoding._hypothesis import Hypothesis, hypotheses_of
-from fastsmt.decoding._paragraphs import Paragraphs, find_paragraphs
+from fastsmt._support._api import check_flag, check_threads
+from fastsmt.decoding._engine import Engine
+from fastsmt.decoding._feature import Feature, Weights, with_weights
+from fastsmt.decoding._glossary import Glossary
+from fastsmt.decoding._hypothesis import Hypothesis, Translated
+from fastsmt.decoding._query import Query, cut_into_pieces
 from fastsmt.decoding._settings import Request, SearchSettings
+from fastsmt.decoding._standard_features import DEFAULT_TABLE_LIMIT, standard_features
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
-from fastsmt.text import Tokenizer
-
-
-class Job(NamedTuple):
-    """The checked arguments of one call or command."""
-
-    engine: Engine
-    search: SearchSettings
-    request: Request
-    glossary: Glossary | None
-    threads: int
-
-
-class Chunk(NamedTuple):
-    """The results for a run of lines."""
-
-    first: int  # line
-    tokens: Lines  # of all the lines, not only these
-    translations: Translations
-    finished: Lines  # for each hypothesis
+from fastsmt.text._api import GlossarySource, TermList, check_line_sizes, read_terms, split_tokens
 
 
 class Decoder:
@@ -57,8 +30,6 @@ class Decoder:
     - `max_phrase_length`: the longest source phrase. 1 translates word by word.
     - `drop_unknown`: leave out unknown words, but for those with digits, instead of copying them.
     """
-
-    _source_tokenizer = _target_tokenizer = Tokenizer("none")
 
     def __init__(
         self,
@@ -88,7 +59,7 @@ class Decoder:
 
     @weights.setter
     def weights(self, weights: Weights) -> None:
-        self._engine = Engine(with_weights(self._features, weights))
+        self._use_features(with_weights(self._features, weights))
 
     def translate(
         self,
@@ -106,11 +77,11 @@ class Decoder:
         """
         if not isinstance(prefix, str):
             raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
-        if prefix.strip():
-            return self._complete(self._job(search, glossary), _check_sentence(text), prefix)
-        return self.translate_batch(
-            [_check_sentence(text)], glossary=glossary, threads=1, **search
-        )[0]
+        line, request, terms = check_sentence(text), self._request(search), self._glossary(glossary)
+        [best] = self._best(line, request, terms)
+        if not prefix.strip() or best.startswith(prefix):
+            return best
+        return self._complete(line, prefix, request, terms)
 
     def translate_batch(
         self,
@@ -124,8 +95,8 @@ class Decoder:
 
         The other arguments are those of `Decoder.translate`.
         """
-        job = self._job(search, glossary, threads=check_threads(threads))
-        return list(self._best(job, check_sentences(lines)))
+        request = self._request(search, threads)
+        return list(self._best(check_sentences(lines), request, self._glossary(glossary)))
 
     def nbest(
         self,
@@ -140,113 +111,70 @@ class Decoder:
 
         The other arguments are those of `Decoder.translate`.
         """
-        job = self._job(search, glossary, Request(n, check_flag("distinct", distinct)))
-        [[hypotheses]] = self._hypotheses(job, Lines.from_strings([_check_sentence(text)]))
-        return hypotheses
+        request = self._request(search)._replace(nbest=n, distinct=check_flag("distinct", distinct))
+        [only] = self._translate(check_sentence(text), request.in_full(), self._glossary(glossary))
+        return only.hypotheses(self._features)[0]
 
     @property
     def _features(self) -> tuple[Feature, ...]:
         return self._engine.features
 
-    def _tokenize(self, lines: Lines, threads: int = 1) -> Lines:
-        return self._source_tokenizer._tokenize_lines(lines, threads)
+    def _request(self, search: Mapping[str, Any], threads: int | None = 1) -> Request:
+        return Request(self._search.changed(**search), check_threads(threads))
 
-    def _tokenize_target(self, lines: Lines, threads: int = 1) -> Lines:
-        return self._target_tokenizer._tokenize_lines(lines, threads)
+    def _glossary(
+        self, source: GlossarySource | None, encoding: str | None = None
+    ) -> Glossary | None:
+        if source is None:
+            return None
+        terms = read_terms(source, encoding)
+        return Glossary(terms, *self._tokenize_terms(terms))
 
-    def _paragraphs(
-        self, lines: Lines, glossary: Glossary | None = None, threads: int = 1
-    ) -> Paragraphs:
-        known = self._engine.source_words
-        return find_paragraphs(lines, self._source_tokenizer, known, glossary, threads)
+    def _best(self, lines: Lines, request: Request, glossary: Glossary | None) -> Iterator[str]:
+        for translated in self._translate(lines, request, glossary):
+            yield from translated.text
 
-    def _job(
-        self,
-        search: Mapping[str, Any],
-        glossary: GlossarySource | None = None,
-        request: Request | None = None,
-        threads: int = 1,
-        encoding: str | None = None,
-    ) -> Job:
-        terms = None
-        if glossary is not None:
-            terms = Glossary(glossary, self._tokenize, self._tokenize_target, encoding)
-        return Job(
-            self._engine, self._search.changed(**search), request or Request(), terms, threads
-        )
+    # A `Model` has its own version of the rest, for raw text.
 
-    def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
-        """Yield `use(chunk)` for each chunk of the lines, which are as a user gives them."""
-        return self._decode_paragraphs(job, self._paragraphs(lines, job.glossary, job.threads), use)
+    def _use_features(self, features: Sequence[Feature]) -> None:
+        self._engine = Engine(features)
 
-    def _decode_paragraphs(
-        self, job: Job, source: Paragraphs, use: Callable[[Chunk], Result]
-    ) -> Iterator[Result]:
-        learned = (each.part.corrections for each in job.engine.features if each.kind == "learned")
-        corrections: Mapping[str, str] = next(learned, {})
+    def _tokenize_terms(self, terms: TermList) -> tuple[Lines, Lines]:
+        return terms.sources, terms.targets
 
-        def finish(translations: Translations, first: int) -> Result:
-            finished = finish_lines(
-                translations, first, source, corrections, self._target_tokenizer
-            )
-            return use(Chunk(first, source.tokens, translations, finished))
+    def _translate(
+        self, lines: Lines, request: Request, glossary: Glossary | None
+    ) -> Iterator[Translated]:
+        for found in self._engine.search(_query(lines, glossary), request):
+            yield Translated(found, found.translations.text, lines)
 
-        request = job.request
-        if source.terms or source.starts:
-            request = request._replace(with_segments=True)
-        return source.decode(job.engine, job.search, request, finish, job.threads)
-
-    def _best(self, job: Job, lines: Lines, first_line: int = 0) -> Iterator[str]:
-        for chunk in self._decode(job, lines, lambda chunk: chunk.finished):
-            yield from chunk
-
-    def _hypotheses(self, job: Job, lines: Lines) -> Iterator[list[list[Hypothesis]]]:
-        """Each sentence's hypotheses in full, chunk by chunk."""
-        columns = columns_by_name(job.engine.features)
-
-        def describe(chunk: Chunk) -> list[list[Hypothesis]]:
-            first, tokens, translations, finished = chunk
-            return [
-                hypotheses_of(translations, index, tokens[first + index], finished, columns)
-                for index in range(len(translations.offsets) - 1)
-            ]
-
-        request = job.request._replace(with_features=True, with_segments=True, with_links=True)
-        return self._decode(job._replace(request=request), lines, describe)
-
-    def _complete(self, job: Job, text: str, prefix: str) -> str:
+    def _complete(
+        self, line: Lines, prefix: str, request: Request, glossary: Glossary | None
+    ) -> str:
         from fastsmt.decoding._prefix import Prefix
 
-        lines = Lines.from_strings([text])
-        [[unguided]] = self._decode(job, lines, lambda chunk: chunk.finished)
-        if unguided.startswith(prefix):
-            return unguided
-        source = self._paragraphs(lines, job.glossary)
-        count = len(source.starts.get(0, ())) + 1
-        typed = Prefix(prefix, count, self._target_tokenizer, self._features)
-        steered = job._replace(
-            engine=Engine([*self._features, typed.steering]), request=Request(with_links=True)
-        )
-        following = typed.sentence + 1
-        current = source.excerpt(0, typed.sentence, following)
-        [best] = self._decode_paragraphs(steered, current, lambda chunk: chunk.translations)
-        rest = ""
-        if following < count:
-            later = source.excerpt(0, following, count)
-            [[rest]] = self._decode_paragraphs(job, later, lambda chunk: chunk.finished)
-        return typed.continued(best, rest)
+        steering = Prefix.of(split_tokens(prefix), prefix[-1].isalpha(), self._engine)
+        engine = Engine([*self._features, steering])
+        [best] = engine.search(_query(line, glossary), request._replace(with_links=True))
+        rest = " ".join(steering.continued(best.translations))[len(" ".join(steering.words)) :]
+        return prefix + (rest.lstrip() if prefix[-1].isspace() else rest)
+
+
+def _query(lines: Lines, glossary: Glossary | None) -> Query:
+    return cut_into_pieces(lines, {}, glossary.find(lines) if glossary else {})
 
 
 def check_sentences(lines: Iterable[str]) -> Lines:
     if isinstance(lines, str | bytes) or not isinstance(lines, Iterable):
         raise ArgumentTypeError("expected a list of sentences; `translate` takes a single one")
-    return Lines.from_strings(lines)
+    check_line_sizes(checked := Lines.from_strings(lines))
+    return checked
 
 
-def _check_sentence(text: object) -> str:
+def check_sentence(text: object) -> Lines:
     if not isinstance(text, str):
         raise ArgumentTypeError(
             f"expected one sentence as a string, not a {type(text).__name__}; "
             "`translate_batch` takes a list"
         )
-    return text
+    return check_sentences([text])

@@ -1,26 +1,26 @@
-"""Runs the compiled decoder on threads."""
+"""Runs the compiled search on threads."""
 
 import bisect
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 
 from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
-from _fastsmt.decoding.scoring import Constraints
+from _fastsmt.decoding.scoring import Constraints, Scorer
 from _fastsmt.decoding.worker import Worker
+from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_in_order
+from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt.decoding._fallback import Fallback
-from fastsmt.decoding._features import Feature, build_scorer, phrase_tables_of
-from fastsmt.decoding._glossary import Term
-from fastsmt.decoding._settings import Request, SearchSettings, core_settings
-
-Result = TypeVar("Result")
+from fastsmt.decoding._feature import Feature, TableSummary, check_weights
+from fastsmt.decoding._joining import Found, whole_lines
+from fastsmt.decoding._query import Query
+from fastsmt.decoding._settings import Request, core_settings
+from fastsmt.phrases import PhraseTable
 
 _CACHE_BYTES = 128 << 20
 _CHUNK_SENTENCES = 16
@@ -32,44 +32,36 @@ _REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown,
 class Engine:
     """Features with fixed weights, and the caches that depend on them. Safe on any thread."""
 
-    def __init__(self, features: Sequence[Feature], *, checked: bool = False) -> None:
-        """Features that are known to be sound are compiled only when first used."""
+    def __init__(self, features: Sequence[Feature]) -> None:
         self.features = tuple(features)
-        self._scorer = None if checked else build_scorer(self.features)
-        self._cache = OptionCache()
-        self._process = os.getpid()
+        self.tables = [table for feature in features for table in feature.phrase_tables()]
+        if not self.tables:
+            raise InputError("a model needs a phrase table")
+        self.summary = _summarize(self.tables)
+        self._scorer = _compile(self.features, self.summary)
+        self._cache, self._process = OptionCache(), os.getpid()
         self._idle: list[Worker] = []
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Engine, (self.features,)
 
-    @property
-    def source_words(self) -> Vocabulary:
-        """Those of the training text."""
-        return phrase_tables_of(self.features)[0]._table.source_vocabulary
+    def search(self, query: Query, request: Request) -> Iterator[Found]:
+        """The hypotheses for each run of whole lines, in order."""
+        constraints = self._forced_terms(query) if query.terms else Constraints()
+        chunks = self.search_pieces(query.pieces, constraints, request)
+        if query.origins and (request.with_segments or request.with_links):
+            chunks = (_restore_positions(chunk, query.origins) for chunk in chunks)
+        return whole_lines(chunks, query, request)
 
-    def decode(
-        self,
-        tokens: Lines,
-        search: SearchSettings,
-        request: Request,
-        finish: Callable[[Translations, int], Result],
-        threads: int,
-        constraints: Constraints | None = None,
-        terms: Sequence[Term] = (),
-    ) -> Iterator[Result]:
-        """Yield `finish(translations, first line)` for each chunk of lines, in order."""
+    def search_pieces(
+        self, pieces: Lines, constraints: Constraints, request: Request
+    ) -> Iterator[Found]:
+        """The hypotheses for each chunk of the pieces, in order."""
         if self._process != os.getpid():  # a fork may have copied the cache while it was locked
             self._cache, self._process = OptionCache(), os.getpid()
-        settings = core_settings(search, request)
-        origins: dict[int, list[int]] = {}
-        scorer = self._scorer = self._scorer or build_scorer(self.features)
-        if constraints is None:  # a constraints counts the given tokens, which must then stay
-            tokens, origins = self._rewrite(tokens, terms)
-            constraints = self._demand(tokens, terms, origins) if terms else Constraints()
-        size = max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // max(search.beam, request.nbest)))
+        settings, width = core_settings(request), max(request.search.beam, request.nbest)
 
-        def work(span: tuple[int, int]) -> Result:
+        def work(span: tuple[int, int]) -> Found:
             start, stop = span
             if self._cache.size > _CACHE_BYTES:
                 self._cache = OptionCache()  # the old one lasts while other threads still use it
@@ -78,48 +70,63 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                scorer, self._cache, tokens, constraints, start, stop, settings
+                self._scorer, self._cache, pieces, constraints, start, stop, settings
             )
-            if tokens.offsets[stop] - tokens.offsets[start] < _REUSABLE_BYTES:
+            if pieces.offsets[stop] - pieces.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)
-            if request.with_segments or request.with_links:
-                _restore_positions(translations, start, origins)
-            return finish(translations, start)
+            return Found(start, translations)
 
-        edges = _chunk_edges(tokens, size)
-        return map_in_order(work, pairwise(edges), min(threads, len(edges) - 1))
+        edges = _chunk_edges(pieces, max(1, min(_CHUNK_SENTENCES, _CHUNK_HYPOTHESES // width)))
+        return map_in_order(work, pairwise(edges), min(request.threads, len(edges) - 1))
 
-    def _rewrite(self, tokens: Lines, terms: Sequence[Term]) -> tuple[Lines, dict[int, list[int]]]:
-        parts = {feature.kind: feature.part for feature in self.features}
-        if "fallback" not in parts:
-            return tokens, {}
-        others = phrase_tables_of(self.features)[1:]
-        if "learned" in parts:
-            others.append(parts["learned"].models.table)
-        protected = {(term.line, at) for term in terms for at in range(term.start, term.end)}
-        fallback: Fallback = parts["fallback"]
-        return fallback.rewrite(tokens, others, protected)
-
-    def _demand(
-        self, tokens: Lines, terms: Sequence[Term], origins: dict[int, list[int]]
-    ) -> Constraints:
+    def _forced_terms(self, query: Query) -> Constraints:
         from _fastsmt.decoding.suggestions import Suggestions
 
-        spans = []
-        for line, start, end, *_ in terms:
-            shift = bisect.bisect_left(origins[line], start) - start if line in origins else 0
-            spans.append((line, start + shift, end + shift))
-        targets = Lines.from_strings(term.tokens for term in terms)
-        scores = np.zeros((len(terms), phrase_tables_of(self.features)[0].score_count))
+        spans, targets = [], []
+        for piece, terms in query.terms.items():
+            for start, end, tokens, _ in terms:
+                origins = query.origins.get(piece)
+                shift = bisect.bisect_left(origins, start) - start if origins else 0
+                spans.append((piece, start + shift, end + shift))
+                targets.append(tokens)
         return Suggestions(
-            tokens,
+            query.pieces,
             spans,
-            targets,
-            scores,
+            Lines.from_strings(targets),
+            np.zeros((len(spans), self.tables[0].score_count)),
             [],
             exclusive=True,
             place=lambda line: f"line {line + 1}",
         )
+
+
+def _summarize(tables: Sequence[PhraseTable]) -> TableSummary:
+    vocabulary = tables[0]._table.target_vocabulary
+    for table in tables[1:]:
+        words = Lines.from_strings(table._table.target_vocabulary)
+        vocabulary = Corpus.encode(words, vocabulary).vocabulary
+    types = {table.reordering_type for table in tables} - {None}
+    if len(types) > 1:
+        raise InputError("the phrase tables have different kinds of reordering scores")
+    return TableSummary(vocabulary, types.pop() if types else None)
+
+
+def _compile(features: Sequence[Feature], tables: TableSummary) -> Scorer:
+    names, classes = Counter(each.name for each in features), Counter(map(type, features))
+    scorers = []
+    weights: list[float] = []
+    for feature in features:
+        if names[feature.name] > 1:
+            raise InputError(f"two features are named {feature.name}")
+        if classes[type(feature)] > 1 and not feature.repeatable:
+            raise InputError(f"a model can have only one {feature.kind} feature")
+        scorers.append(scorer := feature.scorer(tables))
+        if len(feature.weights) != scorer.size:
+            raise InputError(
+                f"{feature.name} takes {scorer.size} weights, not {len(feature.weights)}"
+            )
+        weights.extend(check_weights(feature.name, feature.weights))
+    return Scorer(scorers, weights, tables.vocabulary)
 
 
 def _chunk_edges(tokens: Lines, size: int) -> list[int]:
@@ -131,15 +138,15 @@ def _chunk_edges(tokens: Lines, size: int) -> list[int]:
     return [*np.flatnonzero(np.diff(chunks, prepend=-1)).tolist(), len(tokens)]
 
 
-def _restore_positions(
-    translations: Translations, first: int, origins: dict[int, list[int]]
-) -> None:
+def _restore_positions(chunk: Found, origins: Mapping[int, Sequence[int]]) -> Found:
     """Make spans and links count the tokens that were given, not their stand-ins."""
-    for index in range(len(translations.offsets) - 1):
-        if first + index in origins:
-            origin = np.array(origins[first + index], np.int32)
+    translations: Translations = chunk.translations
+    for index, piece in enumerate(chunk.lines):
+        if piece in origins:
+            origin = np.array(origins[piece], np.int32)
             hypotheses = translations.offsets[index : index + 2]
             spans = translations.segments[slice(*translations.segment_offsets[hypotheses])]
             spans[:, 0], spans[:, 1] = origin[spans[:, 0]], origin[spans[:, 1] - 1] + 1
             links = translations.links[slice(*translations.link_offsets[hypotheses])]
             links[:, 0] = origin[links[:, 0]]
+    return chunk

@@ -1,46 +1,19 @@
-"""Terms that must be translated as given."""
+"""Finding a glossary's terms in tokenised lines."""
 
-import os
-import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple, TypeAlias
-
-from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import PathLike
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
-from fastsmt.text._reader import read_lines, source_name
-from fastsmt.text._tokens import split_tokens
-
-GlossarySource: TypeAlias = PathLike | Mapping[str, str] | Iterable[tuple[str, str]]
-
-
-class Term(NamedTuple):
-    """A glossary's term, where it occurs."""
-
-    line: int
-    start: int
-    end: int
-    tokens: str  # of its translation, for the language model
-    text: str  # as given
+from fastsmt.decoding._query import Term
+from fastsmt.phrases._api import MAX_PHRASE_LENGTH
+from fastsmt.text._api import TermList, split_tokens
 
 
 class Glossary:
     """Finds terms in any case, but for those written in capitals. The longest wins."""
 
-    def __init__(
-        self,
-        source: GlossarySource,
-        tokenize_source: Callable[[Lines], Lines],
-        tokenize_target: Callable[[Lines], Lines],
-        encoding: str | None = None,
-    ) -> None:
-        places, terms, texts = _read_entries(source, encoding)
-        sources = tokenize_source(Lines.from_strings(terms))
-        targets = tokenize_target(Lines.from_strings(texts))
+    def __init__(self, terms: TermList, source_tokens: Lines, target_tokens: Lines) -> None:
         self._entries: dict[tuple[str, ...], tuple[str, str]] = {}
         for place, term, text, words, tokens in zip(
-            places, terms, texts, sources, targets, strict=True
+            terms.places, terms.sources, terms.targets, source_tokens, target_tokens, strict=True
         ):
             key = tuple(split_tokens(words.upper() if term.isupper() else words.casefold()))
             if not (0 < len(key) <= MAX_PHRASE_LENGTH and 0 < len(split_tokens(tokens)) <= 1000):
@@ -51,8 +24,9 @@ class Glossary:
                 raise InputError(f"{place}: {term!r} already has another translation; keep one")
         self._lengths = sorted({len(key) for key in self._entries}, reverse=True)
 
-    def find(self, lines: Lines) -> list[Term]:
-        terms = []
+    def find(self, lines: Lines) -> dict[int, list[Term]]:
+        """The terms of each line that has any, in order."""
+        terms: dict[int, list[Term]] = {}
         for line, text in enumerate(lines):
             words, folded, start = split_tokens(text), split_tokens(text.casefold()), 0
             while start < len(words):
@@ -63,41 +37,7 @@ class Glossary:
                         tuple(folded[span])
                     )
                     if entry and span.stop <= len(words):
-                        terms.append(Term(line, start, end := span.stop, *entry))
+                        terms.setdefault(line, []).append(Term(start, end := span.stop, *entry))
                         break
                 start = end
         return terms
-
-
-def _unquoted(cell: str) -> str:
-    """Spreadsheets put a cell between quotation marks, and double those inside it."""
-    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell.strip())
-    return quoted[1].replace('""', '"') if quoted else cell
-
-
-def _read_entries(source: object, encoding: str | None) -> tuple[list[str], list[str], list[str]]:
-    """Where each entry stands, its source term and its target term."""
-    rows: Iterable[tuple[str, object]]
-    if isinstance(source, str | os.PathLike):
-        lines = enumerate(read_lines(source, encoding=encoding), 1)
-        name = source_name(source)
-        rows = (
-            (f"{name}, line {at}", [_unquoted(cell) for cell in line.split("\t")[:2]])
-            for at, line in lines
-            if line.strip()
-        )
-    elif isinstance(source, Iterable):
-        items = source.items() if isinstance(source, Mapping) else source
-        rows = ((f"glossary entry {at}", item) for at, item in enumerate(items, 1))
-    else:
-        raise ArgumentTypeError('a glossary is a file, or a mapping such as {"Hund": "hound"}')
-    places, terms, texts = [], [], []
-    for place, row in rows:
-        match row:
-            case [str(term), str(text)] if term.strip() and text.strip() and "\n" not in text:
-                places.append(place)
-                terms.append(term.strip())
-                texts.append(text.strip())
-            case _:
-                raise InputError(f"{place}: expected a source term, a tab and a target term")
-    return places, terms, texts

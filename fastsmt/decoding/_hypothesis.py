@@ -2,12 +2,14 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
-from fastsmt.text._tokens import split_tokens
+from fastsmt.decoding._feature import Feature, columns_by_name
+from fastsmt.decoding._joining import Found
+from fastsmt.text._api import split_tokens
 
 
 class Segment(NamedTuple):
@@ -38,41 +40,45 @@ class Hypothesis:
     """(source, target) token positions."""
 
 
-def hypotheses_of(
-    translations: Translations,
-    sentence: int,
-    source: str,
-    finished: Lines,
-    columns: Mapping[str, slice],
-) -> list[Hypothesis]:
-    """The hypotheses for one sentence, given its tokenised `source` and everyone's final text."""
-    source_tokens = split_tokens(source)
-    hypotheses = []
-    for index in range(*translations.offsets[sentence : sentence + 2]):
-        target_tokens = split_tokens(translations.text[index])
+class Translated(NamedTuple):
+    """The finished hypotheses for a run of lines."""
+
+    found: Found
+    text: Lines  # for each hypothesis
+    source: Lines  # the tokens of all the lines, not only these
+
+    def hypotheses(self, features: Sequence[Feature]) -> list[list[Hypothesis]]:
+        """Those of each line, if they were requested in full."""
+        columns, offsets = columns_by_name(features), self.found.translations.offsets.tolist()
+        return [
+            [self._hypothesis(index, source, columns) for index in range(*indices)]
+            for line, indices in zip(self.found.lines, pairwise(offsets), strict=True)
+            for source in [split_tokens(self.source[line])]
+        ]
+
+    def _hypothesis(
+        self, index: int, source: list[str], columns: Mapping[str, slice]
+    ) -> Hypothesis:
+        translations = self.found.translations
+        target = split_tokens(translations.text[index])
         values = translations.features[index].tolist()
-        spans = translations.segments[slice(*translations.segment_offsets[index : index + 2])]
-        links = translations.links[slice(*translations.link_offsets[index : index + 2])]
         features = {name: tuple(values[place]) for name, place in columns.items()}
         if len(translations.events):
             events = Counter(split_tokens(translations.events[index]))
             features |= {name: (float(count),) for name, count in events.items()}
         segments = tuple(
             Segment(
-                " ".join(source_tokens[start:end]),
-                " ".join(target_tokens[target_start:target_end]),
+                " ".join(source[start:end]),
+                " ".join(target[target_start:target_end]),
                 (start, end),
                 (target_start, target_end),
             )
-            for start, end, target_start, target_end, _ in spans.tolist()
+            for start, end, target_start, target_end, _ in translations.segments_of(index)
         )
-        hypotheses.append(
-            Hypothesis(
-                text=finished[index],
-                score=float(translations.scores[index]),
-                features=features,
-                segments=segments,
-                links=tuple(sorted(set(map(tuple, links.tolist())))),
-            )
+        return Hypothesis(
+            text=self.text[index],
+            score=float(translations.scores[index]),
+            features=features,
+            segments=segments,
+            links=tuple(sorted({(one, other) for one, other in translations.links_of(index)})),
         )
-    return hypotheses

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.decoding.results import Translations
 from _fastsmt.text.lines import Lines
+from fastsmt.decoding._query import Query
 from fastsmt.decoding._settings import Request
 
 Indices = NDArray[np.int64]
@@ -17,28 +18,33 @@ Indices = NDArray[np.int64]
 _TRIES = 20  # for each distinct hypothesis: different choices seldom spell the same line
 
 
-class Pieces(NamedTuple):
-    """Lines, cut into the parts that are searched alone."""
+class Found(NamedTuple):
+    """The hypotheses for a run of lines."""
 
-    tokens: Lines
-    offsets: Indices  # from each line to its pieces
-    origins: NDArray[np.int32]  # where each piece starts in its line
+    first: int
+    translations: Translations
+
+    @property
+    def lines(self) -> range:
+        return range(self.first, self.first + len(self.translations.offsets) - 1)
 
 
-def whole_lines(
-    chunks: Iterator[Translations], pieces: Pieces, request: Request
-) -> Iterator[tuple[Translations, int]]:
-    """Each run of lines that the chunks of pieces have completed, and the number of its first."""
-    held: list[Translations] = []  # the pieces from `first` to `stop`
-    first = stop = line = 0
+def whole_lines(chunks: Iterator[Found], query: Query, request: Request) -> Iterator[Found]:
+    """Each run of lines that the chunks of pieces have completed."""
+    if len(query.pieces) == len(query.first_pieces) - 1:
+        yield from chunks
+        return
+    held: list[Translations] = []  # the pieces from `first` on
+    first = line = 0
     for chunk in chunks:
-        held.append(chunk)
-        start, stop = stop, stop + len(chunk.offsets) - 1
-        whole = int(np.searchsorted(pieces.offsets, stop, "right")) - 1
+        held.append(chunk.translations)
+        stop = chunk.lines.stop
+        whole = int(np.searchsorted(query.first_pieces, stop, "right")) - 1
         if whole > line:
-            bounds, origins = pieces.offsets[line : whole + 1] - first, pieces.origins[first:stop]
-            yield _join(_concatenate(held), bounds, origins, request), line
-            held, first = ([chunk], start) if pieces.offsets[whole] < stop else ([], stop)
+            bounds, starts = query.first_pieces[line : whole + 1] - first, query.starts[first:stop]
+            yield Found(line, _join(_concatenate(held), bounds, starts, request))
+            unfinished = query.first_pieces[whole] < stop
+            held, first = ([chunk.translations], chunk.first) if unfinished else ([], stop)
             line = whole
 
 

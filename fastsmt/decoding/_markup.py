@@ -14,7 +14,7 @@ from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.escaping import unescape_lines
 from _fastsmt.text.lines import Lines
-from fastsmt.text._tokens import split_tokens
+from fastsmt.text._api import split_tokens
 
 XML_MODES = ("pass-through", "ignore", "exclusive", "inclusive", "constraint")
 
@@ -49,7 +49,7 @@ def parse_markup(
     score_count: int,
     first_line: int,
     name: str,
-    table: FrozenTable | None = None,
+    table: object = None,
 ) -> tuple[Lines, Constraints]:
     """The plain, unescaped tokens of `lines`, and the constraints that their markup sets.
 

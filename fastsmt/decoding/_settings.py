@@ -5,8 +5,8 @@ import math
 from typing import Any, NamedTuple
 
 from _fastsmt.support.errors import ArgumentTypeError
-from fastsmt._support.checks import check_flag, check_integer, check_number
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+from fastsmt._support._api import check_flag, check_integer, check_number
+from fastsmt.phrases._api import MAX_PHRASE_LENGTH
 
 DEFAULT_BEAM = 30
 MAX_NBEST = 100_000
@@ -48,21 +48,31 @@ class SearchSettings:
 
 
 class Request(NamedTuple):
-    """What a caller wants for each sentence."""
+    """How one call searches, and what it wants for each sentence."""
 
+    search: SearchSettings
+    threads: int = 1
     nbest: int = 1
     distinct: bool = False
     with_features: bool = False
     with_segments: bool = False
     with_links: bool = False
 
+    def on(self, workers: object) -> "Request":
+        """For a cluster's workers, if there are any. Each runs a task on each of its threads."""
+        return self if workers is None else self._replace(threads=1)
 
-def core_settings(search: SearchSettings, request: Request) -> dict[str, float]:
+    def in_full(self) -> "Request":
+        """With all that a `Hypothesis` shows."""
+        return self._replace(with_features=True, with_segments=True, with_links=True)
+
+
+def core_settings(request: Request) -> dict[str, Any]:
     """The fields of the core's Settings."""
     check_integer("the size of an n-best list", request.nbest, 1, MAX_NBEST)
-    limit = search.distortion_limit
+    limit = request.search.distortion_limit
     return {
-        **vars(search),
+        **vars(request.search),
         **request._asdict(),
         "distortion_limit": limit if 0 <= limit <= WIDEST_JUMP else WIDEST_JUMP,
     }

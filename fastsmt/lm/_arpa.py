@@ -15,10 +15,8 @@ from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import PathLike
-from fastsmt._support.files import file_errors, open_output
-from fastsmt._support.progress import progress
-from fastsmt.text._reader import source_name, stream_lines
+from fastsmt._support._api import PathLike, file_errors, open_output, progress
+from fastsmt.text._api import source_name, stream_lines
 
 # How other toolkits' binary models start, what each is, and how to get its text.
 _BINARY_FORMATS = {

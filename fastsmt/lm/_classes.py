@@ -1,7 +1,6 @@
 """A long n-gram model over learned word classes (Wuebker et al. 2013)."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +8,7 @@ from numpy.typing import NDArray
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.array_file import Stored
-from fastsmt._support.pickling import reduce_stored
+from fastsmt._store._api import Storable, Stored
 from fastsmt.lm._model import LanguageModel
 
 ORDER = 7
@@ -19,7 +17,7 @@ _SWEEPS = 5
 _WORDS_A_CHUNK = 2048
 
 
-class ClassModel:
+class ClassModel(Storable):
     """`classes` has the class of each of `words`, and then that of any other word."""
 
     def __init__(self, model: LanguageModel, words: Vocabulary, classes: NDArray[np.int32]) -> None:
@@ -27,24 +25,22 @@ class ClassModel:
 
     @classmethod
     def train(cls, corpus: Corpus, threads: int) -> "ClassModel":
-        from fastsmt.lm._estimate import train_further_model
+        from fastsmt.lm._estimate import estimate_further_ngrams
 
         count = min(_MOST_CLASSES, math.isqrt(len(corpus.vocabulary)))
         classes = learn_classes(corpus, count)
         names = Vocabulary.from_words(map(str, range(count)))
-        model = train_further_model(
+        ngrams = estimate_further_ngrams(
             Corpus(classes[corpus.words], corpus.offsets, names), ORDER, threads
         )
         # A new word is most like those that were seen once.
         seen_once = classes[np.bincount(corpus.words, minlength=len(classes)) == 1]
         unknown = np.bincount(seen_once, minlength=1).argmax()
-        return cls(model, corpus.vocabulary, np.append(classes, unknown).astype(np.int32))
+        classes = np.append(classes, unknown).astype(np.int32)
+        return cls(LanguageModel(ngrams), corpus.vocabulary, classes)
 
     def __repr__(self) -> str:
         return f"<ClassModel: {self.classes.max() + 1} classes, {sum(self.model.counts):,} n-grams>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         _, settings, arrays = self.model._to_stored()

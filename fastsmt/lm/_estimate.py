@@ -6,14 +6,11 @@ from functools import partial
 from _fastsmt.lm.building import table_from_counted
 from _fastsmt.lm.counting import NgramCounter
 from _fastsmt.lm.ngrams import Ngrams
-from _fastsmt.lm.table import HIGHEST_ORDER
+from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.checks import check_integer
-from fastsmt._support.progress import progress
-from fastsmt._support.spilling import release_all, spill
+from fastsmt._support._api import check_integer, progress, release_all, spill
 from fastsmt.lm._kneser_ney import kneser_ney
-from fastsmt.lm._model import LanguageModel
 from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned, thresholds_to_fit
 from fastsmt.lm._smoothing import Estimator
 
@@ -22,7 +19,7 @@ from fastsmt.lm._smoothing import Estimator
 _MOST_FURTHER_NGRAMS = 30_000_000
 
 
-def train_language_model(
+def estimate_ngrams(
     corpus: Corpus,
     order: int,
     threads: int,
@@ -30,7 +27,7 @@ def train_language_model(
     estimator: Estimator = kneser_ney,
     prune: Iterable[int] = (),
     most_ngrams: int | None = None,
-) -> LanguageModel:
+) -> NgramTable:
     """A model with the corpus's own vocabulary and word ids, unless words are pruned.
 
     With `most_ngrams`, it is pruned as much as it takes to have no more, and `prune` is not used.
@@ -50,13 +47,13 @@ def train_language_model(
         advance(1)
         # Handed over one at a time, so that each order is freed once it is in the table.
         smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
-        return LanguageModel(table_from_counted(vocabulary, smoothed, threads, spill))
+        return table_from_counted(vocabulary, smoothed, threads, spill)
 
 
-def train_further_model(corpus: Corpus, order: int, threads: int) -> LanguageModel:
+def estimate_further_ngrams(corpus: Corpus, order: int, threads: int) -> NgramTable:
     """A further feature's model. Fixed discounts get no warning, as no user can mend them."""
     estimator = partial(kneser_ney, warn=False)
-    return train_language_model(
+    return estimate_ngrams(
         corpus, order, threads, estimator=estimator, most_ngrams=_MOST_FURTHER_NGRAMS
     )
 

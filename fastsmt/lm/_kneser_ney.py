@@ -11,7 +11,7 @@ from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.lm.smoothing import Interpolator, count_continuations, count_counts
 from _fastsmt.support.errors import InputWarning
 from _fastsmt.support.threads import run_chunks
-from fastsmt._support.spilling import release_all, spill
+from fastsmt._support._api import release_all, spill
 from fastsmt.lm._logarithms import BEGIN, IMPOSSIBLE
 from fastsmt.lm._pruning import Kept, predicted_words
 

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import PathLike, check_number, check_threads
-from fastsmt._support.progress import progress
+from fastsmt._support._api import PathLike, check_number, check_threads, progress
 from fastsmt.lm._logarithms import BEGIN, to_log10
 from fastsmt.lm._model import LanguageModel
 from fastsmt.lm._union import Union
-from fastsmt.text._reader import TextSource, read_lines, source_name
+from fastsmt.text._api import TextSource, read_lines, source_name
 
 Item = TypeVar("Item")
 

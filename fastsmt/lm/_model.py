@@ -1,18 +1,16 @@
 """The public language model."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.array_file import Stored, is_array_file, open_array_file, write_array_file
-from fastsmt._support.checks import PathLike, check_integer, check_path, check_threads
-from fastsmt._support.pickling import reduce_stored
+from fastsmt._store._api import Storable, Stored, is_array_file, open_array_file, write_array_file
+from fastsmt._support._api import PathLike, check_integer, check_path, check_threads
 from fastsmt.lm._scoring import Totals, score_lines
-from fastsmt.text._reader import TextSource, read_lines, source_name, stream_lines
+from fastsmt.text._api import TextSource, read_lines, source_name, stream_lines
 
 DEFAULT_ORDER = 5
 DEFAULT_SMOOTHING = "kneser-ney"
@@ -20,7 +18,7 @@ DEFAULT_SMOOTHING = "kneser-ney"
 _KIND = "language model"
 
 
-class LanguageModel:
+class LanguageModel(Storable):
     """A back-off n-gram model of tokenised text.
 
     Make one with `train` or `load`; the constructor is not public. Text is split at spaces and tabs
@@ -51,7 +49,7 @@ class LanguageModel:
         `prune` gives a count for each order, the last also for higher ones: n-grams seen at most
         that often are left out.
         """
-        from fastsmt.lm._estimate import train_language_model  # which imports this module
+        from fastsmt.lm._estimate import estimate_ngrams
         from fastsmt.lm._smoothing import choose_estimator
 
         order, threads = check_integer("order", order, 1, HIGHEST_ORDER), check_threads(threads)
@@ -59,7 +57,7 @@ class LanguageModel:
         encoded = Corpus.encode(read_lines(corpus, encoding=encoding))
         if not len(encoded.words):
             raise InputError(f"{source_name(corpus)} is empty: a language model needs some words")
-        return train_language_model(encoded, order, threads, estimator=estimator, prune=prune)
+        return cls(estimate_ngrams(encoded, order, threads, estimator=estimator, prune=prune))
 
     @classmethod
     def load(
@@ -123,9 +121,6 @@ class LanguageModel:
 
     def __repr__(self) -> str:
         return f"<LanguageModel of order {self.order} with {sum(self.counts):,} n-grams>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         arrays = dict(zip(_array_names(self.order), self._table.entries, strict=True))

@@ -13,8 +13,7 @@ from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.lm.table import MARKERS
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.checks import check_integer
-from fastsmt._support.spilling import release_all, spill
+from fastsmt._support._api import check_integer, release_all, spill
 
 Kept = Sequence[NDArray[np.bool_]]  # for each order, whether each n-gram stays
 

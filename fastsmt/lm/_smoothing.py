@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.lm.ngrams import Ngrams, Weights
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import check_choice, check_number
+from fastsmt._support._api import check_choice, check_number
 from fastsmt.lm._kneser_ney import kneser_ney
 from fastsmt.lm._logarithms import BEGIN, to_log10
 from fastsmt.lm._pruning import Kept, predicted_words

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.metrics.bleu import BleuFormula, count_bleu
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_integer, check_number
+from fastsmt._support._api import check_choice, check_integer, check_number
 from fastsmt.metrics._metric import MAX_ORDER, Metric
 
 # Each method, with its usual `smooth_value` if it takes one.

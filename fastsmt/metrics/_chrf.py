@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from _fastsmt.metrics.chrf import ChrfFormula, count_chrf
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support._api import check_integer, check_number
 from fastsmt.metrics._metric import MAX_ORDER, Metric
 
 _LARGEST_BETA = 1e6

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_choice, check_integer, check_seed, check_threads
+from fastsmt._support._api import check_choice, check_integer, check_seed, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._score import Score, count_systems, score_corpus
 from fastsmt.metrics._significance import (
@@ -17,8 +17,7 @@ from fastsmt.metrics._significance import (
     p_value,
     randomized_differences,
 )
-from fastsmt.text._reader import TextSource
-from fastsmt.text._references import References
+from fastsmt.text._api import References, TextSource
 
 TESTS = {"bootstrap": 1000, "randomization": 10_000}  # with their usual numbers of samples
 _MOST_SAMPLES = 10_000_000

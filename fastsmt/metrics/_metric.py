@@ -13,9 +13,9 @@ from _fastsmt.metrics import tokenizers
 from _fastsmt.metrics.formula import Formula
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice
+from fastsmt._support._api import check_choice
 from fastsmt._version import __version__
-from fastsmt.text._references import find_present
+from fastsmt.text._api import find_present
 
 TOKENIZERS: dict[str, Callable[[Lines], Lines]] = {
     "13a": tokenizers.tokenize_13a,

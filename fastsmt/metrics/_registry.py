@@ -5,7 +5,7 @@ from typing import Any
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_flag
+from fastsmt._support._api import check_choice, check_flag
 from fastsmt.metrics._bleu import Bleu
 from fastsmt.metrics._chrf import Chrf, ChrfPlusPlus
 from fastsmt.metrics._error_rates import Per, Wer

@@ -9,11 +9,17 @@ from numpy.typing import NDArray
 
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_threads
+from fastsmt._support._api import check_choice, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import METRICS, prepare_metric
-from fastsmt.text._reader import TextSource, check_same_length, read_lines, source_name
-from fastsmt.text._references import References, read_references
+from fastsmt.text._api import (
+    References,
+    TextSource,
+    check_same_length,
+    read_lines,
+    read_references,
+    source_name,
+)
 
 
 @dataclass(frozen=True)

@@ -1,50 +1,31 @@
 """Finding a phrase pair in the sentences that a model has kept."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice, product
-from typing import NamedTuple
 
 import numpy as np
 
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._features import Feature
-from fastsmt.decoding._memory import LinkedText
-from fastsmt.text._tokens import split_tokens
+from fastsmt.model._corpus import LinkedText
+from fastsmt.model._report import Example, Marked
+from fastsmt.text._api import split_tokens
 
 _CANDIDATES = 20  # found for each example that is shown, since short sentences read best
 
 
-class Marked(NamedTuple):
-    """A tokenised sentence, cut into a `phrase` and what comes `before` and `after` it."""
-
-    before: str
-    phrase: str
-    after: str
-
-
-class Example(NamedTuple):
-    """A sentence pair in which two phrases are linked to each other, and to nothing else.
-
-    `source` and `target` are its sides. `learned` says whether it was added after training.
-    """
-
-    source: Marked
-    target: Marked
-    learned: bool
-
-
 def find_examples(
-    features: Sequence[Feature], source: list[str], target: list[str], count: int
+    corpus: LinkedText | None,
+    learned: LinkedText | None,
+    source: list[str],
+    target: list[str],
+    count: int,
 ) -> tuple[Example, ...]:
     """Up to `count` different examples of the pair: learned ones first, and then short ones."""
-    if not source or not target:
-        return ()
     found: list[Example] = []
-    for feature in features:
-        if feature.kind in ("corpus", "learned"):
-            examples = _examples(feature.part, source, target, feature.kind == "learned")
-            found += islice(examples, count * _CANDIDATES)
+    for text in (corpus, learned) if source and target else ():
+        if text is not None:
+            found += islice(_examples(text, source, target, text is learned), count * _CANDIDATES)
     found.sort(key=lambda each: (not each.learned, sum(map(len, each.source + each.target))))
     return tuple(dict.fromkeys(found))[:count]
 

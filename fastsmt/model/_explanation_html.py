@@ -4,13 +4,8 @@ import html
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from fastsmt.model._explanation_text import feature_shares, main_reasons, printable
-
-if TYPE_CHECKING:
-    from fastsmt.model._evidence import Marked
-    from fastsmt.model._explanation import Explanation, Phrase
+from fastsmt.model._report import Marked, Phrase, Report, main_reasons, printable
 
 _STRONG = ("L", "R", "AL")  # the classes of letters that have a direction
 _HUES = (212, 28, 145, 330, 265, 52, 182)
@@ -47,63 +42,63 @@ _STYLE = """
 """.replace("&", ".fastsmt-explanation")
 
 
-def as_page(explanation: "Explanation") -> str:
+def as_page(report: Report) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{_escape(explanation.source) or 'Explanation'}</title>\n</head>\n"
+        f"<title>{_escape(report.source) or 'Explanation'}</title>\n</head>\n"
         '<body style="margin:0; padding:2vw; background:#eef1f5">\n'
-        f"{as_fragment(explanation)}\n</body>\n</html>\n"
+        f"{as_fragment(report)}\n</body>\n</html>\n"
     )
 
 
-def as_fragment(explanation: "Explanation") -> str:
+def as_fragment(report: Report) -> str:
     # The last two classes keep a notebook from reading text between dollar signs as a formula.
     root = '<div class="fastsmt-explanation tex2jax_ignore mathjax_ignore" dir="ltr">'
-    return "\n".join([root, f"<style>{_STYLE}</style>", *_sections(explanation), "</div>"])
+    return "\n".join([root, f"<style>{_STYLE}</style>", *_sections(report), "</div>"])
 
 
-def _sections(explanation: "Explanation") -> Iterator[str]:
-    directions = _direction(explanation.source), _direction(explanation.text)
-    yield _div("source", _escape(explanation.source), directions[0])
-    yield _div("target", _escape(explanation.text), directions[1])
-    yield from (_div("note", _escape(note)) for note in explanation.notes)
+def _sections(report: Report) -> Iterator[str]:
+    directions = _direction(report.source), _direction(report.text)
+    yield _div("source", _escape(report.source), directions[0])
+    yield _div("target", _escape(report.text), directions[1])
+    yield from (_div("note", _escape(note)) for note in report.notes)
 
     yield _heading("Phrases and their order")
-    numbered = list(enumerate((phrase.segment for phrase in explanation.phrases), 1))
+    numbered = list(enumerate((phrase.segment for phrase in report.phrases), 1))
     as_given = sorted(numbered, key=lambda each: each[1].source_span)
     yield _div("chips", "".join(_chip(at, each.source) for at, each in as_given), directions[0])
     yield _div("chips", "".join(_chip(at, each.target) for at, each in numbered), directions[1])
 
     yield _heading("Each feature's share of the score")
-    yield from _score_rows(explanation)
+    yield from _score_rows(report)
 
-    if explanation.runners_up:
+    if report.runners_up:
         yield _heading("Runners-up, and what sets them apart")
-    for other in explanation.runners_up:
-        gap = _div("amount", f"{other.score - explanation.score:+.3f}")
+    for other in report.runners_up:
+        gap = _div("amount", f"{other.score - report.score:+.3f}")
         text = _div("text", _escape(other.text), directions[1])
         yield _div("other", gap + text + _div("small", _escape(main_reasons(other))))
 
     yield _heading("Where each pair was seen")
-    for number, phrase in enumerate(explanation.phrases, 1):
+    for number, phrase in enumerate(report.phrases, 1):
         rows = "".join(_evidence_rows(number, phrase, directions))
         yield f'<div class="fs-phrase" {_hue(number)}>{rows}</div>'
 
 
-def _score_rows(explanation: "Explanation") -> Iterator[str]:
-    shares = feature_shares(explanation)
-    for name, amount in explanation.contributions.items():
+def _score_rows(report: Report) -> Iterator[str]:
+    shares = report.feature_shares()
+    for name, amount in report.contributions.items():
         cells = _div("text", _escape(name)) + _div("amount", f"{amount:+.3f}")
         if name in shares:
             width, gain = shares[name] / max(shares.values()), " fs-gain" * (amount > 0)
             cells += _div("amount small", f"{shares[name]:.0%}")
             cells += f'<div class="fs-bar{gain}" style="width:{width:.1%}"></div>'
         yield _div("row", cells)
-    yield _div("row total", _div("text", "Score") + _div("amount", f"{explanation.score:+.3f}"))
+    yield _div("row total", _div("text", "Score") + _div("amount", f"{report.score:+.3f}"))
 
 
-def _evidence_rows(number: int, phrase: "Phrase", directions: tuple[str, str]) -> Iterator[str]:
+def _evidence_rows(number: int, phrase: Phrase, directions: tuple[str, str]) -> Iterator[str]:
     def sides(*texts: str) -> str:
         return "".join(_div("text", *side) for side in zip(texts, directions, strict=True))
 
@@ -138,7 +133,7 @@ def _hue(number: int) -> str:
     return f'style="--hue:{_HUES[(number - 1) % len(_HUES)]}"'
 
 
-def _mark(marked: "Marked") -> str:
+def _mark(marked: Marked) -> str:
     return "{} <mark>{}</mark> {}".format(*map(_escape, marked))
 
 

@@ -1,52 +1,113 @@
-"""Adding sentence pairs to a trained model."""
+"""What a model derives from its corrections. None of it is saved, since it can be made again."""
 
-import re
+import dataclasses
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError
+from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt.alignment import Aligner
-from fastsmt.alignment._symmetrize import choose_links
-from fastsmt.decoding._features import Feature
-from fastsmt.decoding._memory import LearnedText
+from fastsmt.decoding._api import Feature
+from fastsmt.model._corpus import LinkedText
+from fastsmt.model._corrections import Pair
+from fastsmt.model._parts import Learner, Parts
 
 _LONGEST = 1000  # tokens
+_FEWEST_TO_SMOOTH = 200  # fewer pairs have too few repeats to estimate discounts from
 
 
-def with_learned(
-    features: Sequence[Feature], source: Lines, target: Lines, typed: Lines, name: str, threads: int
-) -> list[Feature]:
-    """The features, with these tokenised pairs linked and added to those already learned."""
-    by_kind = {feature.kind: feature for feature in features}
-    if "aligner" not in by_kind:
+class Learned(NamedTuple):
+    pairs: list[Pair]
+    sources: Lines  # tokenised
+    text: LinkedText | None  # those that could be linked
+    features: dict[str, Feature]  # by name, those that take the pairs into account
+
+    def applied_to(self, features: Sequence[Feature]) -> list[Feature]:
+        return [
+            dataclasses.replace(self.features.get(each.name, each), weights=each.weights)
+            for each in features
+        ]
+
+
+def check_pairs(parts: Parts, source: Lines, target: Lines, name: str, threads: int) -> list[Pair]:
+    """The raw pairs that have words on both sides, if the model can learn them."""
+    if parts.learner is None:
         raise InputError(
             "this model has no aligner to link new pairs with: "
             "it was imported, or trained on given links"
         )
-    lengths = np.stack([source.count_tokens(), target.count_tokens()])
+    parts.learner.aligner.open()  # damage must show now, and not at every translation to come
+    lengths = _lengths(*_tokenize(parts, source, target, threads))
     if len(too_long := np.flatnonzero(lengths.max(axis=0) > _LONGEST)):
         raise InputError(f"{name}, line {too_long[0] + 1}: over {_LONGEST:,} tokens; split it")
-    if not len(usable := np.flatnonzero(lengths.min(axis=0))):
+    usable = np.flatnonzero(lengths.min(axis=0)).tolist()
+    # A correction comes out as typed, and must still be one line.
+    pairs = [(source[at], target[at].replace("\r\n", " ").replace("\n", " ")) for at in usable]
+    if not (pairs := [pair for pair in pairs if all(map(str.strip, pair))]):
         raise InputError(f"{name} has no pair with words on both sides")
-    texts = {
-        "source": source.take(usable),
-        "target": target.take(usable),
-        # A correction comes out as typed, and must still be one line.
-        "typed": Lines.from_strings(re.sub(r"\r?\n", " ", line) for line in typed.take(usable)),
-    }
-    links = _link(by_kind["aligner"].part.aligner, texts["source"], texts["target"], threads)
-    if earlier := by_kind.get("learned"):
-        links = Links.concatenate([earlier.part.links, links])
-        texts = {
-            side: Lines.concatenate([getattr(earlier.part, side), texts[side]]) for side in texts
-        }
-    learned = LearnedText.of(links, dict(by_kind["aligner"].options), **texts)
-    others = [feature for feature in features if feature is not earlier]
-    return [*others, Feature("Learned0", "learned", (), learned)]
+    return pairs
 
 
-def _link(aligner: Aligner, source: Lines, target: Lines, threads: int) -> Links:
-    return choose_links(aligner._link(*aligner._encode(source, target), threads), None, threads)
+def learn(parts: Parts, pairs: list[Pair], earlier: Learned | None, threads: int) -> Learned:
+    """Only the pairs that have come since `earlier` are linked."""
+    if earlier is not None and pairs[: len(earlier.pairs)] != earlier.pairs:
+        earlier = None
+    new = pairs[len(earlier.pairs) if earlier else 0 :]
+    raw = (Lines.from_strings(pair[side] for pair in new) for side in (0, 1))
+    source, target = _tokenize(parts, next(raw), next(raw), threads)
+    sources = Lines.concatenate([earlier.sources, source]) if earlier else source
+    if parts.learner is None:
+        return Learned(pairs, sources, None, {})
+    text = _link(parts.learner, source, target, earlier.text if earlier else None, threads)
+    features = _train(parts.features, parts.learner, text) if len(text) else {}
+    return Learned(pairs, sources, text, features)
+
+
+def _tokenize(parts: Parts, source: Lines, target: Lines, threads: int) -> tuple[Lines, Lines]:
+    return parts.source._tokenize_lines(source, threads), parts.target._tokenize_lines(
+        target, threads
+    )
+
+
+def _lengths(source: Lines, target: Lines) -> NDArray[np.int32]:
+    return np.stack([source.count_tokens(), target.count_tokens()])
+
+
+def _link(
+    learner: Learner, source: Lines, target: Lines, earlier: LinkedText | None, threads: int
+) -> LinkedText:
+    from fastsmt.model._stages import link_words
+
+    lengths = _lengths(source, target)  # under another model's tokeniser, they may not have fitted
+    usable = np.flatnonzero((lengths.min(axis=0) > 0) & (lengths.max(axis=0) <= _LONGEST))
+    source, target, aligner = source.take(usable), target.take(usable), learner.aligner.open()
+    links = link_words(aligner, *aligner._encode(source, target), threads)
+    if earlier is None:
+        return LinkedText.of(source, target, links)
+    return LinkedText.of(
+        Lines.concatenate([earlier.source, source]),
+        Lines.concatenate([earlier.target, target]),
+        Links.concatenate([earlier.links, links]),
+    )
+
+
+def _train(features: Sequence[Feature], learner: Learner, text: LinkedText) -> dict[str, Feature]:
+    from fastsmt.model._stages import LinkedPairs
+
+    recipe = dataclasses.replace(
+        learner.recipe,
+        table="tree",
+        estimator="relative-frequency",
+        prune="none",
+        phrase_smoothing=learner.recipe.phrase_smoothing
+        if len(text) >= _FEWEST_TO_SMOOTH
+        else "none",
+    )
+    pairs = LinkedPairs(Corpus.encode(text.source), Corpus.encode(text.target), text.links, recipe)
+    share = len(text) / (len(text) + learner.training_pairs)
+    firsts = {type(each): each for each in reversed(features)}  # which are the main corpus's
+    return {each.name: each.with_corrections(pairs, share) for each in firsts.values()}

@@ -1,33 +1,36 @@
 """A whole translator."""
 
+import dataclasses
 import functools
-import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import reading_saved
-from fastsmt._support.checks import PathLike, check_threads
-from fastsmt._support.cluster import Cluster
+from fastsmt._store._api import reading_saved
+from fastsmt._support._api import Cluster, PathLike, check_threads, connect
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._decoder import Chunk, Job, check_sentences
-from fastsmt.decoding._engine import Engine, Result
-from fastsmt.decoding._features import phrase_tables_of
-from fastsmt.decoding._glossary import GlossarySource
-from fastsmt.model._folder import MANIFEST, Contents, read_folder, write_folder
-from fastsmt.model._spreading import spreading
+from fastsmt.decoding._api import (
+    Engine,
+    Feature,
+    Glossary,
+    Request,
+    Translated,
+    check_sentence,
+    check_sentences,
+)
+from fastsmt.model._blocks import Block, map_blocks
+from fastsmt.model._corrections import Corrections
+from fastsmt.model._folder import ModelFolder
+from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
-from fastsmt.text._reader import read_parallel
+from fastsmt.text._api import GlossarySource, TermList, read_parallel
+from fastsmt.translation._api import StoredTranslations, Translator, same_sentence, translate
 
 if TYPE_CHECKING:
     from fastsmt.model._explanation import Explanation
-
-_learning = threading.Lock()  # two threads that learn at once must not lose each other's pairs
+    from fastsmt.model._learning import Learned
 
 
 class Model(Decoder):
@@ -37,25 +40,29 @@ class Model(Decoder):
     not public.
     """
 
-    def __init__(self, contents: Contents) -> None:
-        if not isinstance(contents, Contents):
+    def __init__(self, parts: Parts) -> None:
+        if not isinstance(parts, Parts):
             raise ArgumentTypeError("get a Model from fastsmt.train or fastsmt.load")
-        self._engine = Engine(contents.features)
-        self._search = contents.search
-        self._source_tokenizer = contents.source_tokenizer
-        self._target_tokenizer = contents.target_tokenizer
-        self._notes = dict(contents.notes)
+        self._parts, self._search, self._engine = parts, parts.search, Engine(parts.features)
+        self._changing = threading.RLock()
+        self._learned: Learned | None = None
+        self._ready: Translator | None = None  # until the weights or the corrections change
         self._stage_seconds: dict[str, float] = {}  # of the training that just made it; not saved
 
     @property
     def source_tokenizer(self) -> Tokenizer:
         """What splits the input into the tokens that segments and links count."""
-        return self._source_tokenizer
+        return self._parts.source
 
     @property
     def target_tokenizer(self) -> Tokenizer:
         """What restores the casing and spacing of the output."""
-        return self._target_tokenizer
+        return self._parts.target
+
+    @property
+    def corrections(self) -> list[tuple[str, str]]:
+        """The (source, target) pairs that it has learned, as they were given, the latest last."""
+        return list(dict.fromkeys(reversed(self._parts.corrections.pairs())))[::-1]
 
     def translate_batch(
         self,
@@ -72,14 +79,17 @@ class Model(Decoder):
         workers must see the model's folder, or for an unsaved model, the temporary folder. The
         other arguments are those of `Decoder.translate`.
         """
-        sentences, threads = check_sentences(lines), check_threads(threads)
-        with spreading(self._contents, cluster) as spreader:
-            job = self._job(search, glossary, threads=spreader.threads(threads))
-            return list(spreader.map(functools.partial(self._best, job), [(sentences, 0)]))
+        sentences, request = check_sentences(lines), self._request(search, threads)
+        with connect(cluster) as workers:
+            work = functools.partial(self._best_of, request.on(workers), self._glossary(glossary))
+            return list(map_blocks(work, [(sentences, 0)], workers))
 
     def save(self, path: PathLike) -> None:
-        """Write to the folder `path`. A model that is there stays whole until this one is."""
-        write_folder(path, self._contents)
+        """Write to the folder `path`. A model that is there stays whole until this one is.
+
+        The folder keeps the corrections that it has, and this model then has them too.
+        """
+        self._save(path)
 
     def learn(
         self,
@@ -98,56 +108,126 @@ class Model(Decoder):
         sides = ([side] if isinstance(side, str) else side for side in (source, target))
         self._learn(*read_parallel(*sides), "the text to learn", check_threads(threads))
 
+    def forget(self, source: str) -> None:
+        """Take back the corrections of the sentence `source`. Nothing is written until `save`."""
+        line = check_sentence(source)
+        with self._changing:
+            pairs = self._parts.corrections.pairs()
+            sources = Lines.from_strings(pair[0] for pair in pairs)
+            if not (found := same_sentence(self._parts.source, line, sources)):
+                raise InputError(f"{source!r} has no correction; `fastsmt corrections` lists them")
+            self._use_corrections(self._parts.corrections.without({pairs[at] for at in found}))
+
     def explain(self, text: str, *, runners_up: int = 4, examples: int = 2) -> "Explanation":
         """The phrases and scores behind the translation of `text`.
 
         It shows up to `runners_up` other translations, and for each phrase pair quotes up to
         `examples` training sentences.
         """
-        from fastsmt.model._explanation import explain
+        from fastsmt.model._explaining import Explainer
 
-        return explain(self, text, runners_up, examples)
+        with self._changing:
+            translator, learned = self._translator(), self._learned
+        explainer = Explainer(translator, self._parts, learned.text if learned else None)
+        return explainer.explain(check_sentence(text), runners_up, examples)
 
     def __repr__(self) -> str:
-        pairs = sum(map(len, phrase_tables_of(self._features)))
+        pairs = sum(map(len, self._engine.tables))
         return f"<Model: {pairs:,} phrase pairs, {self.source_tokenizer.kind} tokenizer>"
 
-    def _decode(self, job: Job, lines: Lines, use: Callable[[Chunk], Result]) -> Iterator[Result]:
-        def use_with_spaces(chunk: Chunk) -> Result:
-            counts = np.diff(chunk.translations.offsets)
-            sources = lines.take(chunk.first + np.arange(len(counts)).repeat(counts))
-            return use(chunk._replace(finished=restore_spaces(sources, chunk.finished)))
-
-        at_risk = loses_spaces(self._source_tokenizer, self._target_tokenizer, lines)
-        return super()._decode(job, lines, use_with_spaces if at_risk else use)
-
-    def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
-        """Return how many of the pairs could be used."""
-        from fastsmt.model._learning import with_learned
-
-        tokens = self._tokenize(source, threads), self._tokenize_target(target, threads)
-        with _learning:
-            before = sum(len(each.part) for each in self._features if each.kind == "learned")
-            features = with_learned(self._features, *tokens, target, name, threads)
-            self._engine = Engine(features, checked=True)
-        return len(features[-1].part) - before
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._parts,)
 
     @property
     def _languages(self) -> tuple[str, str] | None:
         """The codes that it was trained with, which choose the sides of a TMX file."""
-        source = self._source_tokenizer._scheme.language
-        target = self._target_tokenizer._scheme.language
+        source, target = self._parts.source._scheme.language, self._parts.target._scheme.language
         return (source, target) if source and target else None
 
-    @property
-    def _contents(self) -> Contents:
-        return Contents(
-            self._features, self._search, self.source_tokenizer, self.target_tokenizer, self._notes
-        )
+    def _translator(self, threads: int = 1) -> Translator:
+        """With all that the corrections teach, which is worked out on first use."""
+        if (ready := self._ready) is not None:
+            return ready
+        with self._changing:
+            self._ready = self._ready or self._new_translator(threads)
+            return self._ready
+
+    def _new_translator(self, threads: int) -> Translator:
+        parts, pairs = self._parts, self._parts.corrections.pairs()
+        plain = Translator(parts.source, parts.target, self._engine, parts.unknown_words)
+        if not pairs:
+            self._learned = None
+            return plain
+        if self._learned is None or self._learned.pairs != pairs:
+            from fastsmt.model._learning import learn
+
+            self._learned = learn(parts, pairs, self._learned, threads)
+        engine = Engine(self._learned.applied_to(parts.features))
+        targets, known = Lines.from_strings(pair[1] for pair in pairs), engine.summary.vocabulary
+        stored = StoredTranslations(self._learned.sources, targets, parts.target, known)
+        return plain._replace(engine=engine, corrections=stored)
+
+    def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
+        """Return how many of the pairs could be used."""
+        from fastsmt.model._learning import check_pairs
+
+        pairs = check_pairs(self._parts, source, target, name, threads)
+        with self._changing:
+            self._use_corrections(self._parts.corrections.adding(pairs))
+        return len(pairs)
+
+    def _save(self, path: PathLike, link_from: str | None = None) -> None:
+        folder = ModelFolder(path)
+        with self._changing, folder.writing():
+            self._use_corrections(folder.write_corrections(self._parts.corrections))
+            folder.write_parts(self._parts, link_from)
+
+    def _save_corrections(self, path: PathLike) -> None:
+        """Leave the folder's model as it is: it may have been tuned or trained since we read it."""
+        folder = ModelFolder(path)
+        with self._changing, folder.writing():
+            self._use_corrections(folder.write_corrections(self._parts.corrections))
+
+    def _use_corrections(self, corrections: Corrections) -> None:
+        self._parts, self._ready = dataclasses.replace(self._parts, corrections=corrections), None
+
+    def _use_features(self, features: Sequence[Feature]) -> None:
+        with self._changing:
+            self._engine, self._ready = Engine(features), None
+            self._parts = dataclasses.replace(self._parts, features=tuple(features))
+
+    def _add_note(self, name: str, facts: object) -> None:
+        with self._changing:
+            self._parts = dataclasses.replace(self._parts, notes={**self._parts.notes, name: facts})
+
+    def _with_features(self, features: Sequence[Feature]) -> "Model":
+        """A copy that has other weights, and so can share what was learned."""
+        copy = Model(dataclasses.replace(self._parts, features=tuple(features)))
+        copy._learned = self._learned
+        return copy
+
+    def _tokenize_terms(self, terms: TermList) -> tuple[Lines, Lines]:
+        source, target = self._parts.source, self._parts.target
+        return source._tokenize_lines(terms.sources), target._tokenize_lines(terms.targets)
+
+    def _translate(
+        self, lines: Lines, request: Request, glossary: Glossary | None
+    ) -> Iterator[Translated]:
+        return translate(self._translator(request.threads), lines, request, glossary)
+
+    def _best_of(self, request: Request, glossary: Glossary | None, block: Block) -> Iterator[str]:
+        return self._best(block[0], request, glossary)
+
+    def _complete(
+        self, line: Lines, prefix: str, request: Request, glossary: Glossary | None
+    ) -> str:
+        from fastsmt.translation._api import complete
+
+        return complete(self._translator(), line, prefix, request, glossary)
 
 
 def load(path: PathLike) -> Model:
     """Open the model in the folder `path`. Its files are mapped, so this is quick at any size."""
-    contents = read_folder(path)
-    with reading_saved(os.path.join(path, MANIFEST)):  # whatever is wrong with its features
-        return Model(contents)
+    parts = (folder := ModelFolder(path)).read()
+    with reading_saved(folder.manifest):  # whatever is wrong with its features
+        return Model(parts)

@@ -5,25 +5,23 @@ import os
 import shutil
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
-from fastsmt._support.checks import PathLike, check_flag, check_threads
-from fastsmt._support.files import check_writable, file_errors, folder_name, open_output
-from fastsmt._support.interrupts import temporary
+from fastsmt._support._api import (
+    PathLike,
+    check_flag,
+    check_threads,
+    check_writable,
+    file_errors,
+    folder_name,
+    open_output,
+    temporary,
+)
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, KINDS, Feature, phrase_tables_of
-from fastsmt.decoding._settings import SearchSettings
-from fastsmt.model._moses_features import TYPES
-from fastsmt.phrases import PhraseTable
-from fastsmt.phrases._suffix_array import NO_LIST_OF_PAIRS, SuffixArrayTable
-
-_TYPE_OF_KIND = {feature_type.kind: name for name, feature_type in reversed(TYPES.items())}
-_FILES = {
-    "phrase-table": "phrase-table{}.gz",
-    "reordering": "reordering-table.gz",
-    "lm": "lm{}.arpa",
-}
+from fastsmt.decoding._api import Engine, Feature, Reordering, SearchSettings
+from fastsmt.model._model import Model
 
 
 def export_moses(
@@ -38,16 +36,15 @@ def export_moses(
     if not isinstance(model, Decoder):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     check_flag("skip_unsupported", skip_unsupported)
-    folder, threads, features = folder_name(path), check_threads(threads), model._features
-    if any(isinstance(table, SuffixArrayTable) for table in phrase_tables_of(features)):
-        raise InputError(NO_LIST_OF_PAIRS)
-    features = tuple(feature for feature in features if KINDS[feature.kind].translates)
-    if foreign := [feature.name for feature in features if feature.kind not in _TYPE_OF_KIND]:
+    folder, threads = folder_name(path), check_threads(threads)
+    for table in model._engine.tables:
+        table._layout.as_tree()  # or it has no list of pairs to write
+    if foreign := _foreign_parts(model):
         problem = f"Moses cannot load {', '.join(foreign)}"
         if not skip_unsupported:
             raise InputError(f"{problem}: train with `--recipe moses`, or use --skip-unsupported")
         warnings.warn(f"{problem}: left out, so tune again", InputWarning, stacklevel=2)
-        features = tuple(feature for feature in features if feature.name not in foreign)
+    features = [feature for feature in model._features if feature.moses_type]
     check_writable(folder)
     with file_errors(folder):
         os.makedirs(folder, exist_ok=True)
@@ -55,41 +52,50 @@ def export_moses(
     paths = {name: os.path.join(folder, file) for name, file in files.items()}
     _write_tables(features, paths, threads)
     for feature in features:
-        if feature.kind == "lm":
-            feature.part.save(paths[feature.name], threads=threads)
+        if feature.name in paths:
+            feature.write_moses_file(paths[feature.name], threads)
     prefix = _path_prefix(folder)
-    text = _ini(features, model._search, {name: prefix + file for name, file in files.items()})
+    named = {name: prefix + file for name, file in files.items()}
     with open_output(os.path.join(folder, "moses.ini")) as ini:
-        ini.write(text.encode())
+        ini.write(_ini(features, model._engine, model._search, named).encode())
+
+
+def _foreign_parts(model: Decoder) -> list[str]:
+    names = [feature.name for feature in model._features if not feature.moses_type]
+    if isinstance(model, Model):
+        names += ["Fallback0"] * (model._parts.unknown_words is not None)
+        names += ["the corrections"] * bool(model.corrections)
+    return names
 
 
 def _write_tables(features: Sequence[Feature], paths: dict[str, str], threads: int) -> None:
     """Moses has one reordering table for all phrase tables. Of two entries it keeps the later."""
-    reordering = next((paths[each.name] for each in features if each.kind == "reordering"), None)
-    tables = [feature for feature in features if feature.kind == "phrase-table"]
+    reordering = next((paths[each.name] for each in features if isinstance(each, Reordering)), None)
+    tables = [(paths[each.name], table) for each in features for table in each.phrase_tables()]
     if len(tables) == 1 or reordering is None:
-        for table in tables:
-            table.part.write(paths[table.name], reordering, threads=threads)
+        for path, table in tables:
+            table.write(path, reordering, threads=threads)
         return
     with (
         tempfile.TemporaryDirectory(dir=os.path.dirname(reordering)) as work,
         temporary(work),
         open_output(reordering, compress=False) as joined,
     ):
-        for table in reversed(tables):
-            own = os.path.join(work, "reordering.gz") if table.part.reordering_type else None
-            table.part.write(paths[table.name], own, threads=threads)
+        for path, table in reversed(tables):
+            own = os.path.join(work, "reordering.gz") if table.reordering_type else None
+            table.write(path, own, threads=threads)
             if own:
                 with open(own, "rb") as part:
                     shutil.copyfileobj(part, joined)
 
 
 def _file_names(features: Sequence[Feature]) -> dict[str, str]:
-    return {
-        feature.name: pattern.format(number or "")
-        for kind, pattern in _FILES.items()
-        for number, feature in enumerate(each for each in features if each.kind == kind)
-    }
+    names, earlier = {}, Counter[str]()
+    for feature in features:
+        if pattern := feature.moses_file:
+            names[feature.name] = pattern.format(earlier[pattern] or "")
+            earlier[pattern] += 1
+    return names
 
 
 def _path_prefix(folder: str) -> str:
@@ -106,19 +112,20 @@ def _path_prefix(folder: str) -> str:
     return ""
 
 
-def _ini(features: Sequence[Feature], search: SearchSettings, paths: dict[str, str]) -> str:
-    table = phrase_tables_of(features)[0]
-    early = any(feature.options.get("early") for feature in features)
+def _ini(
+    features: Sequence[Feature], engine: Engine, search: SearchSettings, paths: dict[str, str]
+) -> str:
+    early = any(feature.options().get("early") for feature in features)
     sections: dict[str, Sequence[object]] = {
         "input-factors": [0],
-        "mapping": [f"{number} T {number}" for number in range(len(phrase_tables_of(features)))],
+        "mapping": [f"{number} T {number}" for number in range(len(engine.tables))],
         "distortion-limit": [search.distortion_limit],
         "max-phrase-length": [search.max_phrase_length],
         "stack": [search.beam],
         "beam-threshold": [math.exp(-search.threshold)] * (search.threshold != math.inf),
         "drop-unknown": [1] * search.drop_unknown,
         "early-distortion-cost": [1] * early,
-        "feature": [_feature_line(each, table, paths.get(each.name)) for each in features],
+        "feature": [_feature_line(each, engine, paths.get(each.name)) for each in features],
         "weight": [f"{each.name}= {' '.join(map(str, each.weights))}" for each in features],
     }
     return "\n".join(
@@ -128,14 +135,6 @@ def _ini(features: Sequence[Feature], search: SearchSettings, paths: dict[str, s
     )
 
 
-def _feature_line(feature: Feature, table: PhraseTable, path: str | None) -> str:
-    line = f"{_TYPE_OF_KIND[feature.kind]} name={feature.name}"
-    if feature.kind == "phrase-table":
-        line += f" table-limit={feature.options.get('limit', DEFAULT_TABLE_LIMIT)}"
-    elif feature.kind == "reordering":
-        line += f" type=wbe-{table.reordering_type}-allff"
-    elif feature.kind == "lm":
-        line += f" factor=0 order={feature.part.order}"
-    if feature.kind in ("phrase-table", "reordering"):
-        line += f" num-features={len(feature.weights)} input-factor=0 output-factor=0"
-    return line if path is None else f"{line} path={path}"
+def _feature_line(feature: Feature, engine: Engine, path: str | None) -> str:
+    words = [f"{feature.moses_type} name={feature.name}", *feature.moses_arguments(engine.summary)]
+    return " ".join(words if path is None else [*words, f"path={path}"])

@@ -1,11 +1,23 @@
 """From the [feature] and [weight] sections of moses.ini to features."""
 
 from collections import Counter
+from functools import partial
 from typing import Any, NamedTuple
 
 from _fastsmt.lm.table import NgramTable
 from _fastsmt.support.errors import InputError
-from fastsmt.decoding._features import DEFAULT_TABLE_LIMIT, KINDS, Feature, with_weights
+from fastsmt.decoding._api import (
+    DEFAULT_TABLE_LIMIT,
+    Distortion,
+    Feature,
+    Fluency,
+    PhrasePenalty,
+    Reordering,
+    TranslationModel,
+    UnknownWordPenalty,
+    WordPenalty,
+    check_weights,
+)
 from fastsmt.lm import LanguageModel
 from fastsmt.model._moses_ini import (
     NO_FACTORS,
@@ -19,13 +31,13 @@ from fastsmt.model._moses_ini import (
     words_of,
 )
 from fastsmt.phrases import PhraseTable
-from fastsmt.phrases._reordering import parse_reordering_type, stored_positions
+from fastsmt.phrases._api import parse_reordering_type, stored_positions
 
 
 class FeatureType(NamedTuple):
     """What the first word of a [feature] line stands for."""
 
-    kind: str  # a key of KINDS
+    feature: type[Feature]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     stateful: bool = False  # Moses prints these first
@@ -33,19 +45,18 @@ class FeatureType(NamedTuple):
 
 _FACTORS = ("input-factor", "output-factor")
 _LM_ARGUMENTS = ("factor", "order", "oov-feature")
-# Of each kind, the first is what an export writes.
 TYPES = {
     "PhraseDictionaryMemory": FeatureType(
-        "phrase-table", ("path", "num-features"), (*_FACTORS, "table-limit", "cache-size")
+        TranslationModel, ("path", "num-features"), (*_FACTORS, "table-limit", "cache-size")
     ),
-    "LexicalReordering": FeatureType("reordering", ("path", "type"), _FACTORS, stateful=True),
-    "Distortion": FeatureType("distortion", stateful=True),
-    "KENLM": FeatureType("lm", ("path",), (*_LM_ARGUMENTS, "lazyken", "load"), stateful=True),
-    "SRILM": FeatureType("lm", ("path",), _LM_ARGUMENTS, stateful=True),
-    "IRSTLM": FeatureType("lm", ("path",), _LM_ARGUMENTS, stateful=True),
-    "WordPenalty": FeatureType("word-count"),
-    "PhrasePenalty": FeatureType("phrase-count"),
-    "UnknownWordPenalty": FeatureType("unknown-words"),
+    "LexicalReordering": FeatureType(Reordering, ("path", "type"), _FACTORS, stateful=True),
+    "Distortion": FeatureType(Distortion, stateful=True),
+    "KENLM": FeatureType(Fluency, ("path",), (*_LM_ARGUMENTS, "lazyken", "load"), stateful=True),
+    "SRILM": FeatureType(Fluency, ("path",), _LM_ARGUMENTS, stateful=True),
+    "IRSTLM": FeatureType(Fluency, ("path",), _LM_ARGUMENTS, stateful=True),
+    "WordPenalty": FeatureType(WordPenalty),
+    "PhrasePenalty": FeatureType(PhrasePenalty),
+    "UnknownWordPenalty": FeatureType(UnknownWordPenalty),
 }
 _COMMON_ARGUMENTS = ("name", "num-features", "tuneable", "filterable", "verbosity")
 _BINARY_TABLE = f"it is a binary table, so use PhraseDictionaryMemory and {USE_TEXT_TABLE}"
@@ -74,47 +85,59 @@ class _Line(NamedTuple):
     arguments: dict[str, Entry]
 
     @property
-    def kind(self) -> str:
-        return TYPES[self.type_name].kind
+    def feature(self) -> type[Feature]:
+        return TYPES[self.type_name].feature
 
 
-def outline_features(sections: Sections, ini: str) -> list[Feature]:
-    """The features without their tables, in the order in which Moses prints them.
+class Outline(NamedTuple):
+    """A feature without its table or model."""
 
-    `ini` is the name for messages.
-    """
+    feature: type[Feature]
+    name: str
+    weights: tuple[float, ...]
+    options: dict[str, Any]
+
+
+def outline_features(sections: Sections, ini: str) -> list[Outline]:
+    """In the order in which Moses prints them. `ini` is the name for messages."""
     lines = _parse_lines(sections.get("feature", []))
-    if not (tables := [line for line in lines if line.kind == "phrase-table"]):
+    if not (tables := [line for line in lines if line.feature is TranslationModel]):
         raise InputError(f"{ini} names no phrase table: add a PhraseDictionaryMemory to [feature]")
     _check_mapping(sections.get("mapping", []), tables)
     weights = _overwritten(read_weights(sections.get("weight", [])), sections)
     for name in sorted(weights.keys() - {line.name for line in lines}):
         known = ", ".join(line.name for line in lines)
         raise weights[name][0].error(f"{name} is not a feature: the features are {known}")
-    return [_without_part(line, weights.get(line.name), sections) for line in lines]
+    return [
+        Outline(
+            line.feature,
+            line.name,
+            _weights(line, weights.get(line.name)),
+            _options(line, sections),
+        )
+        for line in lines
+    ]
 
 
 def read_features(
     sections: Sections, ini: str, encoding: str | None, threads: int | None
-) -> list[Feature]:
+) -> tuple[Feature, ...]:
     """The same features, with their tables and language models."""
     # All that is quick to check is checked before the large files are read.
-    features = outline_features(sections, ini)
+    outlines = outline_features(sections, ini)
     lines = _parse_lines(sections["feature"])
-    by_kind = {line.kind: line for line in lines}
+    reordering = next((line for line in lines if line.feature is Reordering), None)
     paths = {line.name: line.arguments["path"].path() for line in lines if "path" in line.arguments}
-    parts: dict[str, Any] = {}
-    for line in lines:
-        if line.kind == "phrase-table":
-            parts[line.name] = _read_table(
-                line, by_kind.get("reordering"), paths, encoding, threads
-            )
-        elif line.kind == "lm":
-            parts[line.name] = _read_language_model(line, paths[line.name], encoding, threads)
-    return [
-        Feature(each.name, each.kind, each.weights, parts.get(each.name), each.options)
-        for each in features
-    ]
+
+    def read_part(line: _Line, part_type: type) -> object:
+        if part_type is PhraseTable:
+            return _read_table(line, reordering, paths, encoding, threads)
+        return _read_language_model(line, paths[line.name], encoding, threads)
+
+    return tuple(
+        feature.restore(name, weights, options, partial(read_part, line))
+        for line, (feature, name, weights, options) in zip(lines, outlines, strict=True)
+    )
 
 
 def _check_mapping(steps: list[Entry], tables: list[_Line]) -> None:
@@ -151,9 +174,7 @@ def _parse_lines(entries: list[Entry]) -> list[_Line]:
         name = arguments["name"].text if "name" in arguments else f"{type_name}{unnamed[type_name]}"
         unnamed[type_name] += "name" not in arguments
         line = _Line(entry, type_name, name, arguments)
-        if line.kind not in ("lm", "phrase-table") and any(
-            other.kind == line.kind for other in lines
-        ):
+        if not line.feature.repeatable and any(other.feature is line.feature for other in lines):
             raise entry.refusal(f"a second {type_name}", "keep one")
         if any(other.name == name for other in lines):
             raise entry.error(f"two features are named {name}")
@@ -186,35 +207,36 @@ def _check_argument(type_name: str, key: str, value: Entry) -> None:
     if (
         key not in (*_COMMON_ARGUMENTS, *feature_type.required, *feature_type.optional)
         or (key == "oov-feature" and value.boolean())
-        or (key == "tuneable" and value.boolean() != KINDS[feature_type.kind].tuned)
+        or (key == "tuneable" and value.boolean() != feature_type.feature.tuned)
     ):
         raise value.refusal(what)
 
 
-def _without_part(line: _Line, weights: list[Entry] | None, sections: Sections) -> Feature:
-    options: dict[str, Any] = {}
-    if line.kind == "phrase-table":
+def _options(line: _Line, sections: Sections) -> dict[str, Any]:
+    if line.feature is TranslationModel:
         limit = line.arguments.get("table-limit", line.entry.with_text(str(DEFAULT_TABLE_LIMIT)))
-        options["limit"] = limit.integer_within("table-limit", 0)
-    if line.kind == "distortion" and is_on(sections, "early-distortion-cost"):
-        options["early"] = True
-    feature = Feature(line.name, line.kind, (1.0,) * _size(line), None, options)
+        return {"limit": limit.integer_within("table-limit", 0)}
+    return {"early": is_on(sections, "early-distortion-cost")} if line.feature is Distortion else {}
+
+
+def _weights(line: _Line, weights: list[Entry] | None) -> tuple[float, ...]:
+    size = _size(line)
     if weights is None:
-        if KINDS[line.kind].tuned:
+        if line.feature.tuned:
             line.entry.warn(f"{line.name} has no weights, so it gets 1, as in Moses")
-        return feature
-    if len(weights) != len(feature.weights):
-        raise weights[0].error(f"{line.name} takes {_size(line)} weights, not {len(weights)}")
+        return (1.0,) * size
+    if len(weights) != size:
+        raise weights[0].error(f"{line.name} takes {size} weights, not {len(weights)}")
     values = [weight.number() for weight in weights]
     with weights[0].blamed():
-        return with_weights([feature], {line.name: values})[0]
+        return check_weights(line.name, values)
 
 
 def _size(line: _Line) -> int:
     """The number of scores that a feature has."""
-    if line.kind == "phrase-table":
+    if line.feature is TranslationModel:
         return line.arguments["num-features"].integer_within("num-features", 1, 1000)
-    if line.kind == "reordering":
+    if line.feature is Reordering:
         with line.entry.blamed():
             return len(stored_positions(parse_reordering_type(line.arguments["type"].text).name))
     return 1

@@ -1,16 +1,15 @@
 """From a phrase-based Moses system to a model."""
 
-from fastsmt._support.checks import PathLike, check_path, check_threads
-from fastsmt.decoding._features import Feature
-from fastsmt.model._folder import Contents
+from fastsmt._support._api import PathLike, check_path, check_threads
 from fastsmt.model._model import Model
-from fastsmt.model._moses_features import outline_features, read_features
+from fastsmt.model._moses_features import Outline, outline_features, read_features
 from fastsmt.model._moses_ini import Sections, read_sections
 from fastsmt.model._moses_old_form import to_new_form
 from fastsmt.model._moses_search import read_search
 from fastsmt.model._moses_sections import OF_MOSES_SEARCH, OF_ONE_RUN, check_scope
+from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._reader import source_name
+from fastsmt.text._api import source_name
 
 
 def import_moses(
@@ -35,11 +34,11 @@ def model_of(sections: Sections, ini: str, encoding: str | None, threads: int) -
     check_scope(sections)
     search = read_search(sections)
     features = read_features(to_new_form(sections), ini, encoding, threads)
-    notes = {"origin": "imported from Moses"}
-    return Model(Contents(features, search, Tokenizer("none"), Tokenizer("none"), notes))
+    plain, notes = Tokenizer("none"), {"origin": "imported from Moses"}
+    return Model(Parts(source=plain, target=plain, features=features, search=search, notes=notes))
 
 
-def outline_of(sections: Sections, ini: str) -> list[Feature]:
+def outline_of(sections: Sections, ini: str) -> list[Outline]:
     """That model's features and weights, without reading any table."""
     check_scope(sections)
     return outline_features(to_new_form(sections), ini)

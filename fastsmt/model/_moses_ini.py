@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from _fastsmt.support.errors import InputError, InputWarning, MissingFileError
-from fastsmt._support.checks import PathLike, check_integer
-from fastsmt.text._reader import source_name, stream_lines
-from fastsmt.text._tokens import split_tokens
+from fastsmt._support._api import PathLike, check_integer
+from fastsmt.text._api import source_name, split_tokens, stream_lines
 
 _BOOLEANS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False

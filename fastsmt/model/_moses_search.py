@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from fastsmt.decoding._settings import WIDEST_JUMP, SearchSettings
+from fastsmt.decoding._api import WIDEST_JUMP, SearchSettings
 from fastsmt.model._moses_ini import Entry, Sections, value_of
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+from fastsmt.phrases._api import MAX_PHRASE_LENGTH
 
 _STACK, _POP_LIMIT = "stack", "cube-pruning-pop-limit"
 _MOSES_WIDTHS = {_STACK: 200, _POP_LIMIT: 1000}

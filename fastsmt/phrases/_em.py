@@ -7,8 +7,8 @@ from _fastsmt.phrases.linked_corpus import LinkedCorpus
 from _fastsmt.phrases.segmenting import Candidates, Lattices
 from _fastsmt.support.threads import map_in_order, run_chunks
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.progress import progress
-from fastsmt.phrases._table import PhraseTable
+from fastsmt._support._api import progress
+from fastsmt.phrases._layouts import Tree
 
 DEFAULT_ESTIMATOR = "relative-frequency"
 LEAVES_ONE_OUT = {"em": True, "em-plain": False}
@@ -23,7 +23,7 @@ _PAIRS_A_CHUNK = 1 << 18
 
 
 def estimate_by_em(
-    table: PhraseTable,
+    tree: Tree,
     source: Corpus,
     target: Corpus,
     links: Links,
@@ -40,7 +40,7 @@ def estimate_by_em(
     """
     likelihoods = []
     with progress("estimating phrases", iterations + 1, "passes") as advance:
-        candidates = Candidates(table._table, len(table))
+        candidates = Candidates(tree.table, tree.pair_count)
         run_chunks(candidates.add_words, len(source.vocabulary), _WORDS_A_CHUNK, threads=1)
         corpus = LinkedCorpus(source, target, links)
         run_chunks(corpus.add_links, len(source), _SENTENCES_A_CHUNK, threads=1)
@@ -58,6 +58,6 @@ def estimate_by_em(
                 candidates.add_expected(chunk)
             advance(1)
     add_floor = functools.partial(candidates.add_extracted, FLOOR)
-    run_chunks(add_floor, len(table), _PAIRS_A_CHUNK, threads=1)
-    run_chunks(candidates.write_scores, len(table), _PAIRS_A_CHUNK, threads)
+    run_chunks(add_floor, tree.pair_count, _PAIRS_A_CHUNK, threads=1)
+    run_chunks(candidates.write_scores, tree.pair_count, _PAIRS_A_CHUNK, threads)
     return likelihoods

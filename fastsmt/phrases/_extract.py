@@ -17,12 +17,18 @@ from _fastsmt.phrases.target_totals import TargetTotals
 from _fastsmt.support.threads import map_chunks, map_in_order, run_chunks
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support.checks import check_choice, check_integer, check_number, check_threads
-from fastsmt._support.progress import progress
-from fastsmt._support.sharding import map_shards
-from fastsmt._support.spilling import GrowingArray, release_all
+from fastsmt._support._api import (
+    GrowingArray,
+    check_choice,
+    check_integer,
+    check_number,
+    check_threads,
+    map_shards,
+    progress,
+    release_all,
+)
+from fastsmt.phrases._layouts import MAX_PHRASE_LENGTH, Tree
 from fastsmt.phrases._shards import Shard, shard_by_prefix, shard_by_word
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH, PhraseTable
 
 DEFAULT_SIGMA = 0.5
 
@@ -56,7 +62,7 @@ def extract_table(
     reordering_smoothing: str = "constant",
     sigma: float = DEFAULT_SIGMA,
     threads: int | None = None,
-) -> PhraseTable:
+) -> Tree:
     """Count and score every phrase pair that is consistent with the links."""
     max_length = check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
     smoothing = SMOOTHINGS[check_choice("reordering_smoothing", reordering_smoothing, SMOOTHINGS)]
@@ -170,7 +176,7 @@ class _GrowingTable:
         self._max_source_length = max(self._max_source_length, block.max_source_length)
         return nodes
 
-    def freeze(self, occurrences: int) -> PhraseTable:
+    def freeze(self, occurrences: int) -> Tree:
         table = FrozenTable(
             *self._vocabularies,
             self._cells.finish(),
@@ -179,4 +185,4 @@ class _GrowingTable:
             self._tree.score_count,
             self._max_source_length,
         )
-        return PhraseTable(table, self._pair_count, "msd-bidirectional-fe", occurrences)
+        return Tree(table, self._pair_count, "msd-bidirectional-fe", occurrences)

@@ -7,11 +7,10 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.phrases.suffix_array import SampledTable, pack_links
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.array_file import Stored
+from fastsmt._store._api import Stored
 from fastsmt.phrases._extract import DEFAULT_SIGMA, SMOOTHINGS, count_orientations, index_corpus
+from fastsmt.phrases._layouts import KIND, SuffixArray
 from fastsmt.phrases._refining import COUNTED, good_turing_shifts
-from fastsmt.phrases._suffix_array import SuffixArrayTable
-from fastsmt.phrases._table import KIND
 
 SAMPLE_SIZE = 300  # beyond which Lopez (2008) found no gain
 
@@ -30,7 +29,7 @@ def index_table(
     good_turing: bool = False,
     sample_size: int = SAMPLE_SIZE,
     threads: int = 1,
-) -> SuffixArrayTable:
+) -> SuffixArray:
     """A `sample_size` of 0 reads every occurrence."""
     corpus, *indexes = index_corpus(source, target, links, max_phrase_length, threads)
     orientations = count_orientations(corpus, len(source), max_phrase_length, tight, threads)
@@ -47,7 +46,7 @@ def index_table(
         arrays["shifts"] = good_turing_shifts(pairs)
     sampling = {"max_length": max_phrase_length, "tight": bool(tight), "sample_size": sample_size}
     counts = {"pairs": int(pairs.sum()), "occurrences": int(orientations[:3].sum())}
-    return SuffixArrayTable(Stored(KIND, {**counts, "sampling": sampling}, arrays))
+    return SuffixArray(Stored(KIND, {**counts, "sampling": sampling}, arrays))
 
 
 def _survey(table: SampledTable, ranks: int, threads: int) -> NDArray[np.float64]:

@@ -14,11 +14,10 @@ from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import is_array_file
-from fastsmt._support.progress import progress
+from fastsmt._store._api import is_array_file
+from fastsmt._support._api import progress
 from fastsmt.phrases._reordering import ReorderingType, reordering_columns, stored_positions
-from fastsmt.text._lines import numbered
-from fastsmt.text._reader import TextSource, source_name, stream_lines
+from fastsmt.text._api import TextSource, numbered, source_name, stream_lines
 
 _PAIRS_A_CHUNK = 50_000
 

@@ -8,9 +8,7 @@ from collections.abc import Sequence
 from _fastsmt.phrases.moses_writing import SourceBatch, TableFormatter
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.threads import map_in_order
-from fastsmt._support.checks import PathLike
-from fastsmt._support.files import file_errors, open_output
-from fastsmt._support.progress import progress
+from fastsmt._support._api import PathLike, file_errors, open_output, progress
 from fastsmt.phrases._reordering import parse_reordering_type, stored_positions
 
 _PAIRS_A_CHUNK = 16_384

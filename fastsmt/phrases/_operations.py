@@ -5,7 +5,7 @@ from _fastsmt.phrases.operation_corpus import OperationWriter
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._estimate import train_further_model
+from fastsmt.lm._api import estimate_further_ngrams
 
 ORDER = 5
 _PAIRS_A_CHUNK = 8192
@@ -21,4 +21,6 @@ def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
 def train_operation_model(
     source: Corpus, target: Corpus, links: Links, threads: int
 ) -> LanguageModel:
-    return train_further_model(operations_of(source, target, links), ORDER, threads)
+    return LanguageModel(
+        estimate_further_ngrams(operations_of(source, target, links), ORDER, threads)
+    )

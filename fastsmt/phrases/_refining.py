@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.phrases import refining
 from _fastsmt.phrases.table import FrozenTable
-from fastsmt.phrases._table import PhraseTable
+from fastsmt.phrases._layouts import Tree
 from fastsmt.phrases._walking import run_by_first_words
 
 PRUNINGS = ("none", "significance")
@@ -20,16 +20,16 @@ _EPSILON = 0.01
 
 
 def count_pairs(
-    table: PhraseTable, threads: int, shifts: NDArray[np.float32] | None = None
+    tree: Tree, threads: int, shifts: NDArray[np.float32] | None = None
 ) -> NDArray[np.float64]:
     """The number of pairs with each small count. `shifts` also change their probabilities."""
-    count = partial(refining.count_pairs, table._table, size=COUNTED, shifts=shifts)
-    return sum(run_by_first_words(count, table._table, threads), np.zeros(COUNTED))
+    count = partial(refining.count_pairs, tree.table, size=COUNTED, shifts=shifts)
+    return sum(run_by_first_words(count, tree.table, threads), np.zeros(COUNTED))
 
 
-def smooth_by_good_turing(table: PhraseTable, threads: int) -> None:
+def smooth_by_good_turing(tree: Tree, threads: int) -> None:
     """Discount the small counts in the relative frequencies."""
-    count_pairs(table, threads, good_turing_shifts(count_pairs(table, threads)))
+    count_pairs(tree, threads, good_turing_shifts(count_pairs(tree, threads)))
 
 
 def good_turing_shifts(pairs: NDArray[np.float64]) -> NDArray[np.float32]:
@@ -44,9 +44,9 @@ def good_turing_shifts(pairs: NDArray[np.float64]) -> NDArray[np.float32]:
     return np.log(kept).astype(np.float32)
 
 
-def prune_by_significance(table: PhraseTable, threads: int) -> PhraseTable:
+def prune_by_significance(tree: Tree, threads: int) -> Tree:
     """Keep the pairs that are more significant than two phrases seen once, and together."""
-    old, total = table._table, table._occurrences
+    old, total = tree.table, tree.occurrences
     prune = partial(refining.prune, old, total=total, threshold=math.log(max(total, 1)) + _EPSILON)
     chunks = run_by_first_words(prune, old, threads)
     cells, roots, counts = zip(*chunks, strict=True)
@@ -54,4 +54,4 @@ def prune_by_significance(table: PhraseTable, threads: int) -> PhraseTable:
     placed = [np.where(each < 0, -1, each + at) for each, at in zip(roots, starts, strict=False)]
     arrays = old.to_arrays() | {"cells": np.concatenate(cells), "roots": np.concatenate(placed)}
     pruned = FrozenTable.from_arrays(arrays, old.score_count, old.max_source_length)
-    return PhraseTable(pruned, sum(counts), table.reordering_type, total)
+    return Tree(pruned, sum(counts), tree.reordering_type, total)

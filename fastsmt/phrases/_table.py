@@ -3,32 +3,23 @@
 import math
 import os
 import sys
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from _fastsmt.phrases.table import LONGEST_PHRASE, FrozenTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.array_file import Stored, open_array_file, write_array_file
-from fastsmt._support.checks import PathLike, check_flag, check_integer, check_path, check_threads
-from fastsmt._support.pickling import reduce_stored
+from fastsmt._store._api import Storable, Stored, open_array_file, write_array_file
+from fastsmt._support._api import PathLike, check_flag, check_integer, check_path, check_threads
+from fastsmt.phrases._layouts import KIND, MAX_PHRASE_LENGTH, Layout, Tree, open_layout
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
     parse_reordering_type,
     stored_positions,
 )
-from fastsmt.phrases._walking import run_by_first_words
-from fastsmt.text._reader import PairSource, TextSource, read_parallel
-from fastsmt.text._tokens import split_tokens
+from fastsmt.text._api import PairSource, TextSource, read_parallel, split_tokens
 
 # Making and writing tables is imported on use, since translating starts faster without it.
 if TYPE_CHECKING:
-    from fastsmt.alignment._links import LinksSource
-
-MAX_PHRASE_LENGTH = LONGEST_PHRASE
-KIND = "phrase table"
+    from fastsmt.alignment._api import LinksSource
 
 _HIGHEST_SCORE = math.log(sys.float_info.max)
 
@@ -52,24 +43,17 @@ class PhrasePair(NamedTuple):
     counts: tuple[float, float, float]
 
 
-class PhraseTable:
+class PhraseTable(Storable):
     """Phrase pairs with their translation and reordering scores.
 
     Make one with `extract`, `read` or `load`; the constructor is not public. Its length is its
     number of pairs.
     """
 
-    def __init__(
-        self, table: FrozenTable, pair_count: int, reordering_type: str | None, occurrences: int = 0
-    ) -> None:
-        if not hasattr(table, "find_pairs"):
+    def __init__(self, layout: Layout) -> None:
+        if not isinstance(layout, Layout):
             raise ArgumentTypeError("get a PhraseTable from its extract, read or load")
-        self._table = table
-        self._pair_count = pair_count
-        self._occurrences = occurrences  # of pairs in the corpus, pruned or not; 0 if not known
-        self._reordering_type = (
-            None if reordering_type is None else parse_reordering_type(reordering_type).name
-        )
+        self._layout, self._table = layout, layout.table
 
     @classmethod
     def extract(
@@ -96,13 +80,13 @@ class PhraseTable:
         - `reordering_smoothing`: "constant" adds `sigma` to each orientation's count, as Moses
           does. "overall" shares `sigma` out as orientations are shared in the corpus.
         """
-        from fastsmt.alignment._links import read_links
-        from fastsmt.phrases._extract import extract_table  # which imports this module
+        from fastsmt.alignment._api import read_links
+        from fastsmt.phrases._extract import extract_table
 
         check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
         sides = read_parallel(source, target, encoding=encoding, languages=languages)
         sources, targets = map(Corpus.encode, sides)
-        return extract_table(
+        tree = extract_table(
             sources,
             targets,
             read_links(links, sources, targets, encoding=encoding),
@@ -112,6 +96,7 @@ class PhraseTable:
             sigma=sigma,
             threads=threads,
         )
+        return cls(tree)
 
     @classmethod
     def read(
@@ -134,7 +119,7 @@ class PhraseTable:
         table, pair_count = read_tables(
             phrase_table, reordering_table, kind, encoding, check_threads(threads)
         )
-        return cls(table, pair_count, None if reordering_table is None else kind.name)
+        return cls(Tree(table, pair_count, None if reordering_table is None else kind.name))
 
     @classmethod
     def load(cls, path: PathLike) -> "PhraseTable":
@@ -159,7 +144,7 @@ class PhraseTable:
         """
         from fastsmt.phrases._moses_writing import write_tables
 
-        phrase_table = check_path(phrase_table)
+        tree, phrase_table = self._layout.as_tree(), check_path(phrase_table)
         paths: list[PathLike] = [phrase_table]
         reordering_type = None
         if reordering_table is not None:
@@ -168,16 +153,13 @@ class PhraseTable:
             if os.path.realpath(phrase_table) == os.path.realpath(check_path(reordering_table)):
                 raise InputError(f"{phrase_table} cannot hold both tables: name two files")
             paths, reordering_type = [phrase_table, reordering_table], self.reordering_type
-        write_tables(self._table, len(self), paths, reordering_type, check_threads(threads))
+        write_tables(tree, len(self), paths, reordering_type, check_threads(threads))
 
     def __len__(self) -> int:
-        return self._pair_count
+        return self._layout.pair_count
 
     def __repr__(self) -> str:
-        return (
-            f"<PhraseTable: {len(self):,} pairs, {self.score_count} scores, "
-            f"{self.reordering_type or 'no'} reordering>"
-        )
+        return f"<PhraseTable: {self._layout.describe()}>"
 
     @property
     def score_count(self) -> int:
@@ -187,7 +169,7 @@ class PhraseTable:
     @property
     def reordering_type(self) -> str | None:
         """Moses's name for the reordering model, such as `msd-bidirectional-fe`, or None."""
-        return self._reordering_type
+        return self._layout.reordering_type
 
     def lookup(self, phrase: str) -> list[PhrasePair]:
         """The pairs whose source is exactly the tokens of `phrase`, in the table's order."""
@@ -207,33 +189,12 @@ class PhraseTable:
             for target, scores, reordering, links, counts in self._table.find_pairs(words)
         ]
 
-    def _word_counts(self) -> NDArray[np.float32]:
-        """For each source word, its count as a phrase of its own: at least 1, or 0 if none."""
-        return np.concatenate(run_by_first_words(self._table.word_counts, self._table, 1))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_stored(self)
-
     def _to_stored(self) -> Stored:
-        settings = {
-            "pairs": len(self),
-            "occurrences": self._occurrences,
-            "scores": self.score_count,
-            "max_source_length": self._table.max_source_length,
-            "reordering_type": self.reordering_type,
-        }
-        return Stored(KIND, settings, self._table.to_arrays())
+        return self._layout.to_stored()
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "PhraseTable":
-        settings, arrays = stored.settings, stored.arrays
-        if "sampling" in settings:
-            from fastsmt.phrases._suffix_array import SuffixArrayTable  # which imports this module
-
-            return SuffixArrayTable(stored)
-        table = FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"])
-        pair_count = check_integer("pairs", settings["pairs"], 0, arrays["cells"].size)
-        return cls(table, pair_count, settings["reordering_type"], settings.get("occurrences", 0))
+        return cls(open_layout(stored))
 
 
 def _probability(score: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.threads import map_in_order
-from fastsmt._support.spilling import release
+from fastsmt._support._api import release
 
 Result = TypeVar("Result")
 

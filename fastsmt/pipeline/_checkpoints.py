@@ -1,12 +1,11 @@
 """The work folder of a training run, from which an interrupted run is picked up.
 
-Each finished stage is a model's data file, listed in stages.json beside a fingerprint of the
-input and settings. Saving the model then only gives those files a second name.
+It is a store whose manifest lists the finished stages, beside a fingerprint of the input and the
+recipe. Saving the model then only gives their data files a second name.
 """
 
 import contextlib
 import hashlib
-import json
 import os
 import shutil
 import tempfile
@@ -14,80 +13,72 @@ import threading
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from _fastsmt.support.errors import Error, FileError, InputWarning
-from fastsmt._support.checks import PathLike
-from fastsmt._support.files import (
+from fastsmt._store._api import DataFile, Part, Storable, Store, files_of, load_part, save_part
+from fastsmt._support._api import (
+    SCRATCH_PREFIX,
+    PathLike,
     check_writable,
     file_errors,
     folder_name,
-    locked,
-    replacing,
+    tell,
 )
-from fastsmt._support.progress import tell
-from fastsmt._support.workspace import SCRATCH_PREFIX
-from fastsmt.model._data_files import DataFile, is_data_file_name, load_part, save_part
-from fastsmt.model._folder import UNFINISHED, check_destination
+from fastsmt.model._api import UNFINISHED, ModelFolder
 
-Part = TypeVar("Part")
-
-_MARKER = "stages.json"
+_MANIFEST = "stages.json"
+_PASSING = SCRATCH_PREFIX, ".nfs"  # a file that is deleted while open keeps such a name on NFS
 
 
 class Checkpoints:
-    """The stages of one run. Without an `output`, they go to the disk only to save memory."""
+    """The stages of one run. Without an `output`, they go to the disk only to be mapped from it."""
 
     def __init__(self, output: PathLike | None, temp_dir: PathLike | None) -> None:
         self._output = None if output is None else os.path.abspath(folder_name(output))
         self._temp_dir = None if temp_dir is None else os.path.abspath(folder_name(temp_dir))
         if output is not None:
-            check_destination(output)
+            ModelFolder(output).check()
         if self._temp_dir is not None:
             check_writable(self._temp_dir)
         self.can_resume = output is not None
         self._changing = threading.RLock()  # stages finish on several threads
-        self._path: str | None = None
+        self._store: Store | None = None
         self._made: list[str] = []  # folders, from the innermost
         self._lock = contextlib.ExitStack()
         self._fingerprint = ""
-        self._stages: dict[str, Any] = {}
+        self._stages: dict[str, Any] = {}  # each one's data file, by name, or its JSON values
+        self._files: dict[str, DataFile] = {}
 
     def __enter__(self) -> "Checkpoints":
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
         """Leave nothing behind, but for the finished stages of a run that can be picked up."""
+        keeps = failure and self.can_resume and self._stages
         with self._lock:
-            if self._path is None:
-                return
-            if failure and self.can_resume and self._stages:
-                self._remove_leftovers(self._path)
-            else:
-                _remove(self._path, self._made)
+            if self._store is not None:
+                _tidy(self._store, everything=not keeps)
+        if self._store is not None and not keeps:
+            _remove(os.getpid(), self._store.folder, self._made)
 
     def folder(self) -> str:
         """The work folder, which is made and locked on first use."""
-        with self._changing:
-            if self._path is None:
-                self._path = self._open_folder()
-            return self._path
+        return self._open().folder
 
     def resume(self, fingerprint: Callable[[], str]) -> None:
-        """Take up the stages of an earlier run, if it had this input and these settings."""
+        """Take up the stages of an earlier run, if it had this input and this recipe."""
         if not self.can_resume:
             return
-        self._fingerprint = fingerprint()
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):  # none, or damaged
-            with open(os.path.join(self.folder(), _MARKER), "rb") as file:
-                marker = json.load(file)
-            if marker["fingerprint"] == self._fingerprint:
-                self._stages = dict(marker["stages"])
+        self._fingerprint, store = fingerprint(), self._open()
+        with contextlib.suppress(Error), store.reading() as manifest:  # none, or a damaged one
+            if manifest["fingerprint"] == self._fingerprint:
+                self._stages, self._files = dict(manifest["stages"]), files_of(manifest)
                 tell(f"Picking up an interrupted run, which finished: {', '.join(self._stages)}")
             else:
                 message = "the input or settings have changed since a run was interrupted"
                 warnings.warn(f"{message}: starting again", InputWarning, stacklevel=2)
-        self._remove_leftovers(self.folder())
+        _tidy(store, everything=not self._stages)
 
     def find_part(self, name: str, part_type: type[Part]) -> Part | None:
         """What a stage learned, unless it is not finished, or has been damaged since."""
@@ -96,36 +87,42 @@ class Checkpoints:
         return None
 
     def load_part(self, name: str, part_type: type[Part]) -> Part:
-        file = DataFile(**self._stages[name]["file"])
-        part: Part = load_part(self.folder(), file, part_type)
-        return part
+        file = self._files[self._stages[name]]
+        return load_part(self.folder(), file, part_type)
 
-    def keep_part(self, name: str, part: object) -> None:
-        self._note(name, {"file": save_part(self.folder(), part)._asdict()})
+    def keep_part(self, name: str, part: Storable) -> None:
+        file = save_part(self.folder(), part)
+        self._commit(name, file.name, {file.name: file})
 
     def find_facts(self, name: str) -> Any:
         """The JSON values that a stage learned, or None."""
-        return self._stages.get(name, {}).get("facts")
+        return self._stages.get(name)
 
     def keep_facts(self, name: str, facts: Any) -> None:
         if self.can_resume:
-            self._note(name, {"facts": facts})
+            self._commit(name, facts, {})
 
     def leave_to(self, owner: object) -> None:
         """Keep the files for as long as the unsaved model that is mapped from them."""
-        if self._path is not None and self._stages:
-            weakref.finalize(owner, _remove_if_ours, os.getpid(), self._path, self._made)
-            self._remove_leftovers(self._path)
-            self._path = None
+        if self._store is not None and self._stages:
+            weakref.finalize(owner, _remove, os.getpid(), self._store.folder, self._made)
+            _tidy(self._store, everything=False)
+            self._store = None
 
-    def _note(self, name: str, entry: dict[str, Any]) -> None:
+    def _commit(self, name: str, entry: Any, files: dict[str, DataFile]) -> None:
         with self._changing:
-            marker = {"fingerprint": self._fingerprint, "stages": self._stages | {name: entry}}
-            with replacing(os.path.join(self.folder(), _MARKER)) as file:
-                file.write(json.dumps(marker).encode())
-            self._stages[name] = entry
+            stages, files = self._stages | {name: entry}, self._files | files
+            self._open().commit(
+                {"fingerprint": self._fingerprint, "stages": stages}, files.values()
+            )
+            self._stages, self._files = stages, files
 
-    def _open_folder(self) -> str:
+    def _open(self) -> Store:
+        with self._changing:
+            self._store = self._store or self._claim(Store(self._make_folder(), _MANIFEST))
+            return self._store
+
+    def _make_folder(self) -> str:
         parent = self._temp_dir or self._output or tempfile.gettempdir()
         self._made = list(_missing_folders(parent))
         with file_errors(parent):
@@ -135,25 +132,15 @@ class Checkpoints:
             digits = hashlib.sha256(os.fsencode(os.path.realpath(self._output))).hexdigest()[:16]
             path = os.path.join(parent, f"fastsmt-{digits}" if self._temp_dir else UNFINISHED)
             os.makedirs(path, exist_ok=True)
-            if others := [name for name in sorted(os.listdir(path)) if not _is_ours(name)]:
-                raise FileError(f"{path} holds {others[0]}, which training did not put there")
-        if self._lock.enter_context(locked(path, wait=False)) is False:
+            return path
+
+    def _claim(self, store: Store) -> Store:
+        for name in sorted(os.listdir(store.folder)):
+            if not (store.is_ours(name) or name.startswith((_MANIFEST, *_PASSING))):
+                raise FileError(f"{store.folder} holds {name}, which training did not put there")
+        if not self._lock.enter_context(store.locked(wait=False)):
             raise FileError(f"another run is training {self._output}: wait for it to end")
-        return path
-
-    def _remove_leftovers(self, folder: str) -> None:
-        wanted = {_MARKER} if self._stages else set()
-        for entry in self._stages.values():
-            with contextlib.suppress(LookupError, TypeError):
-                wanted.add(entry["file"]["name"])
-        with contextlib.suppress(OSError):
-            for path in (os.path.join(folder, name) for name in set(os.listdir(folder)) - wanted):
-                shutil.rmtree(path) if os.path.isdir(path) else os.unlink(path)
-
-
-def _is_ours(name: str) -> bool:
-    # A file that is deleted while open keeps a name on NFS.
-    return name.startswith((_MARKER, SCRATCH_PREFIX, ".nfs")) or is_data_file_name(name)
+        return store
 
 
 def _missing_folders(path: str) -> Iterator[str]:
@@ -162,15 +149,19 @@ def _missing_folders(path: str) -> Iterator[str]:
         path = os.path.dirname(path)
 
 
-def _remove(folder: str, parents: list[str]) -> None:
+def _tidy(store: Store, *, everything: bool) -> None:
+    """Delete all but the finished stages, or those too."""
     with contextlib.suppress(OSError):
-        os.unlink(os.path.join(folder, _MARKER))  # first, so that it never lists what has gone
-    shutil.rmtree(folder, ignore_errors=True)
-    with contextlib.suppress(OSError):  # a model is in it
-        for parent in parents:
-            os.rmdir(parent)
+        for name in os.listdir(store.folder):
+            if name.startswith(_PASSING) or (everything and name == _MANIFEST):
+                with contextlib.suppress(OSError):
+                    os.unlink(os.path.join(store.folder, name))
+    store.remove_unlisted()
 
 
-def _remove_if_ours(process: int, folder: str, parents: list[str]) -> None:
+def _remove(process: int, folder: str, parents: list[str]) -> None:
     if os.getpid() == process:  # and not a fork of it
-        _remove(folder, parents)
+        shutil.rmtree(folder, ignore_errors=True)
+        with contextlib.suppress(OSError):  # a model is in it
+            for parent in parents:
+                os.rmdir(parent)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
 
@@ -17,6 +18,20 @@ MAX_RATIO = 9
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
 _FEWEST_HELD_OUT = 20  # fewer would fit the weights to noise
+
+
+class Bitext(NamedTuple):
+    """Tokenised pairs, and their links if the user gave any."""
+
+    source: Lines
+    target: Lines
+    links: Links | None
+
+    def take(self, pairs: NDArray[np.intp]) -> "Bitext":
+        if len(pairs) == len(self.source):
+            return self
+        links = self.links.take(pairs) if self.links is not None else None
+        return Bitext(self.source.take(pairs), self.target.take(pairs), links)
 
 
 class Selection(NamedTuple):

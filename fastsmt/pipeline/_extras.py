@@ -8,13 +8,21 @@ import numpy as np
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import is_array_file
+from fastsmt._store._api import is_array_file
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
-from fastsmt.pipeline._corpus import select_pairs
-from fastsmt.pipeline._stages import Bitext, Extras
+from fastsmt.pipeline._corpus import Bitext, select_pairs
 from fastsmt.text import Tokenizer
-from fastsmt.text._reader import read_parallel, read_target_text, source_name
+from fastsmt.text._api import read_parallel, read_target_text, source_name
+
+
+class Extras(NamedTuple):
+    """What a user brings besides the corpus. Each becomes a feature with weights of its own."""
+
+    corpora: list[Bitext]
+    monolingual: list[Lines]
+    language_models: list[LanguageModel]
+    tables: list[PhraseTable]
 
 
 class ExtraSources(NamedTuple):

@@ -7,16 +7,16 @@ from typing import Any
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import serialize
+from fastsmt._store._api import Storable, serialize
 from fastsmt._version import __version__
-from fastsmt.pipeline._recipes import Settings
+from fastsmt.model._api import Recipe
 from fastsmt.pipeline._text import Text
 
 
-def fingerprint(text: Text, settings: Settings) -> str:
+def fingerprint(text: Text, recipe: Recipe) -> str:
     """Contents count, and not names or dates; nor do threads, memory or the cluster."""
     digest = hashlib.sha256()
-    for piece in _pieces((__version__, settings, text)):
+    for piece in _pieces((__version__, recipe, text)):
         digest.update(len(piece).to_bytes(8, "little"))
         digest.update(piece)
     return digest.hexdigest()
@@ -27,7 +27,7 @@ def _pieces(value: Any) -> Iterator[bytes | memoryview]:
         yield from (value.data, value.offsets.tobytes())
     elif isinstance(value, Links):
         yield from (value.positions.tobytes(), value.offsets.tobytes())
-    elif hasattr(value, "_to_stored"):
+    elif isinstance(value, Storable):
         yield from serialize(value._to_stored())
     elif dataclasses.is_dataclass(value):
         yield from _pieces(list(vars(value).values()))

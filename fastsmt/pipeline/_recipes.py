@@ -1,83 +1,81 @@
-"""Recipes: named sets of choices about what to train."""
+"""The named recipes, and the changes that a user can make to them."""
 
 import dataclasses
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from _fastsmt.lm.table import HIGHEST_ORDER
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_choice, check_integer
-from fastsmt.alignment._aligner import DEFAULT_METHOD
-from fastsmt.decoding._settings import SearchSettings
-from fastsmt.phrases._em import DEFAULT_ESTIMATOR, ESTIMATORS
-from fastsmt.phrases._extract import SMOOTHINGS
-from fastsmt.phrases._refining import PHRASE_SMOOTHINGS, PRUNINGS
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+from fastsmt._support._api import check_choice, check_flag, check_integer, check_languages
+from fastsmt.decoding._api import OPTIONAL_STANDARD_FEATURES
+from fastsmt.model._api import FURTHER_FEATURES, Recipe
+from fastsmt.phrases._api import (
+    ESTIMATORS,
+    MAX_PHRASE_LENGTH,
+    PHRASE_SMOOTHINGS,
+    PRUNINGS,
+    SMOOTHINGS,
+)
+from fastsmt.text._api import TOKENIZERS
 
-# The kinds of feature that `features` can add or take away. The rest are always there.
-_CLASSIC_FEATURES = ("reordering", "distortion", "lm", "word-count", "phrase-count")
-FURTHER_FEATURES = ("osm", "class-lm", "counts", "length-ratio", "significance", "fallback")
-OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *FURTHER_FEATURES)
+STAND_INS = "fallback"  # for unknown words: no feature, but chosen like one
+
+# What `features` can add or take away. The rest is always there.
+_CLASSIC_FEATURES = tuple(each.kind for each in OPTIONAL_STANDARD_FEATURES)
+OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *(each.kind for each in FURTHER_FEATURES), STAND_INS)
 TABLES = ("tree", "suffix-array")
 
-
-@dataclasses.dataclass(frozen=True)
-class Recipe:
-    """Everything about training that is not data."""
-
-    aligner: str = DEFAULT_METHOD
-    features: frozenset[str] = frozenset(OPTIONAL_FEATURES)
-    table: str = "tree"
-    max_phrase_length: int = 7
-    tight: bool = False
-    reordering_smoothing: str = "constant"
-    estimator: str = DEFAULT_ESTIMATOR
-    phrase_smoothing: str = "good-turing"
-    prune: str = "none"
-    lm_order: int = 5
-    keep_corpus: bool = True
-
-
-class Settings(NamedTuple):
-    """All that decides which model a text gives."""
-
-    recipe_name: str
-    recipe: Recipe
-    search: SearchSettings
-    tokenizer: str
-    languages: tuple[str, str] | None
-    tune: bool
-    seed: int
-
-
 RECIPES = {
-    "default": Recipe(),
+    "default": Recipe(features=frozenset(OPTIONAL_FEATURES)),
     "moses": Recipe(
-        aligner="diagonal", features=frozenset(_CLASSIC_FEATURES), phrase_smoothing="none"
+        name="moses",
+        aligner="diagonal",
+        features=frozenset(_CLASSIC_FEATURES),
+        phrase_smoothing="none",
     ),
 }
 
+_CHOICES = {
+    "tokenizer": TOKENIZERS,
+    "table": TABLES,
+    "reordering_smoothing": SMOOTHINGS,
+    "estimator": ESTIMATORS,
+    "phrase_smoothing": PHRASE_SMOOTHINGS,
+    "prune": PRUNINGS,
+}
 
-def choose_recipe(name: str, features: str | Iterable[str], **choices: Any) -> Recipe:
+
+def choose_recipe(
+    name: str, features: str | Iterable[str], distortion_limit: int | None, **choices: Any
+) -> Recipe:
     """The named recipe, with `+NAME` and `-NAME` features, and the choices that are not None."""
     recipe = RECIPES[check_choice("recipe", name, RECIPES)]
-    given = {choice: value for choice, value in choices.items() if value is not None}
-    recipe = dataclasses.replace(recipe, features=_edit(recipe.features, features), **given)
-    check_integer("max_phrase_length", recipe.max_phrase_length, 1, MAX_PHRASE_LENGTH)
-    check_integer("lm_order", recipe.lm_order, 1, HIGHEST_ORDER)
-    check_choice("reordering_smoothing", recipe.reordering_smoothing, SMOOTHINGS)
-    check_choice("estimator", recipe.estimator, ESTIMATORS)
-    check_choice("phrase_smoothing", recipe.phrase_smoothing, PHRASE_SMOOTHINGS)
-    check_choice("prune", recipe.prune, PRUNINGS)
-    if check_choice("table", recipe.table, TABLES) == "suffix-array":
+    recipe = dataclasses.replace(
+        recipe, **{choice: value for choice, value in choices.items() if value is not None}
+    )
+    for field, allowed in _CHOICES.items():
+        check_choice(field, getattr(recipe, field), allowed)
+    if recipe.languages is None and recipe.tokenizer == "moses":
+        raise InputError("the moses tokeniser needs the two languages, as in --languages de en")
+    if recipe.table == "suffix-array":
         _check_on_demand(recipe)
-    return recipe
+    return dataclasses.replace(
+        recipe,
+        features=_edit(recipe.features, features),
+        search=recipe.search.changed(distortion_limit=distortion_limit),
+        languages=check_languages(recipe.languages),
+        max_phrase_length=check_integer(
+            "max_phrase_length", recipe.max_phrase_length, 1, MAX_PHRASE_LENGTH
+        ),
+        lm_order=check_integer("lm_order", recipe.lm_order, 1, HIGHEST_ORDER),
+        tight=check_flag("tight", recipe.tight),
+    )
 
 
 def _check_on_demand(recipe: Recipe) -> None:
     conflicts = {
         f"--prune {recipe.prune}": recipe.prune != "none",
-        f"--estimator {recipe.estimator}": recipe.estimator != DEFAULT_ESTIMATOR,
+        f"--estimator {recipe.estimator}": recipe.estimator != Recipe.estimator,
         "--no-corpus": not recipe.keep_corpus,
     }
     if options := [option for option, given in conflicts.items() if given]:

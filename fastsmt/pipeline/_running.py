@@ -5,26 +5,28 @@ writing of finished ones. That keeps the cores busy through each one's serial st
 """
 
 import contextlib
+import contextvars
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
-from fastsmt._support.lane import Lane
-from fastsmt._support.spilling import release_all
-from fastsmt._support.workspace import Workspace
+from _fastsmt.support.threads import Job, Scheduler
+from fastsmt._store._api import Part
+from fastsmt._support._api import Workspace, release_all, showing_progress
 from fastsmt.pipeline._checkpoints import Checkpoints
 
-Part = TypeVar("Part")
+Result = TypeVar("Result")
 
 
 class Runner:
     def __init__(self, checkpoints: Checkpoints, workspace: Workspace, threads: int) -> None:
         self.checkpoints, self.workspace, self.threads = checkpoints, workspace, threads
-        self.seconds: dict[str, float] = {}  # by stage
+        self.seconds: dict[str, float] = {}  # by stage, in the order in which they were asked for
         self._runs: Counter[str] = Counter()
-        self._learning, self._writing = Lane(), Lane()
+        self._learning, self._writing = Scheduler(1), Scheduler(1)
+        self._writes: list[Job[None]] = []
 
     def __enter__(self) -> "Runner":
         return self
@@ -42,7 +44,8 @@ class Runner:
 
     def part(self, stage: str, part_type: type[Part], learn: Callable[[int], Part]) -> Part:
         """What `learn(threads)` gives."""
-        self._writing.check()
+        for write in filter(Job.is_done, self._writes.copy()):
+            write.result()  # a full disk must stop the run now
         return self._part(stage, self._name(stage), part_type, partial(learn, self.threads))
 
     def part_aside(
@@ -54,9 +57,9 @@ class Runner:
             partial(self._part, stage, self._name(stage), part_type, partial(learn, threads))
         )
 
-    def aside(self, job: Callable[[], Part]) -> Callable[[], Part]:
+    def aside(self, job: Callable[[], Result]) -> Callable[[], Result]:
         if self._overlaps:
-            return self._learning.start(job)
+            return _start(self._learning, job).result
         result = job()
         return lambda: result
 
@@ -69,7 +72,8 @@ class Runner:
             return facts
 
     def finish_writing(self) -> None:
-        self._writing.wait()
+        while self._writes:
+            self._writes.pop(0).result()
 
     @property
     def _overlaps(self) -> bool:
@@ -82,17 +86,25 @@ class Runner:
             if (found := self.checkpoints.find_part(name, part_type)) is not None:
                 return found
             part = learn()
-            if self.workspace.spills:
+            if self.workspace.spills or self.workspace.workers:  # either needs it mapped
                 self.checkpoints.keep_part(name, part)
                 part = self.checkpoints.load_part(name, part_type)
                 release_all()
             elif self.checkpoints.can_resume and self._overlaps:
-                self._writing.start(partial(self.checkpoints.keep_part, name, part))
+                keep = partial(self.checkpoints.keep_part, name, part)
+                self._writes.append(_start(self._writing, keep))
             elif self.checkpoints.can_resume:
                 self.checkpoints.keep_part(name, part)
             return part
 
     def _name(self, stage: str) -> str:
         """A stage can run several times, and they are always asked for in the same order."""
+        self.seconds.setdefault(stage, 0)
         self._runs[stage] += 1
         return stage if self._runs[stage] == 1 else f"{stage} ({self._runs[stage]})"
+
+
+def _start(scheduler: Scheduler, work: Callable[[], Result]) -> Job[Result]:
+    """In the caller's workspace, but without progress bars: the main work has the terminal."""
+    with showing_progress(False):
+        return scheduler.submit(partial(contextvars.copy_context().run, work))

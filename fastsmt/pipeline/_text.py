@@ -9,16 +9,14 @@ from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt.alignment._links import read_links
+from fastsmt.alignment._api import read_links
+from fastsmt.model._api import Recipe
 from fastsmt.pipeline import _corpus
-from fastsmt.pipeline._extras import ExtraSources
-from fastsmt.pipeline._recipes import Settings
-from fastsmt.pipeline._stages import Bitext, Extras
+from fastsmt.pipeline._corpus import Bitext
+from fastsmt.pipeline._extras import Extras, ExtraSources
 from fastsmt.text import Tokenizer
-from fastsmt.text._reader import PairSource, TextSource, read_parallel, source_name
-from fastsmt.text._tokenizer import learn_tokenizer
-from fastsmt.tuning._model import TuningSet, read_tuning_set
-from fastsmt.tuning._overlap import warn_of_overlap
+from fastsmt.text._api import PairSource, TextSource, learn_tokenizer, read_parallel, source_name
+from fastsmt.tuning._api import TuningSet, read_tuning_set, warn_of_overlap
 
 # Held-out pairs are trained on after tuning, unless they are a smaller share than this.
 _SHARE_WORTH_RETRAINING = 0.02
@@ -46,23 +44,23 @@ def read_text(
     dev: Any,
     alignment: Any,
     extra_sources: ExtraSources,
-    settings: Settings,
+    recipe: Recipe,
     encoding: str | None,
     threads: int,
 ) -> Text:
-    languages = settings.languages
+    languages = recipe.languages
     raw = read_parallel(source, target, encoding=encoding, languages=languages)
     tuning_set = None if dev is None else _read_dev(dev, encoding, languages)
-    tokenizers, bitext = _tokenize(raw, alignment, settings, encoding, threads)
-    longest = _corpus.MAX_CHARACTERS if settings.tokenizer == "char" else _corpus.MAX_WORDS
+    tokenizers, bitext = _tokenize(raw, alignment, recipe, encoding, threads)
+    longest = _corpus.MAX_CHARACTERS if recipe.tokenizer == "char" else _corpus.MAX_WORDS
     kept, skipped = _corpus.select_pairs(*bitext[:2], longest, source_name(source, "the corpus"))
     extras = extra_sources.read(*tokenizers, longest, languages, encoding, threads)
     held_out = kept[:0]
-    if not settings.tune:
+    if not recipe.tune:
         tuning_set = None
     elif tuning_set is not None:
         warn_of_overlap(tuning_set, *raw)
-    elif len(held_out := _corpus.hold_out(bitext.source, kept, settings.seed)):
+    elif len(held_out := _corpus.hold_out(bitext.source, kept, recipe.seed)):
         tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
     del raw
     whole = bitext.take(kept) if len(held_out) > _SHARE_WORTH_RETRAINING * len(kept) else None
@@ -82,11 +80,11 @@ def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None)
 
 
 def _tokenize(
-    raw: tuple[Lines, Lines], alignment: Any, settings: Settings, encoding: str | None, threads: int
+    raw: tuple[Lines, Lines], alignment: Any, recipe: Recipe, encoding: str | None, threads: int
 ) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
     def learn(side: int) -> tuple[Tokenizer, Lines]:
-        language = settings.languages and settings.languages[side]
-        return learn_tokenizer(raw[side], settings.tokenizer, language=language, threads=threads)
+        language = recipe.languages and recipe.languages[side]
+        return learn_tokenizer(raw[side], recipe.tokenizer, language=language, threads=threads)
 
     (source_tokenizer, source), (target_tokenizer, target) = map_in_order(learn, (0, 1), threads)
     links = None

@@ -1,40 +1,37 @@
 """Training from end to end."""
 
-import importlib
-import os
 import time
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from _fastsmt.support.errors import InputError, InputWarning
-from fastsmt._support.checks import (
+from _fastsmt.support.errors import InputWarning
+from fastsmt._support._api import (
+    Cluster,
     PathLike,
-    check_choice,
+    Workspace,
     check_flag,
-    check_languages,
+    check_memory,
     check_seed,
     check_threads,
+    connect,
+    format_size,
+    showing_progress,
+    working_in,
 )
-from fastsmt._support.cluster import Cluster, connect
-from fastsmt._support.memory import check_memory, format_size
-from fastsmt._support.progress import showing_progress
-from fastsmt._support.workspace import SCRATCH_PREFIX, Workspace, working_in
-from fastsmt.decoding._settings import SearchSettings
 from fastsmt.lm import LanguageModel
 from fastsmt.model import Model, load
-from fastsmt.model._folder import Contents, write_folder
+from fastsmt.model._api import Recipe
 from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline._checkpoints import Checkpoints
 from fastsmt.pipeline._extras import ExtraSources
 from fastsmt.pipeline._fingerprint import fingerprint
-from fastsmt.pipeline._recipes import Settings, choose_recipe
+from fastsmt.pipeline._recipes import choose_recipe
 from fastsmt.pipeline._running import Runner
-from fastsmt.pipeline._stages import Bitext, learn_features
+from fastsmt.pipeline._stages import train_parts
 from fastsmt.pipeline._text import Text, read_text
-from fastsmt.text._reader import PairSource, TextSource
-from fastsmt.text._tokenizer import TOKENIZERS
-from fastsmt.tuning._model import tune_model
+from fastsmt.text._api import PairSource, TextSource
+from fastsmt.tuning._api import import_optimizers, tune_model
 
 # Peak memory, by the words of both sides: docs/scaling.md has the measurements.
 _BYTES_AT_START = 300 << 20
@@ -82,7 +79,7 @@ def train(
     pairs (tab-separated, `|||`, TMX, or a list of tuples).
 
     - `output`: a folder to save the model in. A run that is interrupted is then picked up, after
-      its last finished stage, by the same call.
+      its last finished stage, by the same call. Corrections that the folder has are kept.
     - `dev`: sentences to tune on, as `(source, reference, ...)` or one file of pairs. Without it,
       some training pairs are held out. `tune=False` keeps the default weights.
     - `mono` (target-language text), `lm` (a language model), `extra_corpus` (`(source, target)` or
@@ -105,26 +102,20 @@ def train(
     chosen = choose_recipe(
         recipe,
         features,
+        distortion_limit,
+        tokenizer="none" if tokenizer is None and alignment is not None else tokenizer,
+        languages=languages,
         table=table,
         max_phrase_length=max_phrase_length,
-        tight=None if tight is None else check_flag("tight", tight),
+        tight=tight,
         reordering_smoothing=reordering_smoothing,
         estimator=estimator,
         phrase_smoothing=phrase_smoothing,
         prune=prune,
         lm_order=lm_order,
         keep_corpus=check_flag("keep_corpus", keep_corpus),
-    )
-    if tokenizer is None:
-        tokenizer = "default" if alignment is None else "none"
-    settings = Settings(
-        recipe,
-        chosen,
-        SearchSettings().changed(distortion_limit=distortion_limit),
-        check_choice("tokenizer", tokenizer, TOKENIZERS),
-        _check_languages(languages, tokenizer),
-        check_flag("tune", tune),
-        check_seed(seed),
+        tune=check_flag("tune", tune),
+        seed=check_seed(seed),
     )
     extras = ExtraSources(extra_corpus, mono, lm, phrase_table)
     started = time.perf_counter()
@@ -132,60 +123,44 @@ def train(
     with (
         showing_progress(check_flag("progress", progress)),
         Checkpoints(output, temp_dir) as checkpoints,
-        connect(cluster) as executor,
-        working_in(Workspace(limit, checkpoints.folder, executor)) as workspace,
+        connect(cluster, checkpoints.folder) as workers,
+        working_in(Workspace(limit, checkpoints.folder, workers)) as workspace,
         Runner(checkpoints, workspace, threads) as runner,
     ):
         with runner.timing("text"):
-            text = read_text(source, target, dev, alignment, extras, settings, encoding, threads)
+            text = read_text(source, target, dev, alignment, extras, chosen, encoding, threads)
             workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
-            checkpoints.resume(lambda: fingerprint(text, settings))
-        model = _learn_and_tune(text, settings, runner)
+            checkpoints.resume(lambda: fingerprint(text, chosen))
+        model = _train_and_tune(text, chosen, runner)
         if output is None:
             checkpoints.leave_to(model)
         else:
             with runner.timing("saving"):
                 runner.finish_writing()
-                write_folder(output, model._contents, link_from=checkpoints.folder())
+                model._save(output, link_from=checkpoints.folder())
                 model = load(output)
     model._stage_seconds = runner.seconds | {"total": time.perf_counter() - started}
     return model
 
 
-def _learn_and_tune(text: Text, settings: Settings, runner: Runner) -> Model:
+def _train_and_tune(text: Text, recipe: Recipe, runner: Runner) -> Model:
     if (tuning_set := text.tuning_set) is not None and runner.threads > 1:
-        runner.aside(lambda: importlib.import_module("fastsmt.tuning._scipy"))  # which is slow
-    model = _learn(text.bitext, text, settings, runner)
+        runner.aside(import_optimizers)
+    model = Model(train_parts(text.bitext, text, recipe, runner))
     if tuning_set is None:
         return model
 
     def tune() -> dict[str, Any]:
-        executor, scratch = runner.workspace.executor, None
-        if executor is not None:
-            runner.finish_writing()  # the workers map the stages' files
-            scratch = os.path.join(runner.workspace.folder(), f"{SCRATCH_PREFIX}tuning")
-        tune_model(
-            model,
-            tuning_set,
-            seed=settings.seed,
-            threads=runner.threads,
-            cluster=executor,
-            scratch=scratch,
-        )
-        return {"weights": model.weights, "notes": model._notes["tuning"]}
+        workers = runner.workspace.workers
+        tune_model(model, tuning_set, seed=recipe.seed, threads=runner.threads, workers=workers)
+        return {"weights": model.weights, "notes": model._parts.notes["tuning"]}
 
     tuned = runner.facts("tuning", tune)
     if text.with_held_out is not None:
-        model = _learn(text.with_held_out, text, settings, runner)
-    model.weights, model._notes["tuning"] = tuned["weights"], tuned["notes"]
+        model = Model(train_parts(text.with_held_out, text, recipe, runner))
+    model.weights = tuned["weights"]
+    model._add_note("tuning", tuned["notes"])
     return model
-
-
-def _learn(bitext: Bitext, text: Text, settings: Settings, runner: Runner) -> Model:
-    features = learn_features(bitext, text.extras, settings.recipe, runner, settings.seed)
-    facts = {"pairs": len(bitext.source), "skipped": text.skipped, "seed": settings.seed}
-    notes = {"training": facts | {"recipe": settings.recipe_name}}
-    return Model(Contents(tuple(features), settings.search, *text.tokenizers, notes))
 
 
 def _is_short_of_memory(text: Text, limit: int, *, chosen: bool) -> bool:
@@ -199,9 +174,3 @@ def _is_short_of_memory(text: Text, limit: int, *, chosen: bool) -> bool:
             stacklevel=3,
         )
     return limit < _BYTES_AT_START + _BYTES_A_WORD * words
-
-
-def _check_languages(languages: object, tokenizer: str) -> tuple[str, str] | None:
-    if languages is None and tokenizer == "moses":
-        raise InputError("the moses tokeniser needs the two languages, as in --languages de en")
-    return check_languages(languages)

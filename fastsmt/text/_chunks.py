@@ -10,8 +10,7 @@ from itertools import chain
 from typing import Any
 
 from _fastsmt.support.errors import InputError, MissingFileError
-from fastsmt._support.checks import PathLike
-from fastsmt._support.files import file_errors
+from fastsmt._support._api import PathLike, file_errors
 
 CHUNK_SIZE = 1 << 20
 HEAD_SIZE = 64 << 10  # as much of a file as is looked at to tell its form

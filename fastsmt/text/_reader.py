@@ -13,7 +13,7 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import has_more_tabs_than_bars, split_pairs
-from fastsmt._support.checks import PathLike, check_languages
+from fastsmt._support._api import PathLike, check_languages
 from fastsmt.text._chunks import HEAD_SIZE, path_name, peek, read_chunks
 from fastsmt.text._encodings import to_utf8
 from fastsmt.text._lines import check_line_sizes, cut_lines, numbered

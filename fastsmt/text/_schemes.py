@@ -5,9 +5,13 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from _fastsmt.support.errors import MissingExtraError
 from _fastsmt.text.characters import join_characters, normalize_lines, split_characters
 from _fastsmt.text.lines import Lines
+from _fastsmt.text.locating import locate_tokens
 from _fastsmt.text.splitting import split_lines
 from fastsmt.text._conventions import Conventions
 
@@ -40,6 +44,10 @@ class Scheme:
     def join(self, tokens: Lines) -> Lines:
         return tokens
 
+    def locate(self, lines: Lines, tokens: Lines) -> NDArray[np.int32]:
+        """Where each token that `split` gave starts and ends in its line, in characters."""
+        return locate_tokens(lines, tokens)
+
 
 class WordScheme(Scheme):
     """Words and punctuation, in any language."""
@@ -68,6 +76,11 @@ class CharacterScheme(Scheme):
 
     def join(self, tokens: Lines) -> Lines:
         return join_characters(tokens)
+
+    def locate(self, lines: Lines, tokens: Lines) -> NDArray[np.int32]:
+        counts = tokens.count_tokens()
+        starts = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        return np.column_stack([starts, starts + 1]).astype(np.int32)
 
 
 class MosesScheme(Scheme):

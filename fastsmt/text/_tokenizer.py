@@ -1,9 +1,10 @@
 """From raw text to tokens and back."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.support.threads import map_chunks
@@ -11,9 +12,8 @@ from _fastsmt.text.casing import respell_first_words
 from _fastsmt.text.characters import normalize_lines
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt._support.array_file import Stored
-from fastsmt._support.checks import check_choice, check_threads
-from fastsmt._support.pickling import reduce_stored
+from fastsmt._store._api import Storable, Stored
+from fastsmt._support._api import check_choice, check_threads
 from fastsmt.text import _conventions as learning
 from fastsmt.text._conventions import Conventions
 from fastsmt.text._lines import check_line_sizes
@@ -30,7 +30,20 @@ TOKENIZERS: dict[str, type[Scheme]] = {
 _LINES_PER_CHUNK = 4096
 
 
-class Tokenizer:
+class Cut(NamedTuple):
+    """Tokenised lines."""
+
+    tokens: Lines
+    written: Lines  # the same tokens, before their case was changed
+    spans: NDArray[np.int32]  # for each token, its first character in the raw line, and its end
+    first_tokens: NDArray[np.int64]  # from each line to its rows of `spans`, and one more
+
+    def spans_of(self, line: int) -> list[list[int]]:
+        spans: list[list[int]] = self.spans[slice(*self.first_tokens[line : line + 2])].tolist()
+        return spans
+
+
+class Tokenizer(Storable):
     """Splits sentences into tokens, and joins tokens into finished text.
 
     `kind` is "default" (any language), "none" (at spaces and tabs), "char" (every character) or
@@ -74,6 +87,14 @@ class Tokenizer:
         check_line_sizes(lines)
         return _map_blocks(self._tokenize_block, lines, threads)
 
+    def _cut(self, lines: Lines, threads: int = 1) -> Cut:
+        """`_tokenize_lines`, and all that is known of where the tokens came from."""
+        check_line_sizes(lines)
+        written = _map_blocks(self._scheme.split, lines, threads)
+        tokens = respell_first_words(written, self._scheme.conventions.lowered)
+        first_tokens = np.concatenate([[0], tokens.count_tokens().cumsum()])
+        return Cut(tokens, written, self._scheme.locate(lines, written), first_tokens)
+
     def _detokenize_lines(self, tokens: Lines, threads: int = 1) -> Lines:
         return _map_blocks(self._detokenize_block, tokens, threads)
 
@@ -82,9 +103,6 @@ class Tokenizer:
 
     def _detokenize_block(self, tokens: Lines) -> Lines:
         return self._scheme.join(respell_first_words(tokens, self._scheme.conventions.capitalized))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_stored(self)
 
     def _to_stored(self) -> Stored:
         conventions = self._scheme.conventions

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_integer, check_number, check_seed
-from fastsmt._support.progress import progress
-from fastsmt.decoding._settings import MAX_NBEST
-from fastsmt.metrics._metric import Metric
-from fastsmt.metrics._registry import prepare_metric
+from fastsmt._support._api import check_choice, check_integer, check_number, check_seed, progress
+from fastsmt.decoding._api import MAX_NBEST
+from fastsmt.metrics._api import Metric, prepare_metric
 from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits

@@ -7,7 +7,7 @@ import numpy as np
 
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.tuning.sweep import LineSearch
-from fastsmt._support.progress import progress
+from fastsmt._support._api import progress
 from fastsmt.tuning._optimizer import Optimizer, normalized, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import SMALLEST_GAIN, Space

@@ -1,60 +1,40 @@
 """Tuning a model's weights on sentences with known translations."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.decoding.results import Translations
 from _fastsmt.decoding.sparse_feature import TEMPLATES
-from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.tuning.sparse import SparseRows
-from fastsmt._support.checks import (
+from fastsmt._support._api import (
+    Cluster,
     PathLike,
+    Workers,
     check_choice,
     check_flag,
     check_languages,
+    check_plotting,
     check_threads,
+    connect,
+    showing_progress,
 )
-from fastsmt._support.cluster import Cluster
-from fastsmt._support.plots import check_plotting
-from fastsmt._support.progress import showing_progress
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import (
-    KINDS,
-    columns_by_name,
-    sparse_weights_of,
-    with_sparse_weights,
-    with_weights,
-)
-from fastsmt.decoding._paragraphs import find_paragraphs
-from fastsmt.decoding._settings import Request, SearchSettings
+from fastsmt.decoding._api import Feature, Request, columns_by_name, with_weights
 from fastsmt.model import Model
-from fastsmt.model._spreading import Spreader, spreading
-from fastsmt.text import Tokenizer
-from fastsmt.text._reader import PairSource, read_lines, read_parallel, source_name
-from fastsmt.text._references import References, find_present, read_references, with_gaps
+from fastsmt.model._api import Block, Sparse, map_blocks
+from fastsmt.text._api import PairSource, References, find_present, with_gaps
+from fastsmt.translation._api import finish, prepare, search
 from fastsmt.tuning._loop import TuningResult, tune_weights
-from fastsmt.tuning._overlap import warn_if_trained_on
 from fastsmt.tuning._plots import plot_rounds
 from fastsmt.tuning._pool import NBestLists, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER
-
-
-class TuningSet(NamedTuple):
-    """Raw sentences and their reference translations."""
-
-    sources: Lines
-    references: list[Lines]
-
-    def take(self, indices: NDArray[np.intp]) -> "TuningSet":
-        return TuningSet(
-            self.sources.take(indices), [lines.take(indices) for lines in self.references]
-        )
+from fastsmt.tuning._tuning_set import TuningSet, read_tuning_set, warn_if_trained_on
 
 
 def tune(
@@ -95,7 +75,7 @@ def tune(
     languages = check_languages(languages) or model._languages
     tuning_set = read_tuning_set(source, references, encoding=encoding, languages=languages)
     warn_if_trained_on(model, tuning_set)
-    with showing_progress(check_flag("progress", progress)):
+    with showing_progress(check_flag("progress", progress)), connect(cluster) as workers:
         result = tune_model(
             model,
             tuning_set,
@@ -106,35 +86,11 @@ def tune(
             max_rounds=max_rounds,
             seed=seed,
             threads=check_threads(threads),
-            cluster=cluster,
+            workers=workers,
         )
     if plot is not None:
         plot_rounds(result, metric, plot)
     return result.score
-
-
-def read_tuning_set(
-    source: PairSource,
-    references: References | None,
-    *,
-    encoding: str | None,
-    languages: tuple[str, str] | None = None,
-) -> TuningSet:
-    """Read the set, and leave out the sentences that are blank or have only blank references."""
-    name = source_name(source, "the tuning set")
-    if references is None:
-        sources, targets = read_parallel(source, encoding=encoding, languages=languages)
-        whole = TuningSet(sources, [targets])
-    else:
-        sources = read_lines(source, encoding=encoding)  # type: ignore[arg-type]
-        whole = TuningSet(
-            sources, read_references(references, len(sources), name, encoding=encoding)
-        )
-    reference_lengths = sum(lines.count_tokens() for lines in whole.references)
-    usable = np.flatnonzero((sources.count_tokens() > 0) & (reference_lengths > 0))
-    if not len(usable):
-        raise InputError(f"{name} has no sentence with a translation to tune on")
-    return whole.take(usable)
 
 
 def tune_model(
@@ -148,18 +104,14 @@ def tune_model(
     max_rounds: int = 25,
     seed: int,
     threads: int,
-    cluster: "Cluster | None" = None,
-    scratch: PathLike | None = None,
+    workers: Workers | None = None,
 ) -> TuningResult:
-    """`tune`, for a set that has been read.
-
-    `scratch` is a folder that the cluster's workers see, for a passing copy of an unsaved model.
-    """
-    templates, sparse_weights = sparse_weights_of(model._features)
-    if sparse_features is not None and (wanted := _templates(sparse_features)) != templates:
-        templates, sparse_weights = wanted, {}
-    with spreading(model._contents, cluster, scratch) as spreader:
-        rounds = _Decoding(model, tuning_set, templates, threads, spreader)
+    """`tune`, for a set that has been read."""
+    sparse = Sparse.among(model._features)
+    if sparse_features is not None and (wanted := _templates(sparse_features)) != sparse.templates:
+        sparse = Sparse(templates=wanted, event_weights={})
+    with workers.shared(model) if workers else contextlib.nullcontext(model) as shared:
+        rounds = _Decoding(shared, tuning_set, sparse.templates, threads, workers)
         result = tune_weights(
             rounds.decode,
             rounds.references,
@@ -167,21 +119,27 @@ def tune_model(
             metric=metric,
             tokenizer="none" if rounds.on_tokens else None,
             optimizer=optimizer,
-            sparse_weights=sparse_weights,
+            sparse_weights=sparse.event_weights,
             nbest=nbest,
             max_rounds=max_rounds,
             seed=seed,
             threads=threads,
         )
-    model._engine = rounds.engine(result.weights, result.sparse_weights)
-    model._notes["tuning"] = {
+    model._use_features(rounds.reweighted(model._features, result.weights, result.sparse_weights))
+    facts = {
         "sentences": len(tuning_set.sources),
         "optimizer": optimizer,
         "metric": metric,
         "score": round(result.score, 2),
         "rounds": len(result.rounds),
     }
+    model._add_note("tuning", facts)
     return result
+
+
+def import_optimizers() -> None:
+    """For a caller with a thread to spare, since scipy is slow to import."""
+    import fastsmt.tuning._scipy  # noqa: F401
 
 
 def _templates(names: Iterable[str]) -> list[str]:
@@ -201,16 +159,18 @@ class _Decoding:
         self,
         model: Model,
         tuning_set: TuningSet,
-        templates: list[str],
+        templates: Sequence[str],
         threads: int,
-        spreader: Spreader,
+        workers: Workers | None,
     ) -> None:
         self.model = model
         self.templates = templates
-        self.threads = spreader.threads(threads)
-        self.spreader = spreader
+        self.request = Request(model._search, threads, distinct=True, with_features=True).on(
+            workers
+        )
+        self.workers = workers
         self.sources = tuning_set.sources
-        self.tuned = [feature for feature in model._features if KINDS[feature.kind].tuned]
+        self.tuned = [feature for feature in model._features if feature.tuned]
         columns = columns_by_name(model._features)
         self.columns = np.r_[tuple(columns[feature.name] for feature in self.tuned)]
         tokenizer = model.target_tokenizer
@@ -222,25 +182,21 @@ class _Decoding:
         self.on_tokens = tokenizer.kind == "none" or 2 * words.sum() < tokens.sum()
         self.references = tokenized if self.on_tokens else tuning_set.references
 
-    def engine(self, weights: Weights, sparse_weights: Mapping[str, float]) -> Engine:
+    def reweighted(
+        self, features: Sequence[Feature], weights: Weights, sparse_weights: Mapping[str, float]
+    ) -> list[Feature]:
         dense = {name: weights[at].tolist() for name, at in columns_by_name(self.tuned).items()}
-        features = with_weights(self.model._features, dense)
-        return Engine(with_sparse_weights(features, self.templates, sparse_weights))
+        sparse = Sparse(templates=self.templates, event_weights=sparse_weights)
+        return sparse.added_to(with_weights(features, dense))
 
     def decode(
         self, weights: Weights, nbest: int, sparse_weights: Mapping[str, float]
     ) -> NBestLists:
-        work = functools.partial(
-            _nbest_lists,
-            self.engine(weights, sparse_weights),
-            self.model._search,
-            Request(nbest, distinct=True, with_features=True),
-            self.model.source_tokenizer,
-            None if self.on_tokens else self.model.target_tokenizer._detokenize_lines,
-            self.columns,
-            self.threads,
-        )
-        chunks = list(self.spreader.map(work, [(self.sources, 0)]))
+        features = self.reweighted(self.model._features, weights, sparse_weights)
+        self.model = self.model._with_features(features)
+        request = self.request._replace(nbest=nbest)
+        work = functools.partial(_nbest_lists, self.model, request, self.on_tokens, self.columns)
+        chunks = list(map_blocks(work, [(self.sources, 0)], self.workers))
         sparse = None
         if self.templates:
             events = Corpus.encode(Lines.concatenate(chunk.events for chunk in chunks))
@@ -255,21 +211,13 @@ class _Decoding:
 
 
 def _nbest_lists(
-    engine: Engine,
-    search: SearchSettings,
-    request: Request,
-    tokenizer: Tokenizer,
-    detokenize: Callable[[Lines], Lines] | None,
-    columns: NDArray[np.intp],
-    threads: int,
-    lines: Lines,
-    first_line: int,
+    model: Model, request: Request, on_tokens: bool, columns: NDArray[np.intp], block: Block
 ) -> Iterator[Translations]:
     """One round's work, here or on a worker: hypotheses as they are scored, and tuned columns."""
-
-    def finish(translations: Translations, first: int) -> Translations:
-        text = detokenize(translations.text) if detokenize else translations.text
-        return translations._replace(text=text, features=translations.features[:, columns])
-
-    source = find_paragraphs(lines, tokenizer, engine.source_words)
-    return source.decode(engine, search, request, finish, threads)
+    # A stored translation would hide what the weights do.
+    translator = model._translator(request.threads)._replace(corrections=None)
+    plan = prepare(translator, block[0], threads=request.threads)
+    for found in search(translator, plan, request):
+        translations = found.translations
+        text = translations.text if on_tokens else finish(translator.target, plan, found)
+        yield translations._replace(text=text, features=translations.features[:, columns])

@@ -14,9 +14,8 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.nbest import Block, parse_nbest
 from _fastsmt.tuning.sparse import SparseRows, concatenate_rows
-from fastsmt._support.progress import progress
-from fastsmt.text._lines import numbered, without_blank_ending
-from fastsmt.text._reader import TextSource, source_name, stream_lines
+from fastsmt._support._api import progress
+from fastsmt.text._api import TextSource, numbered, source_name, stream_lines, without_blank_ending
 from fastsmt.tuning._pool import run_numbers
 
 _UNLABELLED = "Feature0"

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import PathLike
-from fastsmt.model._moses_ini import Entry, read_weights
-from fastsmt.text._reader import read_lines, source_name
+from fastsmt._support._api import PathLike
+from fastsmt.model._api import Entry, read_weights
+from fastsmt.text._api import read_lines, source_name
 from fastsmt.tuning._nbest_file import NBestFile
 from fastsmt.tuning._pool import Weights
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from _fastsmt.tuning.online import MiraLearner, OnlineLearner, PerceptronLearner
-from fastsmt._support.progress import progress
+from fastsmt._support._api import progress
 from fastsmt.tuning._learner import Learner, Problem
 from fastsmt.tuning._optimizer import setting
 from fastsmt.tuning._pool import Weights

@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from _fastsmt.support.errors import ArgumentTypeError
-from fastsmt._support.checks import check_choice, check_seed, check_threads
+from fastsmt._support._api import check_choice, check_seed, check_threads
 from fastsmt.tuning._pool import NBestPool, Weights, check_weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_flag, check_integer, check_number
+from fastsmt._support._api import check_flag, check_integer, check_number
 from fastsmt.tuning._pool import NBestPool, Weights
 
 _CHECKS: dict[object, Callable[..., object]] = {

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastsmt._support.checks import PathLike, check_integer
-from fastsmt._support.plots import MAIN_COLOUR, new_figure, save_figure
+from fastsmt._support._api import MAIN_COLOUR, PathLike, check_integer, new_figure, save_figure
 from fastsmt.tuning._line_search import LineSearchResult, error_curve, line_search
 from fastsmt.tuning._loop import TuningResult
 from fastsmt.tuning._pool import NBestPool, Weights, check_weights

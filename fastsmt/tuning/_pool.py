@@ -14,10 +14,9 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.pool import Pool, SeenHypotheses
 from _fastsmt.tuning.sparse import SparseMatrix, SparseRows, empty_matrix
-from fastsmt._support.checks import check_threads
-from fastsmt.metrics._metric import Metric
-from fastsmt.metrics._registry import prepare_metric
-from fastsmt.text._references import References, read_references
+from fastsmt._support._api import check_threads
+from fastsmt.metrics._api import Metric, prepare_metric
+from fastsmt.text._api import References, read_references
 
 Weights: TypeAlias = NDArray[np.float64]
 SparseFeatures: TypeAlias = Iterable[Mapping[str, float]]

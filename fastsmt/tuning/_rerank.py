@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import PathLike
-from fastsmt.lm._model import LanguageModel
-from fastsmt.lm._scoring import score_lines
-from fastsmt.model._moses_ini import Entry
-from fastsmt.text._reader import check_same_length, read_lines, source_name
+from fastsmt._support._api import PathLike
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._api import score_lines
+from fastsmt.model._api import Entry
+from fastsmt.text._api import check_same_length, read_lines, source_name
 from fastsmt.tuning._nbest_file import NBestFile
 from fastsmt.tuning._nbest_weights import arrange_weights
 from fastsmt.tuning._pool import run_numbers

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from _fastsmt.support.threads import map_in_order
-from fastsmt._support.progress import progress
+from fastsmt._support._api import progress
 from fastsmt.tuning._optimizer import Optimizer, setting
 from fastsmt.tuning._pool import NBestPool, Weights
 from fastsmt.tuning._space import SMALLEST_GAIN, Space

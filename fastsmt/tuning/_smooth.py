@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from _fastsmt.tuning.gradients import expect_counts, gain_gradient, softmax, sum_features
-from fastsmt._support.checks import check_integer, check_number
-from fastsmt._support.progress import progress
+from fastsmt._support._api import check_integer, check_number, progress
 from fastsmt.tuning._learner import Learner, Problem, Vector
 from fastsmt.tuning._optimizer import setting
 from fastsmt.tuning._pool import Weights

@@ -3,9 +3,10 @@ import pickle
 import pytest
 
 import fastsmt
+from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt.alignment._links import Links, read_links
+from fastsmt.alignment._links import read_links
 
 SOURCE = Corpus.encode(Lines.from_strings(["a b", "", "a b c d"]))
 TARGET = Corpus.encode(Lines.from_strings(["x y z", "x", "x y"]))

@@ -10,8 +10,7 @@ from _fastsmt.support.errors import Error, InputError, InputWarning
 from _fastsmt.text.lines import Lines
 from decoding_oracles import RandomSystem
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._features import columns_by_name
-from fastsmt.decoding._hypothesis import hypotheses_of
+from fastsmt.decoding._hypothesis import Translated
 from fastsmt.decoding._markup import parse_markup
 from fastsmt.decoding._settings import Request
 from fastsmt.phrases import PhraseTable
@@ -31,16 +30,9 @@ def parse(lines, mode="exclusive", table=None):
 def nbest(line, mode="exclusive", *, decoder=None, table=None, n=1000, **search):
     decoder = decoder or Decoder(TABLE)
     tokens, constraints = parse(['<x translation="other">a</x> <wall/> b', line], mode, table)
-    columns = columns_by_name(decoder._features)
-    [hypotheses] = decoder._engine.decode(
-        tokens,
-        decoder._search.changed(**{"beam": 100, **search}),
-        Request(n, with_features=True, with_segments=True, with_links=True),
-        lambda found, _: hypotheses_of(found, 1, tokens[1], found.text, columns),
-        1,
-        constraints,
-    )
-    return hypotheses
+    request = Request(decoder._search.changed(**{"beam": 100, **search}), nbest=n).in_full()
+    [found] = decoder._engine.search_pieces(tokens, constraints, request)
+    return Translated(found, found.translations.text, tokens).hypotheses(decoder._features)[1]
 
 
 def monotone(line, mode="exclusive"):

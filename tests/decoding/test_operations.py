@@ -11,9 +11,8 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import new_feature
 from fastsmt.lm import LanguageModel
+from fastsmt.model._features import FEATURES
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._operations import operations_of, train_operation_model
 
@@ -99,7 +98,7 @@ def test_the_running_score_equals_that_of_the_finished_derivation(seed):
     with pytest.warns(fastsmt.InputWarning):
         lm = LanguageModel.train(["x y z", "z z x"], order=2)
     decoder = Decoder(table, [lm] * (seed % 2), table_limit=3)
-    decoder._engine = Engine([*decoder._features, new_feature("osm", table, model)])
+    decoder._use_features([*decoder._features, FEATURES["osm"](part=model)])
     decoder.weights = {"OpSequenceModel0": [random.uniform(-0.1, 0.3) for _ in range(4)]}
     words = random.choices("abcq", [3, 3, 3, 1], k=5)
     hypotheses = decoder.nbest(" ".join(words), 200, beam=10**5)

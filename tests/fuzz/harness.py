@@ -19,7 +19,7 @@ from random import Random
 from unittest import mock
 
 import fastsmt
-from fastsmt._support import array_file
+from fastsmt._store import _array_file as array_file
 from fuzz import targets
 
 SECONDS_FOR_A_CASE = 30

@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 import fastsmt
-from fastsmt._support.array_file import open_array_file
+from fastsmt._store._api import open_array_file
 from fastsmt.alignment import Aligner, TransductionGrammar, count_lexicon, evaluate_links
 from fastsmt.alignment._aligner import METHODS
 from fastsmt.cli import main

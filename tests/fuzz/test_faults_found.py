@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import fastsmt
-from fastsmt._support.array_file import Stored, open_array_file, write_array_file
-from fastsmt.decoding._fallback import Fallback
-from fastsmt.decoding._memory import LinkedText
+from fastsmt._store._api import Stored, open_array_file, write_array_file
+from fastsmt.model._corpus import LinkedText
 from fastsmt.phrases import PhraseTable
+from fastsmt.translation._stand_ins import StandIns
 
 
 @pytest.mark.parametrize("shape", [(5, 0), (5, 2, 0), ()])
@@ -36,9 +36,9 @@ def test_json_nested_too_deeply(tmp_path):
 
 @pytest.mark.parametrize("endings", [[], {"s": 1}, {"s": [1]}])
 def test_endings_of_the_wrong_type(endings, tmp_path):
-    stored = Fallback.learn(PhraseTable.read(["la ||| the ||| 1"]))._to_stored()
+    stored = StandIns.learn(PhraseTable.read(["la ||| the ||| 1"]))._to_stored()
     stored.settings["endings"] = endings
     path = tmp_path / "fallback"
     write_array_file(path, stored)
     with pytest.raises(fastsmt.ModelError), open_array_file(path, stored.kind) as damaged:
-        Fallback._from_stored(damaged)
+        StandIns._from_stored(damaged)

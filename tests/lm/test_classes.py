@@ -8,9 +8,8 @@ import pytest
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import new_feature
 from fastsmt.lm._classes import ClassModel, learn_classes
+from fastsmt.model._features import FEATURES
 from fastsmt.phrases import PhraseTable
 from lm_oracles import random_sentences
 
@@ -36,7 +35,7 @@ def test_the_feature_scores_the_words_classes():
     part = ClassModel._from_stored(ClassModel.train(corpus, 1)._to_stored())
     table = PhraseTable.read(["1 ||| a b ||| 1", "2 ||| c ||| 1", "2 ||| a a b ||| 1"])
     decoder = Decoder(table)
-    decoder._engine = Engine([*decoder._features, new_feature("class-lm", table, part)])
+    decoder._use_features([*decoder._features, FEATURES["class-lm"](part=part)])
     for each in decoder.nbest("1 2 new 2 1", 20):
         classes = " ".join(str(part.classes[part.words.find(word)]) for word in each.text.split())
         expected = math.log(10) * part.model.score(classes)

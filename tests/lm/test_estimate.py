@@ -10,7 +10,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._estimate import train_language_model
+from fastsmt.lm._estimate import estimate_ngrams
 
 pytestmark = pytest.mark.filterwarnings("ignore:the text is too small")
 
@@ -52,7 +52,7 @@ def test_equals_the_definition(order, size, tmp_path):
 def test_keeps_the_corpus_vocabulary_and_sums_to_one_over_it(tmp_path):
     known = Vocabulary.from_words(["unseen", "b"])
     corpus = Corpus.encode(Lines.from_strings(oracle.random_sentences(Random(0), 200)), known)
-    model = train_language_model(corpus, 3, 1)
+    model = LanguageModel(estimate_ngrams(corpus, 3, 1))
     assert model._table.vocabulary is corpus.vocabulary
     weights, words = as_dict(model, tmp_path), [*corpus.vocabulary, "<unk>", "</s>"]
     for context in [("<s>",), ("a", "b"), ("a", "unseen")]:

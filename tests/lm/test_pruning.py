@@ -9,7 +9,7 @@ import lm_oracles as oracle
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._estimate import train_language_model
+from fastsmt.lm._estimate import estimate_ngrams
 
 pytestmark = pytest.mark.filterwarnings("ignore:the text is too small")
 
@@ -61,7 +61,7 @@ def test_pruning_to_a_size_starts_with_the_longest_ngrams():
     rng = Random(0)
     text = [" ".join(rng.choices("abcdefgh", k=8)) for _ in range(200)]
     corpus = Corpus.encode(Lines.from_strings(text))
-    whole = train_language_model(corpus, 4, 1).counts
+    whole = estimate_ngrams(corpus, 4, 1).counts
     for most, prune in [(sum(whole), [0]), (sum(whole) - 1, [0, 0, 0, 1]), (1, [0, 0, 999])]:
-        fitted = train_language_model(corpus, 4, 1, most_ngrams=most)
-        assert fitted.counts == train_language_model(corpus, 4, 1, prune=prune).counts
+        fitted = estimate_ngrams(corpus, 4, 1, most_ngrams=most)
+        assert fitted.counts == estimate_ngrams(corpus, 4, 1, prune=prune).counts

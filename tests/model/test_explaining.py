@@ -8,11 +8,10 @@ import fastsmt
 from _fastsmt.alignment.links import Links
 from _fastsmt.decoding.sparse_feature import TEMPLATES
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import Feature, with_sparse_weights
-from fastsmt.decoding._memory import LinkedText
 from fastsmt.model import Explanation
+from fastsmt.model._corpus import LinkedText
 from fastsmt.model._evidence import find_examples
+from fastsmt.model._features import Sparse
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")
 
@@ -53,10 +52,14 @@ def test_the_parts_add_up(demo_model):
 
 def test_sparse_features_count_as_one():
     model = tiny([("a", "x"), ("b", "y")])
-    model._engine = Engine(with_sparse_weights(model._features, list(TEMPLATES), {}))
+    model._use_features(
+        Sparse(templates=list(TEMPLATES), event_weights={}).added_to(model._features)
+    )
     events = model.nbest("a b")[0].features.keys() - model.weights.keys()
     weights = dict.fromkeys(events, 0.5)
-    model._engine = Engine(with_sparse_weights(model._features, list(TEMPLATES), weights))
+    model._use_features(
+        Sparse(templates=list(TEMPLATES), event_weights=weights).added_to(model._features)
+    )
     found = model.explain("a b")
     assert found.contributions["Sparse0"] >= 0.5
     assert sum(found.contributions.values()) == pytest.approx(found.score, abs=1e-3)
@@ -69,7 +72,7 @@ def test_examples_are_those_that_a_slow_search_finds():
     links = [{(generator.randrange(4), generator.randrange(4)) for _ in "123"} for _ in pairs]
     written = Lines.from_strings(" ".join(f"{s}-{t}" for s, t in sorted(each)) for each in links)
     source, target = (Lines.from_strings(map(" ".join, side)) for side in zip(*pairs, strict=True))
-    text = LinkedText.of(Links.parse(written, "links"), {}, source=source, target=target)
+    text = LinkedText.of(source, target, Links.parse(written, "links"))
     for one, other in [(["a"], ["a"]), (["a", "é"], ["("]), (["a."], ["aa", "a"])]:
         expected = {
             (" ".join(sources), " ".join(targets))
@@ -80,7 +83,7 @@ def test_examples_are_those_that_a_slow_search_finds():
             if (leaving := {link for link in linked if i <= link[0] < i + len(one)})
             if leaving == {link for link in linked if j <= link[1] < j + len(other)}
         }
-        found = find_examples([Feature("Corpus0", "corpus", (), text)], one, other, 1000)
+        found = find_examples(text, None, one, other, 1000)
         assert expected
         assert {tuple(" ".join(side).strip() for side in each[:2]) for each in found} == expected
 

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
 import fastsmt
-from fastsmt.model import Model, _data_files, import_moses
-from fastsmt.model._folder import check_destination
+from fastsmt._store import _data_files
+from fastsmt.model import Model, import_moses
+from fastsmt.model._folder import ModelFolder
 from fastsmt.text import Tokenizer
 from model_helpers import SENTENCE, write_system
 
@@ -28,7 +30,7 @@ def folder(model, tmp_path):
 
 @pytest.fixture
 def other(model):
-    changed = Model(model._contents._replace(source_tokenizer=Tokenizer()))
+    changed = Model(replace(model._parts, source=Tokenizer()))
     changed.weights = {"LM0": 0.1}
     return changed
 
@@ -73,8 +75,9 @@ def test_a_killed_save_leaves_the_old_model_and_the_next_tidies_up(model, folder
     before = snapshot(folder)
     script = f"""
 import os, sys, fastsmt
+from dataclasses import replace
 from fastsmt.text import Tokenizer
-model = fastsmt.Model(fastsmt.load(sys.argv[1])._contents._replace(source_tokenizer=Tokenizer()))
+model = fastsmt.Model(replace(fastsmt.load(sys.argv[1])._parts, source=Tokenizer()))
 model.weights = {{"LM0": 0.1}}
 calls = [os.{step}] * {survived} + [lambda *_: os._exit(9)]
 os.{step} = lambda *arguments: calls.pop(0)(*arguments)
@@ -109,12 +112,11 @@ def test_only_our_own_old_files_are_deleted(model, folder, other, monkeypatch):
     with monkeypatch.context() as windows:
         windows.setattr(os, "unlink", refuse)
         model.save(folder)
-    assert len(snapshot(folder)) == len(before) + 1
+    assert len(snapshot(folder)) == len(before) + 2  # the other tokeniser, and the lock
     model.save(folder)
     assert snapshot(folder) == before
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="saves are not locked there")
 def test_saves_and_loads_at_once_always_see_a_whole_model(model, folder, other):
     def save_and_load(each):
         each.save(folder)
@@ -132,7 +134,7 @@ def test_someone_elses_folder_is_refused(model, tmp_path, name):
         model.save(tmp_path / "theirs")
     assert snapshot(tmp_path / "theirs") == {name: b"{}"}
     with pytest.raises(fastsmt.FileError, match="is not a folder"):
-        check_destination(tmp_path / "theirs" / name / "model")
+        ModelFolder(tmp_path / "theirs" / name / "model").check()
 
 
 @pytest.mark.parametrize("damage", [os.unlink, lambda path: path.write_text("{")])

@@ -53,7 +53,7 @@ def test_settings_and_several_language_models_survive_export(tmp_path):
     assert f"path={tmp_path / 'out' / 'lm1.arpa'}" in (tmp_path / "out" / "moses.ini").read_text()
     again = import_moses(tmp_path / "out" / "moses.ini")
     assert vars(again._search) == pytest.approx(vars(model._search))
-    assert again._features[1].options == {"early": True}
+    assert again._features[1].early
     assert scores(again) == pytest.approx(scores(model), abs=1e-4)
 
 

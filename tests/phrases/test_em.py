@@ -8,7 +8,7 @@ import pytest
 import fastsmt
 from _fastsmt.text.corpus import Corpus
 from fastsmt.alignment._links import read_links
-from fastsmt.phrases import _em
+from fastsmt.phrases import PhraseTable, _em
 from fastsmt.phrases._extract import extract_table
 from fastsmt.text._reader import read_parallel
 
@@ -34,7 +34,7 @@ def estimated(corpus, longest=3, tight=False, threads=1, **options):
     links = read_links([pair[2] for pair in corpus], source, target)
     limits = {"max_phrase_length": longest, "tight": tight, "threads": threads}
     table = extract_table(source, target, links, **limits)
-    return table, _em.estimate_by_em(table, source, target, links, **limits, **options)
+    return PhraseTable(table), _em.estimate_by_em(table, source, target, links, **limits, **options)
 
 
 def consistent_spans(source, target, links, longest, tight):

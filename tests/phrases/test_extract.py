@@ -11,13 +11,13 @@ from _fastsmt.support.errors import Error, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.alignment._links import read_links
-from fastsmt.phrases import _extract
+from fastsmt.phrases import PhraseTable, _extract
 from fastsmt.phrases._extract import extract_table
 
 
 def extract(sources, targets, links, **options):
     source, target = (Corpus.encode(Lines.from_strings(side)) for side in (sources, targets))
-    return extract_table(source, target, read_links(links, source, target), **options)
+    return PhraseTable(extract_table(source, target, read_links(links, source, target), **options))
 
 
 def spans(length, longest):

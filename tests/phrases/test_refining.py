@@ -6,8 +6,7 @@ import pytest
 from scipy.stats import hypergeom
 
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import new_feature
+from fastsmt.model._features import FEATURES
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._refining import prune_by_significance, smooth_by_good_turing
 from lm_oracles import random_sentences
@@ -44,7 +43,7 @@ def test_good_turing_discounts_both_directions():
     table = extracted()
     before = pairs_of(table)
     seen = Counter(pair.counts[2] for pair in before)
-    smooth_by_good_turing(table, 2)
+    smooth_by_good_turing(table._layout, 2)
     for old, new in zip(before, pairs_of(table), strict=True):
         estimates = (
             (c + 1) * (seen[c + 1] + 0.1) / (c * (seen[c] + 0.1))
@@ -59,8 +58,8 @@ def test_good_turing_discounts_both_directions():
 def test_pruning_keeps_the_significant_pairs_and_every_word():
     table = extracted()
     total = sum(pair.counts[2] for pair in pairs_of(table))
-    assert table._occurrences == total
-    pruned = prune_by_significance(table, 2)
+    assert table._layout.occurrences == total
+    pruned = PhraseTable(prune_by_significance(table._layout, 2))
     assert len(pairs_of(pruned)) == len(pruned) < len(table) / 2
     for phrase in PHRASES:
         pairs = table.lookup(phrase)
@@ -75,10 +74,8 @@ def test_the_features_of_a_pair():
         ["a b ||| x ||| 1 ||| 0-0 ||| 9 4 3", "a b ||| y z ||| 1 ||| 0-0 ||| 2 4 1"]
     )
     decoder = Decoder(table, table_limit=0)
-    further = [new_feature(kind, table) for kind in ("counts", "length-ratio")]
-    decoder._engine = Engine(
-        [*decoder._features, *further, new_feature("significance", table, total=1000)]
-    )
+    further = [FEATURES[kind]() for kind in ("counts", "length-ratio")]
+    decoder._use_features([*decoder._features, *further, FEATURES["significance"](total=1000)])
     found = {each.text: each.features for each in decoder.nbest("a b", 2)}
     assert [found[text]["PairCounts0"] for text in ("x", "y z")] == [(1, 1, 0), (0, 0, 0)]
     assert found["x"]["LengthRatio0"] == pytest.approx([-math.log(3 / 2)])

@@ -45,8 +45,9 @@ def test_without_sampling_it_equals_the_tree(options):
     tree = extract_table(*corpus, **options)
     smooth_by_good_turing(tree, 1)
     table = index_table(*corpus, **options, good_turing=True, sample_size=0)
-    assert (len(table), table._occurrences) == (len(tree), tree._occurrences)
-    assert table._word_counts().tolist() == tree._word_counts().tolist()
+    assert (table.pair_count, table.occurrences) == (tree.pair_count, tree.occurrences)
+    assert table.word_counts().tolist() == tree.word_counts().tolist()
+    table, tree = PhraseTable(table), PhraseTable(tree)
     for phrase in [*"abcde", *phrases[::5], "", "unknown a"]:
         for ours, theirs in zip(
             sorted(table.lookup(phrase)), sorted(tree.lookup(phrase)), strict=True
@@ -61,7 +62,7 @@ def test_a_sample_is_spread_over_the_occurrences_and_scaled_up():
     sides = ["a b"] * 600 + ["a c"] * 400, ["x y"] * 600 + ["w z"] * 400
     source, target = (Corpus.encode(Lines.from_strings(side)) for side in sides)
     links = read_links([[(0, 0), (1, 1)]] * 1000, source, target)
-    table = index_table(source, target, links, sample_size=10)
+    table = PhraseTable(index_table(source, target, links, sample_size=10))
     rarer, commoner = sorted(table.lookup("a"))
     assert (rarer.scores[2], commoner.scores[2]) == pytest.approx((0.4, 0.6))
     assert (rarer.counts, commoner.counts) == ((400, 1000, 301), (600, 1000, 501))
@@ -69,7 +70,7 @@ def test_a_sample_is_spread_over_the_occurrences_and_scaled_up():
 
 def test_damaged_arrays_give_only_known_words_or_an_error():
     corpus, phrases = random_corpus(0)
-    stored = index_table(*corpus)._to_stored()
+    stored = index_table(*corpus).to_stored()
     rng = np.random.default_rng(0)
     for name in [name for name in stored.arrays if name.startswith(("source.", "target."))]:
         array = stored.arrays[name].copy()

@@ -10,9 +10,11 @@ import sys
 import pytest
 
 import fastsmt
-from fastsmt._support import files, sharding, spilling
+from fastsmt._store._lock import locked_folder
+from fastsmt._support import spilling, workspace
+from fastsmt._support.cluster import _Parcel
 from fastsmt.alignment import _hmm
-from fastsmt.model._folder import UNFINISHED, verify_folder
+from fastsmt.model._folder import UNFINISHED, ModelFolder
 from fastsmt.phrases import _extract, _walking
 from fastsmt.pipeline import _running
 
@@ -29,7 +31,7 @@ def pairs(phrasebook):
 
 
 def contents(folder):
-    verify_folder(folder)
+    ModelFolder(folder).verify()
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
@@ -150,12 +152,11 @@ def test_a_run_that_finished_nothing_leaves_nothing(pairs, tmp_path, monkeypatch
 
 def test_a_work_folder_that_is_not_ours_is_refused(pairs, tmp_path):
     (tmp_path / UNFINISHED).mkdir()
-    if sys.platform != "win32":
-        with (
-            files.locked(str(tmp_path / UNFINISHED)),
-            pytest.raises(fastsmt.FileError, match="another run"),
-        ):
-            fastsmt.train(pairs, output=tmp_path)
+    with (
+        locked_folder(str(tmp_path / UNFINISHED)),
+        pytest.raises(fastsmt.FileError, match="another run"),
+    ):
+        fastsmt.train(pairs, output=tmp_path)
     (tmp_path / UNFINISHED / "novel.txt").write_text("It was a dark night")
     with pytest.raises(fastsmt.FileError, match=r"holds novel\.txt"):
         fastsmt.train(pairs, output=tmp_path)
@@ -170,17 +171,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
     assert cli("train", "pairs.tsv", "-o", "local").status == 0
     monkeypatch.setattr(_extract, "_PHRASES_A_SHARD", 300)
     monkeypatch.setattr(_hmm, "_CELLS_A_CHUNK", 4000)
-    monkeypatch.setattr(sharding, "_SHARDS_A_TASK", 4)
-    kinds, real = [], sharding._Parcel.read
+    monkeypatch.setattr(workspace, "_SHARDS_A_TASK", 4)
+    kinds, real = [], _Parcel.unpack
 
     def read(parcel, **options):
         results = real(parcel, **options)
-        kinds.append(type(results[0]).__name__)
+        kinds.append(type(results[0] if isinstance(results, list) else results).__name__)
         if kinds.count("Block") == 1 and kinds[-1] == "Block":
             cluster.kill_worker()
         return results
 
-    monkeypatch.setattr(sharding._Parcel, "read", read)
+    monkeypatch.setattr(_Parcel, "unpack", read)
     assert cli("train", "pairs.tsv", "-o", "spread", "--cluster", cluster.address).status == 0
     assert kinds.count("Block") > 10
     assert kinds.count("tuple") > 10  # the aligner's

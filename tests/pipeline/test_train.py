@@ -38,8 +38,8 @@ def test_tuning_reports_the_score_that_the_model_gets(pairs):
 
 def test_held_out_pairs_are_trained_on_in_the_end(pairs):
     model = fastsmt.train(pairs["train"])
-    assert model._notes["tuning"]["sentences"] == len(pairs["train"]) // 10
-    assert model._notes["training"]["pairs"] == len(pairs["train"])
+    assert model._parts.notes["tuning"]["sentences"] == len(pairs["train"]) // 10
+    assert model._parts.notes["training"]["pairs"] == len(pairs["train"])
     assert bleu(model, pairs["test"]) > 80
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fastsmt
-from fastsmt._support.array_file import Stored, open_array_file, write_array_file
+from fastsmt._store._api import Stored, open_array_file, write_array_file
 from fastsmt._support.files import open_output
 from fastsmt._support.plots import check_plotting
 

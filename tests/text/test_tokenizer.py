@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingExtraError
-from fastsmt._support.array_file import open_array_file, write_array_file
+from fastsmt._store._api import open_array_file, write_array_file
 from fastsmt.text import Tokenizer
 from fastsmt.text._reader import read_lines, read_parallel
 from fastsmt.text._schemes import _sacremoses

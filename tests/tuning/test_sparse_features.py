@@ -5,8 +5,7 @@ import pytest
 
 import fastsmt
 from fastsmt.decoding import Decoder
-from fastsmt.decoding._engine import Engine
-from fastsmt.decoding._features import with_sparse_weights
+from fastsmt.model._features import Sparse
 from fastsmt.phrases import PhraseTable
 
 ALL = ["word-pairs", "inserted-words", "dropped-words", "phrase-lengths"]
@@ -17,7 +16,7 @@ def test_events_are_named_counted_and_weighed():
     decoder = Decoder(table, distortion_limit=0)
     plain = {each.text: each.score for each in decoder.nbest("a b a b", 4)}
     weights = {"inserted_x": 2.0, "pair_b~z": -1.0, "pair_never~seen": 9.0}
-    decoder._engine = Engine(with_sparse_weights(decoder._features, ALL, weights))
+    decoder._use_features(Sparse(templates=ALL, event_weights=weights).added_to(decoder._features))
     best, *_, worst = decoder.nbest("a b a b", 4)
     assert {name: values for name, values in best.features.items() if "_" in name} == {
         "inserted_x": (2,),

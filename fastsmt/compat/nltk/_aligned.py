@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from _fastsmt.support.errors import ArgumentTypeError
-from fastsmt.alignment._links import parse_links
+from fastsmt.alignment._api import parse_links
 
 # Two positions, and then anything. A second position of None marks an unlinked word.
 Link: TypeAlias = tuple[Any, ...]

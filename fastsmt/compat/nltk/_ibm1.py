@@ -12,8 +12,8 @@ from _fastsmt.alignment.occurrences import Occurrences
 from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.corpus import Corpus
-from fastsmt._support.checks import check_integer, check_threads
-from fastsmt.alignment._model2 import DirectedModel
+from fastsmt._support._api import check_integer, check_threads
+from fastsmt.alignment._api import DirectedModel
 from fastsmt.compat.nltk._aligned import AlignedSent, Alignment
 from fastsmt.compat.nltk._sentences import Tokens, number_tokens
 

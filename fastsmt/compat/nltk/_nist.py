@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from _fastsmt.metrics.nist import NistFormula, NistReferences
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_integer
+from fastsmt._support._api import check_integer
 from fastsmt.compat.nltk._sentences import Tokens, check_corpus
 
 # Columns of a row of counts.

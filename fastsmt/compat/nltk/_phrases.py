@@ -6,11 +6,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from _fastsmt.alignment.links import Links
 from _fastsmt.alignment.symmetrise import symmetrise
 from _fastsmt.phrases.linked_corpus import LinkedCorpus
 from _fastsmt.support.errors import ArgumentTypeError, InputError
-from fastsmt._support.checks import check_integer
-from fastsmt.alignment._links import Links, check_positions, parse_links, read_links
+from fastsmt._support._api import check_integer
+from fastsmt.alignment._api import check_positions, parse_links, read_links
 from fastsmt.compat.nltk._aligned import Link, linked_positions
 from fastsmt.compat.nltk._sentences import number_tokens
 

@@ -4,7 +4,7 @@ import fractions
 from collections.abc import Sequence
 
 from _fastsmt.metrics.object_ngrams import clipped_matches
-from fastsmt._support.checks import check_integer
+from fastsmt._support._api import check_integer
 from fastsmt.compat.nltk._sentences import Tokens
 
 

@@ -9,11 +9,11 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from _fastsmt.text.escaping import escape_lines
 from _fastsmt.text.lines import Lines
 from fastsmt import phrases
-from fastsmt._support.checks import check_integer, check_number
+from fastsmt._support._api import check_integer, check_number
 from fastsmt.compat.nltk._phrases import Phrase, PhraseTable
 from fastsmt.decoding import Decoder
 from fastsmt.lm import LanguageModel
-from fastsmt.phrases._table import MAX_PHRASE_LENGTH
+from fastsmt.phrases._api import MAX_PHRASE_LENGTH
 
 _LEAST_DISTORTION_FACTOR = 1e-9  # stands for 0, as in NLTK
 _WIDEST_SCORE = 1e4  # the search adds up in single precision

@@ -4,14 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 from _fastsmt.support.errors import InputError
-from fastsmt._support.checks import check_integer
+from fastsmt._support._api import check_integer
 from fastsmt.compat.sacrebleu._output import format_one_system, format_systems
 from fastsmt.compat.sacrebleu.metrics import METRICS
 from fastsmt.compat.sacrebleu.metrics.base import Metric
 from fastsmt.compat.sacrebleu.significance import PairedTest
-from fastsmt.metrics._score import read_hypotheses
-from fastsmt.text._chunks import path_name
-from fastsmt.text._reader import check_same_length
+from fastsmt.metrics._api import read_hypotheses
+from fastsmt.text._api import check_same_length, path_name
 
 Systems = dict[str, list[str]]
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
-from fastsmt.text._reader import check_same_length
-from fastsmt.text._references import fill_gaps
+from fastsmt.text._api import check_same_length, fill_gaps
 
 # Whole reference translations. None stands where one has nothing for a sentence.
 Streams: TypeAlias = Sequence[Sequence[str | None]]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fastsmt._support.checks import check_choice, check_integer
+from fastsmt._support._api import check_choice, check_integer
 from fastsmt.compat.sacrebleu._references import Streams, check_list
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Signature, mean_and_margin, read_seed
-from fastsmt.metrics._significance import (
+from fastsmt.metrics._api import (
     bootstrap_differences,
     bootstrap_scores,
     p_value,

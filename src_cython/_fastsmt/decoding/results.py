@@ -21,3 +21,14 @@ class Translations(NamedTuple):
     segment_offsets: NDArray[np.int64]
     links: NDArray[np.int32]  # source and target position
     link_offsets: NDArray[np.int64]
+
+    def segments_of(self, hypothesis: int) -> list[list[int]]:
+        return self._rows(self.segments, self.segment_offsets, hypothesis)
+
+    def links_of(self, hypothesis: int) -> list[list[int]]:
+        return self._rows(self.links, self.link_offsets, hypothesis)
+
+    @staticmethod
+    def _rows(rows: NDArray[np.int32], offsets: NDArray[np.int64], index: int) -> list[list[int]]:
+        listed: list[list[int]] = rows[offsets[index] : offsets[index + 1]].tolist()
+        return listed

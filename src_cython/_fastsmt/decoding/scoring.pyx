@@ -117,16 +117,6 @@ cdef class SparseFeature(Feature):
         return 0
 
 
-cdef class Unscored(Feature):
-    """Holds the place of something that shapes translations but has no value to weigh."""
-
-    def __init__(self):
-        self.size = 0
-
-    cdef int join(self, Scoring* scoring) except -1:
-        return 0
-
-
 cdef class Distortion(Feature):
     """Minus the summed jumps between source phrases."""
 

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from _fastsmt.metrics.formula import Formula
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_integer
+from fastsmt._support._api import check_integer
 from fastsmt.compat.sacrebleu._references import Streams, check_list, pack_references
 from fastsmt.compat.sacrebleu.version import __version__
-from fastsmt.metrics._metric import Metric as BoundMetric
-from fastsmt.metrics._significance import bootstrap_scores, confidence_interval
-from fastsmt.text._reader import check_same_length
+from fastsmt.metrics._api import Metric as BoundMetric
+from fastsmt.metrics._api import bootstrap_scores, confidence_interval
+from fastsmt.text._api import check_same_length
 
 __all__ = ["Metric", "Score", "Signature"]
 

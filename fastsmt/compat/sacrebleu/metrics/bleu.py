@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from _fastsmt.metrics.bleu import BleuFormula, count_bleu
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
-from fastsmt._support.checks import check_choice, check_integer
+from fastsmt._support._api import check_choice, check_integer
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
 from fastsmt.compat.sacrebleu.tokenizers import BaseTokenizer
@@ -19,15 +19,16 @@ from fastsmt.compat.sacrebleu.tokenizers.tokenizer_char import TokenizerChar
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_intl import TokenizerV14International
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_none import NoneTokenizer
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_zh import TokenizerZh
-from fastsmt.metrics._bleu import (
+from fastsmt.metrics._api import (
+    MAX_ORDER,
     SMOOTHING,
+    TOKENIZERS,
     Bleu,
     bleu_formula,
     brevity_penalty,
     smoothing_label,
     smoothing_value,
 )
-from fastsmt.metrics._metric import MAX_ORDER, TOKENIZERS
 
 __all__ = ["BLEU", "MAX_NGRAM_ORDER", "BLEUScore", "BLEUSignature"]
 

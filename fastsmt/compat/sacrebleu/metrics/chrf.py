@@ -8,7 +8,7 @@ from _fastsmt.metrics.chrf import ChrfFormula
 from _fastsmt.text.lines import Lines
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, score_row
-from fastsmt.metrics._chrf import Chrf
+from fastsmt.metrics._api import Chrf
 
 __all__ = ["CHRF", "CHRFScore", "CHRFSignature"]
 

@@ -9,7 +9,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt.compat.sacrebleu._references import Streams
 from fastsmt.compat.sacrebleu.metrics.base import Metric, Score, Signature, plain_numbers, score_row
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_ter import TercomTokenizer
-from fastsmt.metrics._ter import Ter
+from fastsmt.metrics._api import Ter
 
 __all__ = ["TER", "TERScore", "TERSignature"]
 

@@ -1,7 +1,7 @@
 """What all tokenisers have in common."""
 
 from _fastsmt.text.lines import Lines
-from fastsmt.metrics._metric import TOKENIZERS
+from fastsmt.metrics._api import TOKENIZERS
 
 __all__ = ["BaseTokenizer"]
 

@@ -2,7 +2,7 @@
 
 from _fastsmt.text.lines import Lines
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_base import BaseTokenizer
-from fastsmt.metrics._ter import split_as_tercom
+from fastsmt.metrics._api import split_as_tercom
 
 __all__ = ["TercomTokenizer"]
 

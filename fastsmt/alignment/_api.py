@@ -1,0 +1,25 @@
+"""What this folder offers to the others, beyond its public names."""
+
+from typing import TYPE_CHECKING
+
+from fastsmt._lazy import import_on_use
+
+if TYPE_CHECKING:
+    from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, METHODS_FOR_PHRASES, read_corpus
+    from fastsmt.alignment._folder import check_destination, write_folder
+    from fastsmt.alignment._gold import Gold
+    from fastsmt.alignment._lexicon import LinkCounts
+    from fastsmt.alignment._links import (
+        LinksSource,
+        check_positions,
+        pair_lengths,
+        parse_links,
+        read_links,
+    )
+    from fastsmt.alignment._model2 import DirectedModel, Model2Method
+    from fastsmt.alignment._pieces import Pieces
+    from fastsmt.alignment._plot import plot_links
+    from fastsmt.alignment._symmetrize import SYMMETRIZATIONS, check_symmetrize, choose_links
+    from fastsmt.alignment._trees import tree_of_links
+else:
+    import_on_use(globals())

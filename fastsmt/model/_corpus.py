@@ -1,0 +1,96 @@
+"""What a model keeps in order to learn and to show its evidence."""
+
+import contextlib
+import functools
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.text.lines import Lines
+from fastsmt._store._api import Storable, Stored, reading_saved
+from fastsmt._support._api import find_mapping
+
+if TYPE_CHECKING:
+    from _fastsmt.alignment.links import Links
+    from fastsmt.alignment import Aligner
+
+
+Unopened = TypeVar("Unopened", bound="_Unopened")
+
+
+class _Unopened(Storable):
+    """A part that is taken apart only when it is used, since translating does not need it."""
+
+    def __init__(self, stored: Stored) -> None:
+        self._stored = stored
+
+    def _to_stored(self) -> Stored:
+        return self._stored
+
+    @classmethod
+    def _from_stored(cls: type[Unopened], stored: Stored) -> Unopened:
+        return cls(stored)
+
+    def _reading(self) -> contextlib.AbstractContextManager[None]:
+        """Damage that shows only now still names its file."""
+        for array in self._stored.arrays.values():
+            if found := find_mapping(array):
+                return reading_saved(found[0].path)
+        return reading_saved(f"the model's {self._stored.kind}")
+
+    def lines(self, name: str) -> Lines:
+        with self._reading():
+            arrays = self._stored.arrays
+            return Lines(arrays[f"{name}.text"].tobytes(), arrays[f"{name}.offsets"])
+
+
+class StoredAligner(_Unopened):
+    """The aligner that linked the training corpus."""
+
+    _opened: "Aligner | None" = None
+
+    def open(self) -> "Aligner":
+        from fastsmt.alignment import Aligner
+
+        with self._reading():
+            self._opened = self._opened or Aligner._from_stored(self._stored)
+        return self._opened
+
+    def __repr__(self) -> str:
+        with self._reading():
+            return f"<Aligner: {self._stored.settings['method']}>"
+
+
+class LinkedText(_Unopened):
+    """Tokenised pairs and their links."""
+
+    @classmethod
+    def of(cls, source: Lines, target: Lines, links: "Links") -> "LinkedText":
+        arrays: dict[str, NDArray[Any]] = {"links": links.positions, "link_offsets": links.offsets}
+        for name, lines in (("source", source), ("target", target)):
+            arrays[f"{name}.text"] = np.frombuffer(lines.data, np.uint8)
+            arrays[f"{name}.offsets"] = lines.offsets
+        return cls(Stored("corpus", {}, arrays))
+
+    @functools.cached_property
+    def source(self) -> Lines:
+        return self.lines("source")
+
+    @functools.cached_property
+    def target(self) -> Lines:
+        return self.lines("target")
+
+    @functools.cached_property
+    def links(self) -> "Links":
+        from _fastsmt.alignment.links import Links
+
+        with self._reading():
+            return Links(self._stored.arrays["links"], self._stored.arrays["link_offsets"])
+
+    def __len__(self) -> int:
+        with self._reading():
+            return len(self._stored.arrays["link_offsets"][1:])
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} sentence pairs>"

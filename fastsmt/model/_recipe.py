@@ -1,0 +1,28 @@
+"""Everything about training that is not data."""
+
+import dataclasses
+
+from fastsmt.decoding._api import SearchSettings
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """With the text, it decides every byte of a model. `fastsmt.train` explains the fields."""
+
+    name: str = "default"
+    tokenizer: str = "default"
+    languages: tuple[str, str] | None = None
+    aligner: str = "hmm"
+    features: frozenset[str] = frozenset()  # the kinds of the optional ones
+    table: str = "tree"
+    max_phrase_length: int = 7
+    tight: bool = False
+    reordering_smoothing: str = "constant"
+    estimator: str = "relative-frequency"
+    phrase_smoothing: str = "good-turing"
+    prune: str = "none"
+    lm_order: int = 5
+    search: SearchSettings = dataclasses.field(default_factory=SearchSettings)
+    keep_corpus: bool = True
+    tune: bool = True
+    seed: int = 0

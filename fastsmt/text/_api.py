@@ -1,0 +1,34 @@
+"""What this folder offers to the others, beyond its public names."""
+
+from typing import TYPE_CHECKING
+
+from fastsmt._lazy import import_on_use
+
+if TYPE_CHECKING:
+    from fastsmt.text._chunks import path_name
+    from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
+    from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
+    from fastsmt.text._reader import (
+        PairSource,
+        TextSource,
+        check_same_length,
+        read_lines,
+        read_parallel,
+        read_target_text,
+        source_name,
+        stream_lines,
+        stream_parallel,
+    )
+    from fastsmt.text._references import (
+        References,
+        fill_gaps,
+        find_present,
+        read_references,
+        with_gaps,
+    )
+    from fastsmt.text._sentences import DOUBLE_QUOTES, PAUSES, sentence_starts
+    from fastsmt.text._terms import GlossarySource, TermList, read_terms
+    from fastsmt.text._tokenizer import TOKENIZERS, Cut, learn_tokenizer
+    from fastsmt.text._tokens import split_tokens
+else:
+    import_on_use(globals())

@@ -1,0 +1,25 @@
+"""The way of every raw line: prepare, search, finish."""
+
+from collections.abc import Iterator
+
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._api import Found, Glossary, Request, Translated
+from fastsmt.translation._finish import finish
+from fastsmt.translation._plan import Plan
+from fastsmt.translation._prepare import prepare
+from fastsmt.translation._translator import Translator
+
+
+def translate(
+    translator: Translator, lines: Lines, request: Request, glossary: Glossary | None = None
+) -> Iterator[Translated]:
+    """The finished hypotheses for each run of the lines, in order."""
+    plan = prepare(translator, lines, glossary, request.threads)
+    for found in search(translator, plan, request):
+        yield Translated(found, finish(translator.target, plan, found), plan.cut.tokens)
+
+
+def search(translator: Translator, plan: Plan, request: Request) -> Iterator[Found]:
+    """The second step. Its hypotheses have all that `finish` needs of them."""
+    request = request._replace(with_segments=request.with_segments or bool(plan.lines))
+    return translator.engine.search(plan.query, request)
