@@ -10,7 +10,7 @@ from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._store._api import Part, Storable
-from fastsmt._support._api import check_choice, check_number
+from fastsmt._support._api import Record, check_choice, check_number
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
 
@@ -41,8 +41,7 @@ class TrainingPairs(Protocol):
     def language_model(self, threads: int) -> LanguageModel: ...
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class Feature:
+class Feature(Record):
     """A named group of columns, each with a weight.
 
     A subclass gives `name` and `weights` their defaults, which is where tuning starts. Any further
@@ -104,7 +103,6 @@ class Feature:
         """Write its `moses_file`, unless that is a phrase table or the tables' reordering."""
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
 class FeatureWithPart(Feature, Generic[Part]):
     """A feature whose values come from a table or a model."""
 
@@ -133,7 +131,6 @@ class FeatureWithPart(Feature, Generic[Part]):
         return _Mixture(name=self.name, weights=self.weights, main=self, other=other, share=share)
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
 class _Mixture(Feature):
     repeatable = True
 

@@ -1,7 +1,5 @@
 """Steering the search towards a translation that starts with given words."""
 
-from dataclasses import dataclass
-
 from _fastsmt.decoding import scoring
 from _fastsmt.decoding.prefix_feature import PrefixFeature
 from _fastsmt.decoding.results import Translations
@@ -13,7 +11,6 @@ from fastsmt.text._api import split_tokens
 _EDIT_COST = 2.0
 
 
-@dataclass(frozen=True, kw_only=True)
 class Prefix(Feature):
     """Minus the number of edits from the typed words. It is only ever added for one search."""
 

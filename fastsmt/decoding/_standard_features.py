@@ -1,7 +1,6 @@
 """The features of a standard Moses system. Their values mean what they mean there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from _fastsmt.decoding import pair_features, scoring
@@ -21,7 +20,6 @@ DEFAULT_TABLE_LIMIT = 20
 _ONE_FACTOR = "input-factor=0 output-factor=0"
 
 
-@dataclass(frozen=True, kw_only=True)
 class TranslationModel(FeatureWithPart[PhraseTable]):
     """A phrase table's scores. It brings up to `limit` translations of a phrase; 0 is all."""
 
@@ -53,7 +51,6 @@ class TranslationModel(FeatureWithPart[PhraseTable]):
         return _option_source(self.part, vocabulary, check_integer("table_limit", self.limit, 0))
 
 
-@dataclass(frozen=True, kw_only=True)
 class _MergedTables(TranslationModel):
     """Adds the counts of a second table to the first's as it is read."""
 
@@ -77,7 +74,6 @@ def _option_source(table: PhraseTable, vocabulary: Vocabulary, limit: int) -> sc
     return TableSource(core, vocabulary, limit)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Fluency(FeatureWithPart[LanguageModel]):
     """A language model's log probability of the target sentence."""
 
@@ -102,7 +98,6 @@ class Fluency(FeatureWithPart[LanguageModel]):
         self.part.save(path, threads=threads)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Reordering(Feature):
     """How likely each pair is to follow, swap with or leave its neighbours."""
 
@@ -122,7 +117,6 @@ class Reordering(Feature):
         return f"type=wbe-{tables.reordering_type}-allff", size, _ONE_FACTOR
 
 
-@dataclass(frozen=True, kw_only=True)
 class Distortion(Feature):
     """The length of the jumps. If `early`, a jump back is paid for as soon as it is certain."""
 
@@ -140,7 +134,6 @@ class Distortion(Feature):
         return {"early": True} if self.early else {}
 
 
-@dataclass(frozen=True, kw_only=True)
 class WordPenalty(Feature):
     kind = "word-count"
     moses_type = "WordPenalty"
@@ -152,7 +145,6 @@ class WordPenalty(Feature):
         return pair_features.WordCount()
 
 
-@dataclass(frozen=True, kw_only=True)
 class PhrasePenalty(Feature):
     kind = "phrase-count"
     moses_type = "PhrasePenalty"
@@ -164,7 +156,6 @@ class PhrasePenalty(Feature):
         return pair_features.PhraseCount()
 
 
-@dataclass(frozen=True, kw_only=True)
 class UnknownWordPenalty(Feature):
     """A fixed cost for each word that is copied."""
 

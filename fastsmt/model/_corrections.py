@@ -5,7 +5,6 @@ pair that is taken back leaves its fingerprint in its place. Two copies of the l
 merged without losing a pair, and without bringing a forgotten one back.
 """
 
-import dataclasses
 import json
 import re
 from collections import Counter
@@ -29,8 +28,7 @@ class Forgotten(NamedTuple):
 Entry: TypeAlias = Pair | Forgotten
 
 
-@dataclasses.dataclass(frozen=True)
-class Corrections:
+class Corrections(NamedTuple):
     saved: tuple[Entry, ...] = ()  # as they were when last read from a folder or written to one
     new: tuple[Pair, ...] = ()  # learned since then
     taken_back: frozenset[Identity] = frozenset()  # forgotten since then
@@ -40,7 +38,7 @@ class Corrections:
         return [*(each for each in self.saved if not isinstance(each, Forgotten)), *self.new]
 
     def adding(self, pairs: Iterable[Pair]) -> "Corrections":
-        return dataclasses.replace(self, new=(*self.new, *pairs))
+        return self._replace(new=(*self.new, *pairs))
 
     def without(self, pairs: Container[Entry]) -> "Corrections":
         entries = list(zip(self.saved, _identities(self.saved), strict=True))

@@ -20,7 +20,7 @@ class Learner(NamedTuple):
     training_pairs: int
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Parts:
     source: Tokenizer
     target: Tokenizer

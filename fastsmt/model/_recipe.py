@@ -5,7 +5,7 @@ import dataclasses
 from fastsmt.decoding._api import SearchSettings
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Recipe:
     """With the text, it decides every byte of a model. `fastsmt.train` explains the fields."""
 

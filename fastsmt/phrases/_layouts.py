@@ -46,7 +46,7 @@ class Layout:
         raise NotImplementedError
 
 
-@dataclasses.dataclass(eq=False)
+@dataclasses.dataclass(eq=False, repr=False)
 class Tree(Layout):
     """A prefix tree of source phrases, with each one's pairs beside it."""
 

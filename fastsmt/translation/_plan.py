@@ -3,7 +3,6 @@
 It is plain data. Character offsets count in the raw line, and token positions in the whole line.
 """
 
-import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -29,8 +28,7 @@ class LinePlan(NamedTuple):
     stored: str | None  # for the line as a whole
 
 
-@dataclasses.dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """A batch of lines. The plain ones are only in the flat arrays."""
 
     raw: Lines

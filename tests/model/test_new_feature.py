@@ -1,7 +1,5 @@
 """A feature is one class and one line in a table: nothing else needs to know of it."""
 
-import dataclasses
-
 import pytest
 
 import fastsmt
@@ -13,7 +11,6 @@ from fastsmt.model._features._further import TrainedFeature
 from fastsmt.pipeline import _recipes, _stages
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
 class Bigrams(TrainedFeature[LanguageModel]):
     kind = "bigrams"
     part_type = LanguageModel

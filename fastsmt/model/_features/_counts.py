@@ -1,13 +1,10 @@
 """Whether a phrase pair was seen more than once, twice and five times."""
 
-from dataclasses import dataclass
-
 from _fastsmt.decoding import pair_features, scoring
 from fastsmt.decoding._api import TableSummary
 from fastsmt.model._features._further import FurtherFeature
 
 
-@dataclass(frozen=True, kw_only=True)
 class PairCounts(FurtherFeature):
     kind = "counts"
 

@@ -1,6 +1,5 @@
 """How a feature that a recipe adds to the standard ones is trained."""
 
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from fastsmt._store._api import Part, Storable
@@ -9,7 +8,6 @@ from fastsmt.model._recipe import Recipe
 from fastsmt.phrases import PhraseTable
 
 
-@dataclass(frozen=True, kw_only=True)
 class FurtherFeature(Feature):
     """As it stands, one with no options and no model of its own."""
 
@@ -19,7 +17,6 @@ class FurtherFeature(Feature):
         return {}
 
 
-@dataclass(frozen=True, kw_only=True)
 class TrainedFeature(FurtherFeature, FeatureWithPart[Part]):
     """One with a model of its own, which is trained beside the other stages."""
 

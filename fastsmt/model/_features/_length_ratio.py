@@ -1,13 +1,10 @@
 """How far the lengths of a pair's two phrases differ."""
 
-from dataclasses import dataclass
-
 from _fastsmt.decoding import pair_features, scoring
 from fastsmt.decoding._api import TableSummary
 from fastsmt.model._features._further import FurtherFeature
 
 
-@dataclass(frozen=True, kw_only=True)
 class LengthRatio(FurtherFeature):
     kind = "length-ratio"
 

@@ -1,6 +1,5 @@
 """The operation sequence model (Durrani et al. 2011): n-grams of translation steps and jumps."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from _fastsmt.decoding import scoring
@@ -11,7 +10,6 @@ from fastsmt.model._recipe import Recipe
 from fastsmt.phrases import PhraseTable
 
 
-@dataclass(frozen=True, kw_only=True)
 class Operations(TrainedFeature[LanguageModel]):
     kind = "osm"
     part_type = LanguageModel

@@ -1,6 +1,5 @@
 """How unlikely it is that a pair's two phrases met by chance."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from _fastsmt.decoding import pair_features, scoring
@@ -11,7 +10,6 @@ from fastsmt.model._recipe import Recipe
 from fastsmt.phrases import PhraseTable
 
 
-@dataclass(frozen=True, kw_only=True)
 class Significance(FurtherFeature):
     kind = "significance"
 

@@ -1,7 +1,6 @@
 """Any number of named events, such as one word translating another, which tuning gives weights."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from _fastsmt.decoding import scoring
@@ -9,7 +8,6 @@ from fastsmt._support._api import check_choice
 from fastsmt.decoding._api import Feature, TableSummary, check_weights
 
 
-@dataclass(frozen=True, kw_only=True)
 class Sparse(Feature):
     """It has no columns. The `templates` say which events are counted."""
 

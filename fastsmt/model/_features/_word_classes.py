@@ -1,7 +1,5 @@
 """A long n-gram model of the classes of the target words."""
 
-from dataclasses import dataclass
-
 from _fastsmt.decoding import scoring
 from _fastsmt.decoding.ngram_feature import NgramFeature
 from fastsmt.decoding._api import TableSummary, TrainingPairs
@@ -9,7 +7,6 @@ from fastsmt.lm._api import ClassModel
 from fastsmt.model._features._further import TrainedFeature
 
 
-@dataclass(frozen=True, kw_only=True)
 class WordClasses(TrainedFeature[ClassModel]):
     kind = "class-lm"
     part_type = ClassModel
