@@ -6,7 +6,6 @@ from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
     from fastsmt._store._array_file import (
-        FORMAT_VERSION,
         MAGIC,
         check_format_version,
         is_array_file,

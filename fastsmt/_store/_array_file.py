@@ -58,10 +58,10 @@ def is_array_file(path: PathLike) -> bool:
         return file.read(len(MAGIC)) == MAGIC
 
 
-def check_format_version(version: int) -> None:
-    if version > FORMAT_VERSION:
+def check_format_version(version: int, newest: int = FORMAT_VERSION) -> None:
+    if version > newest:
         raise ModelError(
-            f"has format {version}, and this version of fastsmt reads up to {FORMAT_VERSION}: "
+            f"has format {version}, and this version of fastsmt reads up to {newest}: "
             "upgrade fastsmt"
         )
 

@@ -12,7 +12,7 @@ import dataclasses
 import functools
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from _fastsmt.decoding.formatting import format_nbest
 from _fastsmt.text.escaping import escape_lines
@@ -25,7 +25,9 @@ from fastsmt.cli._options import (
     add_model,
     add_number,
     check_standard_input,
+    read_typed_text,
 )
+from fastsmt.cli._parser import UsageError
 from fastsmt.decoding import Hypothesis
 from fastsmt.decoding._api import (
     MAX_NBEST,
@@ -33,6 +35,7 @@ from fastsmt.decoding._api import (
     Request,
     SearchSettings,
     Translated,
+    check_sentence,
     nbest_labels,
 )
 from fastsmt.model import Model, load
@@ -73,6 +76,16 @@ def _format_block(
         yield len(each.found.lines), _FORMATS[form](model, each, first_line + each.found.first)
 
 
+def _complete_block(
+    model: Model, prefix: str, request: Request, glossary: Glossary | None, block: Block
+) -> Iterator[tuple[int, bytes]]:
+    for line in block[0]:
+        text = line.strip() and model._starting_with(
+            prefix, check_sentence(line), request, glossary
+        )
+        yield 1, f"{text}\n".encode()
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_input(parser, "a file of text")
@@ -89,6 +102,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"
+    )
+    parser.add_argument("--prefix", metavar="TEXT", help="what each translation must start with")
+    parser.add_argument(
+        "--no-stored",
+        action="store_true",
+        help="translate afresh even a sentence that is in the training text",
     )
     search = parser.add_argument_group("search (default: as stored in the model)")
     add_number(search, "--beam", 1, "hypotheses kept a stack")
@@ -115,12 +134,18 @@ def run(arguments: argparse.Namespace) -> None:
     search = {
         each.name: getattr(arguments, each.name) for each in dataclasses.fields(SearchSettings)
     }
-    request = model._request(search, arguments.threads)._replace(
+    request = model._request(search, not arguments.no_stored, arguments.threads)._replace(
         nbest=check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST),
         distinct=arguments.distinct,
     )
     glossary = model._glossary(arguments.glossary, arguments.encoding)
     form = arguments.format or ("moses" if arguments.nbest else "text")
+    write: Callable[..., Iterator[tuple[int, bytes]]]
+    write, how = _format_block, form
+    if arguments.prefix is not None:
+        if form != "text" or arguments.nbest or "\n" in arguments.prefix:
+            raise UsageError("--prefix takes one line, and goes with neither --nbest nor --format")
+        write, how = _complete_block, read_typed_text("the prefix", arguments.prefix)
     blocks = numbered(stream_lines(arguments.input, encoding=arguments.encoding))
     # All of a file may be read ahead. Whoever writes to a pipe may be waiting for each answer.
     is_file = os.path.isfile("/dev/stdin" if arguments.input == "-" else arguments.input)
@@ -129,7 +154,7 @@ def run(arguments: argparse.Namespace) -> None:
         open_output(arguments.output) as output,
         progress("translating", None, "lines", wanted=not output.isatty()) as advance,
     ):
-        work = functools.partial(_format_block, model, form, request.on(workers), glossary)
+        work = functools.partial(write, model, how, request.on(workers), glossary)
         for run in [blocks] if is_file else (iter([block]) for block in blocks):
             for count, data in map_blocks(work, run, workers):
                 output.write(data)

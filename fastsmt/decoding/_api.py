@@ -22,7 +22,14 @@ if TYPE_CHECKING:
     from fastsmt.decoding._joining import Found
     from fastsmt.decoding._markup import XML_MODES, parse_markup
     from fastsmt.decoding._prefix import Prefix
-    from fastsmt.decoding._query import LONGEST_PIECE, Query, Term, cut_into_pieces, inside_terms
+    from fastsmt.decoding._query import (
+        LONGEST_PIECE,
+        Demands,
+        Query,
+        Term,
+        cut_into_pieces,
+        inside_terms,
+    )
     from fastsmt.decoding._settings import MAX_NBEST, WIDEST_JUMP, Request, SearchSettings
     from fastsmt.decoding._standard_features import (
         DEFAULT_TABLE_LIMIT,

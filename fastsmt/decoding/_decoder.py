@@ -10,7 +10,7 @@ from fastsmt.decoding._engine import Engine
 from fastsmt.decoding._feature import Feature, Weights, with_weights
 from fastsmt.decoding._glossary import Glossary
 from fastsmt.decoding._hypothesis import Hypothesis, Translated
-from fastsmt.decoding._query import Query, cut_into_pieces
+from fastsmt.decoding._query import Demands, Query, cut_into_pieces
 from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.decoding._standard_features import DEFAULT_TABLE_LIMIT, standard_features
 from fastsmt.lm import LanguageModel
@@ -67,27 +67,27 @@ class Decoder:
         *,
         glossary: GlossarySource | None = None,
         prefix: str = "",
+        stored: bool = True,
         **search: Any,
     ) -> str:
         """The best translation of `text`, one line: a sentence or, for a `Model`, a paragraph.
 
         `glossary` maps source terms to the translations that they must get, or names a file of
-        them with a tab between. `prefix` is what the translation must start with. `search` takes
+        them with a tab between. `prefix` is what the translation must start with. Without
+        `stored`, a `Model` translates even a sentence of its training text afresh. `search` takes
         the options that `Decoder` lists.
         """
         if not isinstance(prefix, str):
             raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
-        line, request, terms = check_sentence(text), self._request(search), self._glossary(glossary)
-        [best] = self._best(line, request, terms)
-        if not prefix.strip() or best.startswith(prefix):
-            return best
-        return self._complete(line, prefix, request, terms)
+        line, request = check_sentence(text), self._request(search, stored)
+        return self._starting_with(prefix, line, request, self._glossary(glossary))
 
     def translate_batch(
         self,
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        stored: bool = True,
         threads: int | None = None,
         **search: Any,
     ) -> list[str]:
@@ -95,7 +95,7 @@ class Decoder:
 
         The other arguments are those of `Decoder.translate`.
         """
-        request = self._request(search, threads)
+        request = self._request(search, stored, threads)
         return list(self._best(check_sentences(lines), request, self._glossary(glossary)))
 
     def nbest(
@@ -105,13 +105,16 @@ class Decoder:
         *,
         distinct: bool = False,
         glossary: GlossarySource | None = None,
+        stored: bool = True,
         **search: Any,
     ) -> list[Hypothesis]:
         """Up to `n` hypotheses, best first. With `distinct`, no two have the same words.
 
         The other arguments are those of `Decoder.translate`.
         """
-        request = self._request(search)._replace(nbest=n, distinct=check_flag("distinct", distinct))
+        request = self._request(search, stored)._replace(
+            nbest=n, distinct=check_flag("distinct", distinct)
+        )
         [only] = self._translate(check_sentence(text), request.in_full(), self._glossary(glossary))
         return only.hypotheses(self._features)[0]
 
@@ -119,8 +122,9 @@ class Decoder:
     def _features(self) -> tuple[Feature, ...]:
         return self._engine.features
 
-    def _request(self, search: Mapping[str, Any], threads: int | None = 1) -> Request:
-        return Request(self._search.changed(**search), check_threads(threads))
+    def _request(self, search: Mapping[str, Any], stored: bool, threads: int | None = 1) -> Request:
+        settings = self._search.changed(**search)
+        return Request(settings, check_threads(threads), stored=check_flag("stored", stored))
 
     def _glossary(
         self, source: GlossarySource | None, encoding: str | None = None
@@ -133,6 +137,14 @@ class Decoder:
     def _best(self, lines: Lines, request: Request, glossary: Glossary | None) -> Iterator[str]:
         for translated in self._translate(lines, request, glossary):
             yield from translated.text
+
+    def _starting_with(
+        self, prefix: str, line: Lines, request: Request, glossary: Glossary | None
+    ) -> str:
+        [best] = self._best(line, request, glossary)
+        if not prefix.strip() or best.startswith(prefix):
+            return best
+        return self._complete(line, prefix, request, glossary)
 
     # A `Model` has its own version of the rest, for raw text.
 
@@ -154,14 +166,16 @@ class Decoder:
         from fastsmt.decoding._prefix import Prefix
 
         steering = Prefix.of(split_tokens(prefix), prefix[-1].isalpha(), self._engine)
-        engine = Engine([*self._features, steering])
-        [best] = engine.search(_query(line, glossary), request._replace(with_links=True))
-        rest = " ".join(steering.continued(best.translations))[len(" ".join(steering.words)) :]
+        engine = self._engine.with_feature(steering)
+        [(_, best)] = engine.search(_query(line, glossary), request._replace(with_links=True))
+        cut, last = steering.cover(best)
+        rest = " ".join([last[len(steering.words[-1]) :], *split_tokens(best.text[0])[cut:]])
         return prefix + (rest.lstrip() if prefix[-1].isspace() else rest)
 
 
 def _query(lines: Lines, glossary: Glossary | None) -> Query:
-    return cut_into_pieces(lines, {}, glossary.find(lines) if glossary else {})
+    terms = glossary.find(lines) if glossary else {}
+    return cut_into_pieces(lines, {}, {line: Demands(each) for line, each in terms.items()})
 
 
 def check_sentences(lines: Iterable[str]) -> Lines:

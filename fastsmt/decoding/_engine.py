@@ -1,6 +1,5 @@
 """Runs the compiled search on threads."""
 
-import bisect
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,6 +11,7 @@ from _fastsmt.decoding.options import OptionCache
 from _fastsmt.decoding.results import Translations
 from _fastsmt.decoding.scoring import Constraints, Scorer
 from _fastsmt.decoding.worker import Worker
+from _fastsmt.decoding.zones import Zones
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
@@ -32,34 +32,40 @@ _REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown,
 class Engine:
     """Features with fixed weights, and the caches that depend on them. Safe on any thread."""
 
-    def __init__(self, features: Sequence[Feature]) -> None:
-        self.features = tuple(features)
+    def __init__(self, features: Sequence[Feature], faithful: bool = False) -> None:
+        """If `faithful`, no phrase pair is used that loses or invents a number or a span."""
+        self.features, self._faithful = tuple(features), faithful
         self.tables = [table for feature in features for table in feature.phrase_tables()]
         if not self.tables:
             raise InputError("a model needs a phrase table")
         self.summary = _summarize(self.tables)
-        self._scorer = _compile(self.features, self.summary)
+        self._scorer = _compile(self.features, self.summary, faithful)
         self._cache, self._process = OptionCache(), os.getpid()
         self._idle: list[Worker] = []
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Engine, (self.features,)
+        return Engine, (self.features, self._faithful)
+
+    def with_feature(self, feature: Feature) -> "Engine":
+        return Engine([*self.features, feature], self._faithful)
 
     def search(self, query: Query, request: Request) -> Iterator[Found]:
         """The hypotheses for each run of whole lines, in order."""
-        constraints = self._forced_terms(query) if query.terms else Constraints()
-        chunks = self.search_pieces(query.pieces, constraints, request)
+        constraints = self._forced_terms(query)
+        chunks = self.search_pieces(query.pieces, constraints, request, _zones(query))
         if query.origins and (request.with_segments or request.with_links):
             chunks = (_restore_positions(chunk, query.origins) for chunk in chunks)
         return whole_lines(chunks, query, request)
 
     def search_pieces(
-        self, pieces: Lines, constraints: Constraints, request: Request
+        self, pieces: Lines, constraints: Constraints, request: Request, zones: Zones | None = None
     ) -> Iterator[Found]:
         """The hypotheses for each chunk of the pieces, in order."""
         if self._process != os.getpid():  # a fork may have copied the cache while it was locked
             self._cache, self._process = OptionCache(), os.getpid()
         settings, width = core_settings(request), max(request.search.beam, request.nbest)
+
+        limits = zones or Zones({}, 0)
 
         def work(span: tuple[int, int]) -> Found:
             start, stop = span
@@ -70,7 +76,7 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                self._scorer, self._cache, pieces, constraints, start, stop, settings
+                self._scorer, self._cache, pieces, constraints, limits, start, stop, settings
             )
             if pieces.offsets[stop] - pieces.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)
@@ -80,24 +86,33 @@ class Engine:
         return map_in_order(work, pairwise(edges), min(request.threads, len(edges) - 1))
 
     def _forced_terms(self, query: Query) -> Constraints:
+        terms = [(piece, term) for piece, each in query.demands.items() for term in each.terms]
+        if not terms:
+            return Constraints()
         from _fastsmt.decoding.suggestions import Suggestions
 
-        spans, targets = [], []
-        for piece, terms in query.terms.items():
-            for start, end, tokens, _ in terms:
-                origins = query.origins.get(piece)
-                shift = bisect.bisect_left(origins, start) - start if origins else 0
-                spans.append((piece, start + shift, end + shift))
-                targets.append(tokens)
+        spans = [(at, query.moved(at, term.start), query.moved(at, term.end)) for at, term in terms]
         return Suggestions(
             query.pieces,
             spans,
-            Lines.from_strings(targets),
+            Lines.from_strings(term.tokens for _, term in terms),
             np.zeros((len(spans), self.tables[0].score_count)),
             [],
             exclusive=True,
             place=lambda line: f"line {line + 1}",
         )
+
+
+def _zones(query: Query) -> Zones:
+    spans = {
+        piece: [
+            (query.moved(piece, start), query.moved(piece, end))
+            for start, end in [*zones, *zip(ordered, ordered, strict=True)]
+        ]
+        for piece, (_, zones, ordered) in query.demands.items()
+        if zones or ordered
+    }
+    return Zones(spans, len(query.pieces))
 
 
 def _summarize(tables: Sequence[PhraseTable]) -> TableSummary:
@@ -111,7 +126,7 @@ def _summarize(tables: Sequence[PhraseTable]) -> TableSummary:
     return TableSummary(vocabulary, types.pop() if types else None)
 
 
-def _compile(features: Sequence[Feature], tables: TableSummary) -> Scorer:
+def _compile(features: Sequence[Feature], tables: TableSummary, faithful: bool) -> Scorer:
     names, classes = Counter(each.name for each in features), Counter(map(type, features))
     scorers = []
     weights: list[float] = []
@@ -126,7 +141,7 @@ def _compile(features: Sequence[Feature], tables: TableSummary) -> Scorer:
                 f"{feature.name} takes {scorer.size} weights, not {len(feature.weights)}"
             )
         weights.extend(check_weights(feature.name, feature.weights))
-    return Scorer(scorers, weights, tables.vocabulary)
+    return Scorer(scorers, weights, tables.vocabulary, faithful)
 
 
 def _chunk_edges(tokens: Lines, size: int) -> list[int]:

@@ -33,15 +33,18 @@ class Prefix(Feature):
     def scorer(self, tables: TableSummary) -> scoring.Feature:
         return PrefixFeature(self.words, self.unfinished)
 
-    def continued(self, best: Translations) -> list[str]:
-        """The typed words, and then the rest of the steered translation, which has its links."""
-        words, start = split_tokens(best.text[0]), list(self.words)
+    def cover(self, best: Translations) -> tuple[int, str]:
+        """How many words of the steered translation, which has its links, the typed ones replace.
+
+        Also the last typed word, completed if it can be.
+        """
+        words, last = split_tokens(best.text[0]), "".join(self.words[-1:])
         cut = PrefixFeature(self.words, self.unfinished).covering(words)
-        if cut and self.unfinished and words[cut - 1].startswith(start[-1]):
-            start[-1] = words[cut - 1]
-        elif cut and words[cut - 1] != start[-1]:
-            cut = end_of_unit(best.links.tolist(), cut)
-        return start + words[cut:]
+        if cut and self.unfinished and words[cut - 1].startswith(last):
+            return cut, words[cut - 1]
+        return (
+            end_of_unit(best.links.tolist(), cut) if cut and words[cut - 1] != last else cut
+        ), last
 
 
 def end_of_unit(links: list[list[int]], end: int) -> int:

@@ -24,14 +24,28 @@ class Term(NamedTuple):
     text: str  # as the user wrote it
 
 
+class Demands(NamedTuple):
+    """What the search must respect in a line or piece."""
+
+    terms: Sequence[Term] = ()  # in order
+    zones: Sequence[tuple[int, int]] = ()  # nested spans, each of which is translated as a block
+    ordered: Sequence[int] = ()  # tokens that are translated in the order in which they stand
+
+
 class Query(NamedTuple):
     """Positions in the results count the tokens of whole lines, as they were given."""
 
     pieces: Lines
     first_pieces: NDArray[np.int64]  # for each line, and one more
     starts: NDArray[np.int32]  # where each piece starts in its line
-    terms: Mapping[int, Sequence[Term]]  # by piece, in order
+    demands: Mapping[int, Demands]  # by piece
     origins: Mapping[int, Sequence[int]]  # for a piece that has grown, each token's old position
+
+    def moved(self, piece: int, position: int) -> int:
+        """Where a token of a piece stands now that the piece has grown."""
+        return (
+            bisect.bisect_left(self.origins[piece], position) if piece in self.origins else position
+        )
 
     def as_searched(self, line: int) -> tuple[list[str], list[int]]:
         """The tokens that the search sees of a line, and the position that each stands for."""
@@ -44,16 +58,17 @@ class Query(NamedTuple):
 
 
 def cut_into_pieces(
-    tokens: Lines, sentence_starts: Mapping[int, Sequence[int]], terms: Mapping[int, Sequence[Term]]
+    tokens: Lines, sentence_starts: Mapping[int, Sequence[int]], demands: Mapping[int, Demands]
 ) -> Query:
     """Cut lines between sentences, and inside those that are too long, but never in a term."""
-    cuts = _cuts(tokens, sentence_starts, terms)
+    demands = {line: each for line, each in demands.items() if any(each)}
+    cuts = _cuts(tokens, sentence_starts, demands)
     counts = np.ones(len(tokens), np.int64)
     counts[list(cuts)] += np.array([len(positions) for positions in cuts.values()], np.int64)
     first_pieces = np.concatenate([np.zeros(1, np.int64), counts.cumsum()])
     starts = np.zeros(first_pieces[-1], np.int32)
     if not cuts:
-        return Query(tokens, first_pieces, starts, terms, {})
+        return Query(tokens, first_pieces, starts, demands, {})
     texts = []
     for line, positions in cuts.items():
         words = split_tokens(tokens[line])
@@ -62,14 +77,30 @@ def cut_into_pieces(
     order = np.repeat(np.arange(len(counts)), counts)
     order[np.repeat(counts > 1, counts)] = len(counts) + np.arange(len(texts))
     pieces = Lines.concatenate([tokens, Lines.from_strings(texts)]).take(order)
-    by_piece: dict[int, list[Term]] = {}
-    for line, found in terms.items():
-        for term in found:
-            piece = int(first_pieces[line]) + bisect.bisect_right(cuts.get(line, ()), term.start)
-            shift = int(starts[piece])
-            moved = term._replace(start=term.start - shift, end=term.end - shift)
-            by_piece.setdefault(piece, []).append(moved)
+    by_piece = {
+        int(first_pieces[line]) + piece: own
+        for line, each in demands.items()
+        for piece, own in enumerate(_shared_out(each, [0, *cuts.get(line, ())]))
+        if any(own)
+    }
     return Query(pieces, first_pieces, starts, by_piece, {})
+
+
+def _shared_out(demands: Demands, starts: Sequence[int]) -> Iterator[Demands]:
+    """Those of each piece of a line. A zone that runs over a cut holds only up to the cut."""
+    terms: list[list[Term]] = [[] for _ in starts]
+    zones: list[list[tuple[int, int]]] = [[] for _ in starts]
+    ordered: list[list[int]] = [[] for _ in starts]
+    for term in demands.terms:
+        shift = starts[piece := bisect.bisect_right(starts, term.start) - 1]
+        terms[piece].append(term._replace(start=term.start - shift, end=term.end - shift))
+    for start, end in demands.zones:
+        shift = starts[piece := bisect.bisect_right(starts, start) - 1]
+        zones[piece].append((start - shift, end - shift))
+    for at in demands.ordered:
+        piece = bisect.bisect_right(starts, at) - 1
+        ordered[piece].append(at - starts[piece])
+    return map(Demands, terms, zones, ordered)
 
 
 def inside_terms(terms: Sequence[Term]) -> set[int]:
@@ -78,12 +109,15 @@ def inside_terms(terms: Sequence[Term]) -> set[int]:
 
 
 def _cuts(
-    tokens: Lines, sentence_starts: Mapping[int, Sequence[int]], terms: Mapping[int, Sequence[Term]]
+    tokens: Lines, sentence_starts: Mapping[int, Sequence[int]], demands: Mapping[int, Demands]
 ) -> dict[int, Sequence[int]]:
     cuts = dict(sentence_starts)
     if len(tokens.data) > 2 * LONGEST_PIECE:
         for line in np.flatnonzero(tokens.count_tokens() > LONGEST_PIECE).tolist():
-            words, inside = split_tokens(tokens[line]), inside_terms(terms.get(line, ()))
+            words, inside = (
+                split_tokens(tokens[line]),
+                inside_terms(demands.get(line, Demands()).terms),
+            )
             starts = sentence_starts.get(line, ())
             spans = pairwise([0, *starts, len(words)])
             forced = (at for span in spans for at in _forced_cuts(words, *span, inside))

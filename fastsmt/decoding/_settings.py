@@ -57,6 +57,7 @@ class Request(NamedTuple):
     with_features: bool = False
     with_segments: bool = False
     with_links: bool = False
+    stored: bool = True  # whether a training sentence gets its stored translation
 
     def on(self, workers: object) -> "Request":
         """For a cluster's workers, if there are any. Each runs a task on each of its threads."""

@@ -36,9 +36,7 @@ class Explainer(NamedTuple):
         best, *others = self._nbest(line, runners_up + 1, distinct=True)
         plan = prepare(self.translator, line)
         notes = [] if self.parts.corpus is not None else [_NO_CORPUS]
-        if (own := plan.lines.get(0)) and (
-            own.stored or any(each.stored for each in own.sentences)
-        ):
+        if plan.stored or any(each.stored for own in plan.lines.values() for each in own.sentences):
             notes.insert(0, _CORRECTION)
         contributions = self._contributions(best)
         return Explanation(

@@ -10,7 +10,6 @@ from typing import Any
 
 from _fastsmt.support.errors import Error, InputWarning, MissingFileError, ModelError
 from fastsmt._store._api import (
-    FORMAT_VERSION,
     DataFile,
     Storable,
     Store,
@@ -22,7 +21,7 @@ from fastsmt._store._api import (
 )
 from fastsmt._support._api import PathLike, is_partial_name
 from fastsmt.model._corrections import Corrections, Entry, Pair, format_entries, parse_entries
-from fastsmt.model._manifest import ManifestReader, write_manifest
+from fastsmt.model._manifest import MODEL_FORMAT, ManifestReader, format_of, write_manifest
 from fastsmt.model._parts import Parts
 
 CORRECTIONS = "fastsmt-corrections.tsv"
@@ -83,7 +82,7 @@ class ModelFolder(Store):
             files.append(save_part(self.folder, part, link_from))
             return files[-1].name
 
-        self.commit({_FORMAT_KEY: FORMAT_VERSION, **write_manifest(parts, save)}, files)
+        self.commit({_FORMAT_KEY: format_of(parts), **write_manifest(parts, save)}, files)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[dict[str, Any]]:
@@ -106,7 +105,7 @@ class ModelFolder(Store):
         with super().reading() as manifest:
             if _FORMAT_KEY not in manifest:
                 raise ModelError("damaged, or not written by fastsmt")
-            check_format_version(manifest[_FORMAT_KEY])
+            check_format_version(manifest[_FORMAT_KEY], MODEL_FORMAT)
             yield manifest
 
     def _reader(self, manifest: Mapping[str, Any]) -> ManifestReader:

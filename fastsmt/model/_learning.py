@@ -15,6 +15,7 @@ from fastsmt.decoding._api import Feature
 from fastsmt.model._corpus import LinkedText
 from fastsmt.model._corrections import Pair
 from fastsmt.model._parts import Learner, Parts
+from fastsmt.text._api import INVISIBLE
 
 _LONGEST = 1000  # tokens
 _FEWEST_TO_SMOOTH = 200  # fewer pairs have too few repeats to estimate discounts from
@@ -22,7 +23,7 @@ _FEWEST_TO_SMOOTH = 200  # fewer pairs have too few repeats to estimate discount
 
 class Learned(NamedTuple):
     pairs: list[Pair]
-    sources: Lines  # tokenised
+    sources: Lines  # tokenised, with nothing masked
     text: LinkedText | None  # those that could be linked
     features: dict[str, Feature]  # by name, those that take the pairs into account
 
@@ -57,9 +58,12 @@ def learn(parts: Parts, pairs: list[Pair], earlier: Learned | None, threads: int
     if earlier is not None and pairs[: len(earlier.pairs)] != earlier.pairs:
         earlier = None
     new = pairs[len(earlier.pairs) if earlier else 0 :]
-    raw = (Lines.from_strings(pair[side] for pair in new) for side in (0, 1))
-    source, target = _tokenize(parts, next(raw), next(raw), threads)
-    sources = Lines.concatenate([earlier.sources, source]) if earlier else source
+    raw_source, raw_target = (Lines.from_strings(pair[side] for pair in new) for side in (0, 1))
+    source, target = _tokenize(parts, raw_source, raw_target, threads)
+    keys = parts.source._plain_tokens(
+        Lines.from_strings(INVISIBLE.sub("", each) for each in raw_source)
+    )
+    sources = Lines.concatenate([earlier.sources, keys]) if earlier else keys
     if parts.learner is None:
         return Learned(pairs, sources, None, {})
     text = _link(parts.learner, source, target, earlier.text if earlier else None, threads)
@@ -68,9 +72,7 @@ def learn(parts: Parts, pairs: list[Pair], earlier: Learned | None, threads: int
 
 
 def _tokenize(parts: Parts, source: Lines, target: Lines, threads: int) -> tuple[Lines, Lines]:
-    return parts.source._tokenize_lines(source, threads), parts.target._tokenize_lines(
-        target, threads
-    )
+    return parts.source._model_tokens(source, threads), parts.target._model_tokens(target, threads)
 
 
 def _lengths(source: Lines, target: Lines) -> NDArray[np.int32]:

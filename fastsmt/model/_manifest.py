@@ -1,4 +1,4 @@
-"""What model.json says of each part, in format 1.
+"""What model.json says of each part, in formats 1 and 2.
 
 It lists the parts that have no weights after the features, and in the same way.
 """
@@ -18,9 +18,11 @@ from fastsmt.model._features import FEATURES
 from fastsmt.model._parts import Learner, Parts
 from fastsmt.model._recipe import Recipe
 from fastsmt.text import Tokenizer
-from fastsmt.translation._api import StandIns
+from fastsmt.translation._api import Memory, StandIns
 
-_UNWEIGHTED = ("fallback", "aligner", "corpus", "learned")
+MODEL_FORMAT = 2
+
+_UNWEIGHTED = ("fallback", "aligner", "corpus", "memory", "learned")
 _EXTRACTION = ("max_phrase_length", "tight", "reordering_smoothing")
 
 
@@ -48,6 +50,13 @@ def list_parts(parts: Parts) -> Iterator[Listing]:
         yield Listing("Aligner0", "aligner", (), options, aligner)
     if parts.corpus is not None:
         yield Listing("Corpus0", "corpus", (), {}, parts.corpus)
+    if parts.memory is not None:
+        yield Listing("Memory0", "memory", (), {}, parts.memory)
+
+
+def format_of(parts: Parts) -> int:
+    """The oldest that can hold them. Format 2 has class tokens and stored translations."""
+    return MODEL_FORMAT if parts.source._protects or parts.memory is not None else 1
 
 
 def write_manifest(parts: Parts, save: Callable[[Storable], str]) -> dict[str, Any]:
@@ -91,6 +100,7 @@ class ManifestReader:
             unknown_words=self._part("fallback", StandIns),
             learner=self._learner(),
             corpus=self._part("corpus", LinkedText),
+            memory=self._part("memory", Memory),
             notes=dict(manifest["notes"]),
         )
 

@@ -25,8 +25,15 @@ from fastsmt.model._corrections import Corrections
 from fastsmt.model._folder import ModelFolder
 from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import GlossarySource, TermList, read_parallel
-from fastsmt.translation._api import StoredTranslations, Translator, same_sentence, translate
+from fastsmt.text._api import GlossarySource, TermList, UsualCase, read_parallel
+from fastsmt.translation._api import (
+    CorpusMemory,
+    CorrectedSentences,
+    SentenceMemory,
+    Translator,
+    same_sentence,
+    translate,
+)
 
 if TYPE_CHECKING:
     from fastsmt.model._explanation import Explanation
@@ -43,7 +50,10 @@ class Model(Decoder):
     def __init__(self, parts: Parts) -> None:
         if not isinstance(parts, Parts):
             raise ArgumentTypeError("get a Model from fastsmt.train or fastsmt.load")
-        self._parts, self._search, self._engine = parts, parts.search, Engine(parts.features)
+        self._parts, self._search = parts, parts.search
+        self._engine = Engine(parts.features, parts.source._protects)
+        known = self._engine.tables[0]._table.source_vocabulary
+        self._usual_case = UsualCase(known, parts.source._scheme.conventions.lowered)
         self._changing = threading.RLock()
         self._learned: Learned | None = None
         self._ready: Translator | None = None  # until the weights or the corrections change
@@ -69,6 +79,7 @@ class Model(Decoder):
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        stored: bool = True,
         threads: int | None = None,
         cluster: "Cluster | None" = None,
         **search: Any,
@@ -79,7 +90,7 @@ class Model(Decoder):
         workers must see the model's folder, or for an unsaved model, the temporary folder. The
         other arguments are those of `Decoder.translate`.
         """
-        sentences, request = check_sentences(lines), self._request(search, threads)
+        sentences, request = check_sentences(lines), self._request(search, stored, threads)
         with connect(cluster) as workers:
             work = functools.partial(self._best_of, request.on(workers), self._glossary(glossary))
             return list(map_blocks(work, [(sentences, 0)], workers))
@@ -144,6 +155,13 @@ class Model(Decoder):
         source, target = self._parts.source._scheme.language, self._parts.target._scheme.language
         return (source, target) if source and target else None
 
+    @functools.cached_property
+    def _memory(self) -> SentenceMemory | None:
+        parts = self._parts
+        if parts.memory is not None or parts.corpus is None or parts.source.kind == "none":
+            return parts.memory
+        return CorpusMemory(parts.corpus, parts.source, parts.target)
+
     def _translator(self, threads: int = 1) -> Translator:
         """With all that the corrections teach, which is worked out on first use."""
         if (ready := self._ready) is not None:
@@ -154,7 +172,14 @@ class Model(Decoder):
 
     def _new_translator(self, threads: int) -> Translator:
         parts, pairs = self._parts, self._parts.corrections.pairs()
-        plain = Translator(parts.source, parts.target, self._engine, parts.unknown_words)
+        plain = Translator(
+            parts.source,
+            parts.target,
+            self._engine,
+            self._usual_case,
+            parts.unknown_words,
+            memory=self._memory,
+        )
         if not pairs:
             self._learned = None
             return plain
@@ -162,9 +187,9 @@ class Model(Decoder):
             from fastsmt.model._learning import learn
 
             self._learned = learn(parts, pairs, self._learned, threads)
-        engine = Engine(self._learned.applied_to(parts.features))
+        engine = Engine(self._learned.applied_to(parts.features), parts.source._protects)
         targets, known = Lines.from_strings(pair[1] for pair in pairs), engine.summary.vocabulary
-        stored = StoredTranslations(self._learned.sources, targets, parts.target, known)
+        stored = CorrectedSentences(self._learned.sources, targets, parts.target, known)
         return plain._replace(engine=engine, corrections=stored)
 
     def _learn(self, source: Lines, target: Lines, name: str, threads: int) -> int:
@@ -193,7 +218,7 @@ class Model(Decoder):
 
     def _use_features(self, features: Sequence[Feature]) -> None:
         with self._changing:
-            self._engine, self._ready = Engine(features), None
+            self._engine, self._ready = Engine(features, self._parts.source._protects), None
             self._parts = dataclasses.replace(self._parts, features=tuple(features))
 
     def _add_note(self, name: str, facts: object) -> None:
@@ -203,12 +228,16 @@ class Model(Decoder):
     def _with_features(self, features: Sequence[Feature]) -> "Model":
         """A copy that has other weights, and so can share what was learned."""
         copy = Model(dataclasses.replace(self._parts, features=tuple(features)))
-        copy._learned = self._learned
+        copy._learned, copy._usual_case, copy._memory = (
+            self._learned,
+            self._usual_case,
+            self._memory,
+        )
         return copy
 
     def _tokenize_terms(self, terms: TermList) -> tuple[Lines, Lines]:
         source, target = self._parts.source, self._parts.target
-        return source._tokenize_lines(terms.sources), target._tokenize_lines(terms.targets)
+        return source._tokenize_lines(terms.sources), target._model_tokens(terms.targets)
 
     def _translate(
         self, lines: Lines, request: Request, glossary: Glossary | None

@@ -9,7 +9,7 @@ from fastsmt.model._corpus import LinkedText, StoredAligner
 from fastsmt.model._corrections import Corrections
 from fastsmt.model._recipe import Recipe
 from fastsmt.text import Tokenizer
-from fastsmt.translation._api import StandIns
+from fastsmt.translation._api import Memory, StandIns
 
 
 class Learner(NamedTuple):
@@ -29,6 +29,7 @@ class Parts:
     unknown_words: StandIns | None = None
     learner: Learner | None = None
     corpus: LinkedText | None = None
+    memory: Memory | None = None  # the training sentences' translations
     corrections: Corrections = dataclasses.field(default_factory=Corrections)
     # JSON values. They hold no times or paths, so that equal input gives equal bytes.
     notes: Mapping[str, Any] = dataclasses.field(default_factory=dict)

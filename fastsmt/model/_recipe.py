@@ -11,6 +11,7 @@ class Recipe:
 
     name: str = "default"
     tokenizer: str = "default"
+    number_class: bool = True  # whether the tables have one token for all whole numbers from 10 up
     languages: tuple[str, str] | None = None
     aligner: str = "hmm"
     features: frozenset[str] = frozenset()  # the kinds of the optional ones

@@ -46,15 +46,15 @@ class ExtraSources(NamedTuple):
             sides = _sides(given)
             raw = read_parallel(*sides, encoding=encoding, languages=languages)
             tokens = (
-                source._tokenize_lines(raw[0], threads),
-                target._tokenize_lines(raw[1], threads),
+                source._model_tokens(raw[0], threads),
+                target._model_tokens(raw[1], threads),
             )
             name = source_name(sides[0], "an extra corpus")
             return Bitext(*tokens, None).take(select_pairs(*tokens, longest, name).kept)
 
         def text(given: Any) -> Lines:
             raw = read_target_text(given, encoding=encoding, languages=languages)
-            tokens = target._tokenize_lines(raw, threads)
+            tokens = target._model_tokens(raw, threads)
             if not len(kept := np.flatnonzero(tokens.count_tokens())):
                 raise InputError(f"{source_name(given, 'the monolingual text')} has no words")
             return tokens.take(kept)

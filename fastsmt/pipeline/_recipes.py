@@ -29,6 +29,7 @@ RECIPES = {
     "default": Recipe(features=frozenset(OPTIONAL_FEATURES)),
     "moses": Recipe(
         name="moses",
+        number_class=False,
         aligner="diagonal",
         features=frozenset(_CLASSIC_FEATURES),
         phrase_smoothing="none",

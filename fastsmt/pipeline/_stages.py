@@ -74,6 +74,7 @@ def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> P
         unknown_words=stand_ins,
         learner=Learner(aligner, recipe, len(bitext.source)) if aligner else None,
         corpus=texts[0] if recipe.keep_corpus else None,
+        memory=text.memory,
         notes={"training": facts | {"recipe": recipe.name}},
     )
 

@@ -16,6 +16,7 @@ from fastsmt.pipeline._corpus import Bitext
 from fastsmt.pipeline._extras import Extras, ExtraSources
 from fastsmt.text import Tokenizer
 from fastsmt.text._api import PairSource, TextSource, learn_tokenizer, read_parallel, source_name
+from fastsmt.translation._api import Memory
 from fastsmt.tuning._api import TuningSet, read_tuning_set, warn_of_overlap
 
 # Held-out pairs are trained on after tuning, unless they are a smaller share than this.
@@ -31,6 +32,7 @@ class Text(NamedTuple):
     extras: Extras
     tokenizers: tuple[Tokenizer, Tokenizer]
     skipped: dict[str, int]  # pairs, by reason
+    memory: Memory | None
 
     def count_words(self) -> int:
         """On both sides, or a few more: spaces are quicker to count."""
@@ -62,10 +64,13 @@ def read_text(
         warn_of_overlap(tuning_set, *raw)
     elif len(held_out := _corpus.hold_out(bitext.source, kept, recipe.seed)):
         tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
+    memory = None
+    if recipe.keep_corpus and recipe.tokenizer != "none":
+        memory = Memory.of(raw[0].take(kept), raw[1].take(kept))
     del raw
     whole = bitext.take(kept) if len(held_out) > _SHARE_WORTH_RETRAINING * len(kept) else None
     training = bitext.take(np.setdiff1d(kept, held_out, assume_unique=True))
-    return Text(training, whole, tuning_set, extras, tokenizers, skipped)
+    return Text(training, whole, tuning_set, extras, tokenizers, skipped, memory)
 
 
 def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None) -> TuningSet:
@@ -84,7 +89,15 @@ def _tokenize(
 ) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
     def learn(side: int) -> tuple[Tokenizer, Lines]:
         language = recipe.languages and recipe.languages[side]
-        return learn_tokenizer(raw[side], recipe.tokenizer, language=language, threads=threads)
+        return learn_tokenizer(
+            raw[side],
+            recipe.tokenizer,
+            language=language,
+            is_source=side == 0,
+            number_class=recipe.number_class,
+            keep_positions=alignment is not None,
+            threads=threads,
+        )
 
     (source_tokenizer, source), (target_tokenizer, target) = map_in_order(learn, (0, 1), threads)
     links = None

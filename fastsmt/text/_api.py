@@ -5,9 +5,18 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
+    from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_pattern
     from fastsmt.text._chunks import path_name
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
+    from fastsmt.text._learning import learn_tokenizer
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
+    from fastsmt.text._masks import (
+        CLASS_TOKENS,
+        INVISIBLE,
+        is_classed_number,
+        is_mask,
+        replace_lines,
+    )
     from fastsmt.text._reader import (
         PairSource,
         TextSource,
@@ -26,9 +35,10 @@ if TYPE_CHECKING:
         read_references,
         with_gaps,
     )
-    from fastsmt.text._sentences import DOUBLE_QUOTES, PAUSES, sentence_starts
+    from fastsmt.text._sentences import PAUSES, sentence_starts
+    from fastsmt.text._spans import BREAK, DEEPEST_NESTING, NUMBER, SILENT, Span
     from fastsmt.text._terms import GlossarySource, TermList, read_terms
-    from fastsmt.text._tokenizer import TOKENIZERS, Cut, learn_tokenizer
+    from fastsmt.text._tokenizer import TOKENIZERS, Cut
     from fastsmt.text._tokens import split_tokens
 else:
     import_on_use(globals())

@@ -1,9 +1,8 @@
 """How a language is written, as learned from a corpus: clitics, abbreviations, case, spacing."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+import functools
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,20 +13,25 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.spacing import Spacing, count_gaps
 from _fastsmt.text.vocabulary import Vocabulary
+from fastsmt._store._api import Stored
 
-_APOSTROPHES = "'’"
 _LONGEST_ABBREVIATION = 4
 _FEWEST_ABBREVIATION_USES = 3
 _ABBREVIATION_SHARE = 0.9
 _FEWEST_GAPS = 2
 _RESPELLINGS = ("apostrophes", "lowered", "capitalized")
+_MIXED_SHARE = 0.1
+# Each is saved only if it differs from this.
+_FLAGS = dict.fromkeys(("marks_spaces", "glottal", "mixes_case", "number_class"), False) | {
+    "learned": True
+}
 
 
 def _no_respellings() -> Respellings:
     return Respellings.from_dict({})
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Conventions:
     """All that a tokenizer learns. With nothing learned, it never changes a word's spelling."""
 
@@ -41,23 +45,47 @@ class Conventions:
     spacing: Spacing = field(
         default_factory=lambda: Spacing(np.zeros(0, np.uint64), np.zeros(0, np.uint8))
     )
+    chunks: Respellings = field(default_factory=_no_respellings)  # of scripts without spaces
+    marks_spaces: bool = False  # a space between two chunks is a token
+    glottal: bool = False  # an apostrophe is a letter, at a word's edge too
+    mixes_case: bool = False  # many sentences start with a capital, and many do not
+    number_class: bool = False  # the model saw one token for all whole numbers from 10 up
+    learned: bool = False  # it belongs to a model
 
-    def to_arrays(self) -> dict[str, NDArray[Any]]:
+    def to_stored(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         arrays = self.abbreviations.to_arrays("abbreviations.")
-        for name in _RESPELLINGS:
+        for name in (*_RESPELLINGS, *["chunks"] * bool(len(self.chunks))):
             arrays |= getattr(self, name).to_arrays(f"{name}.")
-        return arrays | {"spacing.pairs": self.spacing.pairs, "spacing.gaps": self.spacing.gaps}
+        arrays |= {"spacing.pairs": self.spacing.pairs, "spacing.gaps": self.spacing.gaps}
+        flags = {
+            name: own for name, usual in _FLAGS.items() if (own := getattr(self, name)) != usual
+        }
+        return {"starts_with_capitals": self.starts_with_capitals, **flags}, arrays
 
     @classmethod
-    def from_arrays(
-        cls, arrays: Mapping[str, NDArray[Any]], starts_with_capitals: bool
-    ) -> "Conventions":
+    def from_stored(cls, stored: Stored) -> "Conventions":
+        settings, arrays = stored.settings, stored.arrays
+        names = (*_RESPELLINGS, *["chunks"] * ("chunks.replacements" in arrays))
+        fields: dict[str, Any] = {
+            name: Respellings.from_arrays(arrays, f"{name}.") for name in names
+        }
+        fields |= {name: bool(settings.get(name, usual)) for name, usual in _FLAGS.items()}
         return cls(
             abbreviations=Vocabulary.from_arrays(arrays, "abbreviations."),
-            starts_with_capitals=starts_with_capitals,
+            starts_with_capitals=bool(settings["starts_with_capitals"]),
             spacing=Spacing(arrays["spacing.pairs"], arrays["spacing.gaps"]),
-            **{name: Respellings.from_arrays(arrays, f"{name}.") for name in _RESPELLINGS},
+            **fields,
         )
+
+    @functools.cached_property
+    def has_dotted_capital_i(self) -> bool:
+        """As in Turkish."""
+        spellings = self.capitalized.to_arrays("")["spellings"].tobytes()
+        return "İ".encode() in spellings and "ı".encode() in spellings
+
+    def is_word(self, word: str) -> bool:
+        """Whether the corpus mostly has it in small letters."""
+        return self.lowered.get(word.capitalize()) is not None
 
 
 def count_words(corpus: Corpus) -> dict[str, int]:
@@ -75,6 +103,13 @@ def starts_with_capitals(first_counts: dict[str, int]) -> bool:
         count * (word[0].istitle() - word[0].islower()) for word, count in first_counts.items()
     )
     return sum(votes) > 0
+
+
+def mixes_case(first_counts: dict[str, int]) -> bool:
+    """Whether a sentence's first letter is a choice, as it is in software's messages."""
+    capitals = sum(count for word, count in first_counts.items() if word[0].istitle())
+    small = sum(count for word, count in first_counts.items() if word[0].islower())
+    return min(capitals, small) > _MIXED_SHARE * (capitals + small)
 
 
 def learn_spacing(raw: Lines, tokens: Lines) -> Spacing:
@@ -98,47 +133,6 @@ def learn_abbreviations(corpus: Corpus) -> Vocabulary:
     return Vocabulary.from_words(
         word for word in spellings if word.isalpha() and len(word) <= _LONGEST_ABBREVIATION
     )
-
-
-def learn_apostrophes(counts: dict[str, int]) -> Respellings:
-    """The clitics, and the usual apostrophe for them and for the words that stay whole."""
-    uses: Counter[str] = Counter()
-    words = []
-    for word, count in counts.items():
-        if ("'" in word or "’" in word) and word[0].isalnum():
-            uses["’" if "’" in word else "'"] += count
-            words.append(word.replace("’", "'"))
-    usual = max(_APOSTROPHES, key=uses.__getitem__)
-    clitics = _find_clitics(words, counts)
-    return Respellings.from_dict(
-        {
-            cased.replace("'", apostrophe): cased.replace("'", usual)
-            for word in [*clitics, *words]
-            for cased in (word, word[0].upper() + word[1:], word.upper())
-            for apostrophe in _APOSTROPHES
-        }
-    )
-
-
-def _find_clitics(words: list[str], counts: dict[str, int]) -> list[str]:
-    """The pieces that keep their apostrophe when cut off: l' and qu', or 's and 't.
-
-    Clitics are few and their hosts many, so the corpus's clitics are on the side of the apostrophe
-    that has fewer different pieces. A piece with one host that is no word itself, as in
-    aujourd'hui, is not a clitic.
-    """
-    before: defaultdict[str, set[str]] = defaultdict(set)
-    behind: defaultdict[str, set[str]] = defaultdict(set)
-    for word in words:
-        pieces = word.split("'")
-        for left, right in pairwise(pieces):
-            before[left.lower() + "'"].add(right)
-            behind["'" + right.lower()].add(left)
-    return [
-        clitic
-        for clitic, hosts in min(behind, before, key=len).items()
-        if len({host.lower() for host in hosts}) > 1 or any(host in counts for host in hosts)
-    ]
 
 
 def learn_casing(tokens: Lines) -> tuple[Respellings, Respellings]:

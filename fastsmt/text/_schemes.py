@@ -56,16 +56,18 @@ class WordScheme(Scheme):
     learns_punctuation = True
 
     def split(self, lines: Lines) -> Lines:
-        learned = self.conventions
-        return split_lines(
-            normalize_lines(lines),
-            learned.apostrophes,
-            learned.abbreviations,
-            learned.starts_with_capitals,
-        )
+        return _split_words(normalize_lines(lines), self.conventions)
 
     def join(self, tokens: Lines) -> Lines:
-        return self.conventions.spacing.join(tokens)
+        own = self.conventions
+        # With no model to say which words are clitics, all with an apostrophe at an edge are.
+        clitics = Conventions().apostrophes if own.glottal else own.apostrophes
+        return own.spacing.join(tokens, clitics if own.learned else None, own.marks_spaces)
+
+
+def _split_words(lines: Lines, own: Conventions) -> Lines:
+    flags = own.starts_with_capitals, own.glottal, own.marks_spaces
+    return split_lines(lines, own.apostrophes, own.abbreviations, own.chunks, *flags)
 
 
 class CharacterScheme(Scheme):
@@ -90,7 +92,8 @@ class MosesScheme(Scheme):
 
     def split(self, lines: Lines) -> Lines:
         tokenize = functools.partial(_sacremoses(self.language)[0].tokenize, escape=False)
-        return Lines.from_strings(" ".join(_split_sparing(line, tokenize)) for line in lines)
+        spaced = (line.replace("\u200b", " ") for line in lines)
+        return Lines.from_strings(" ".join(_split_sparing(line, tokenize)) for line in spaced)
 
     def join(self, tokens: Lines) -> Lines:
         detokenize = _sacremoses(self.language)[1].detokenize
@@ -101,8 +104,7 @@ def _split_sparing(line: str, tokenize: Callable[[str], list[str]]) -> list[str]
     """`tokenize(line)`, but with fragile tokens whole, as the default rules find them."""
     if not _FRAGILE.search(line):
         return tokenize(line)
-    plain = Conventions()
-    [words] = split_lines(Lines.from_strings([line]), plain.apostrophes, plain.abbreviations, False)
+    [words] = _split_words(Lines.from_strings([line]), Conventions())
     fragile = [word for word in words.split(" ") if _FRAGILE.search(word)]
     between, start = [], 0
     for word in fragile:

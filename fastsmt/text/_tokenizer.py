@@ -9,14 +9,21 @@ from numpy.typing import NDArray
 from _fastsmt.support.errors import ArgumentTypeError
 from _fastsmt.support.threads import map_chunks
 from _fastsmt.text.casing import respell_first_words
-from _fastsmt.text.characters import normalize_lines
-from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt._store._api import Storable, Stored
-from fastsmt._support._api import check_choice, check_threads
-from fastsmt.text import _conventions as learning
+from fastsmt._support._api import check_choice
 from fastsmt.text._conventions import Conventions
 from fastsmt.text._lines import check_line_sizes
+from fastsmt.text._masks import (
+    Mask,
+    is_mask,
+    mask_lines,
+    ready_to_split,
+    replace_lines,
+    unmasked,
+    with_classes,
+    with_masks_apart,
+)
 from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
 from fastsmt.text._tokens import split_tokens
 
@@ -31,15 +38,21 @@ _LINES_PER_CHUNK = 4096
 
 
 class Cut(NamedTuple):
-    """Tokenised lines."""
+    """Tokenised lines, and where each token came from."""
 
-    tokens: Lines
-    written: Lines  # the same tokens, before their case was changed
+    tokens: Lines  # as `Tokenizer.tokenize` gives them
+    usual: Lines  # the same, with one character in place of each span that is masked
+    written: Lines  # those, before first words were given their usual case
+    masks: dict[int, Mask]  # by line
     spans: NDArray[np.int32]  # for each token, its first character in the raw line, and its end
     first_tokens: NDArray[np.int64]  # from each line to its rows of `spans`, and one more
 
     def spans_of(self, line: int) -> list[list[int]]:
         spans: list[list[int]] = self.spans[slice(*self.first_tokens[line : line + 2])].tolist()
+        if line in self.masks:
+            masked = (at for at, word in enumerate(split_tokens(self.usual[line])) if is_mask(word))
+            for at, span in zip(masked, self.masks[line].spans, strict=True):
+                spans[at] = [span.start, span.end]
         return spans
 
 
@@ -83,76 +96,75 @@ class Tokenizer(Storable):
                 return self._detokenize_block(Lines.from_strings([" ".join(words)]))[0]
         raise ArgumentTypeError('tokens must be a list of strings, such as ["Hello", "!"]')
 
+    @property
+    def _protects(self) -> bool:
+        """Whether it is a model's, for raw text, and so keeps placeholders and the like whole."""
+        return self._scheme.learns_casing and self._scheme.conventions.learned
+
     def _tokenize_lines(self, lines: Lines, threads: int = 1) -> Lines:
-        check_line_sizes(lines)
-        return _map_blocks(self._tokenize_block, lines, threads)
+        written, masks = self._split(lines, threads)
+        return _unmask(self._lowered(written, threads), lines, masks)
 
     def _cut(self, lines: Lines, threads: int = 1) -> Cut:
-        """`_tokenize_lines`, and all that is known of where the tokens came from."""
-        check_line_sizes(lines)
-        written = _map_blocks(self._scheme.split, lines, threads)
-        tokens = respell_first_words(written, self._scheme.conventions.lowered)
-        first_tokens = np.concatenate([[0], tokens.count_tokens().cumsum()])
-        return Cut(tokens, written, self._scheme.locate(lines, written), first_tokens)
+        written, masks = self._split(lines, threads)
+        usual = self._lowered(written, threads)
+        hidden = replace_lines(lines, {line: mask.text for line, mask in masks.items()})
+        spans, counts = self._scheme.locate(hidden, written), written.count_tokens()
+        first_tokens = np.concatenate([[0], counts.cumsum()])
+        return Cut(_unmask(usual, lines, masks), usual, written, masks, spans, first_tokens)
+
+    def _model_tokens(self, lines: Lines, threads: int = 1) -> Lines:
+        """With class tokens in place of numbers and spans, as a model is trained on them."""
+        return self._classed(self._lowered(self._split(lines, threads)[0], threads))
+
+    def _plain_tokens(self, lines: Lines, threads: int = 1) -> Lines:
+        """With nothing masked or left out."""
+        return self._lowered(map_lines(self._scheme.split, lines, threads), threads)
 
     def _detokenize_lines(self, tokens: Lines, threads: int = 1) -> Lines:
-        return _map_blocks(self._detokenize_block, tokens, threads)
+        return map_lines(self._detokenize_block, tokens, threads)
 
-    def _tokenize_block(self, lines: Lines) -> Lines:
-        return respell_first_words(self._scheme.split(lines), self._scheme.conventions.lowered)
+    def _split(self, lines: Lines, threads: int) -> tuple[Lines, dict[int, Mask]]:
+        check_line_sizes(lines)
+        masks = mask_lines(lines, self._scheme.conventions.is_word) if self._protects else {}
+        return self._split_masked(lines, masks, threads), masks
+
+    def _split_masked(self, lines: Lines, masks: dict[int, Mask], threads: int) -> Lines:
+        tokens = map_lines(self._scheme.split, ready_to_split(lines, masks), threads)
+        return with_masks_apart(tokens, masks)
+
+    def _lowered(self, tokens: Lines, threads: int = 1) -> Lines:
+        lowered = self._scheme.conventions.lowered
+        return map_lines(lambda block: respell_first_words(block, lowered), tokens, threads)
+
+    def _classed(self, tokens: Lines) -> Lines:
+        return (
+            with_classes(tokens, self._scheme.conventions.number_class)
+            if self._protects
+            else tokens
+        )
 
     def _detokenize_block(self, tokens: Lines) -> Lines:
         return self._scheme.join(respell_first_words(tokens, self._scheme.conventions.capitalized))
 
     def _to_stored(self) -> Stored:
-        conventions = self._scheme.conventions
-        settings = {
-            "kind": self.kind,
-            "language": self._scheme.language,
-            "starts_with_capitals": conventions.starts_with_capitals,
-        }
-        return Stored("tokenizer", settings, conventions.to_arrays())
+        settings, arrays = self._scheme.conventions.to_stored()
+        own = {"kind": self.kind, "language": self._scheme.language}
+        return Stored("tokenizer", own | settings, arrays)
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "Tokenizer":
         tokenizer = cls(stored.settings["kind"], language=stored.settings["language"])
-        tokenizer._scheme.conventions = Conventions.from_arrays(
-            stored.arrays, bool(stored.settings["starts_with_capitals"])
-        )
+        tokenizer._scheme.conventions = Conventions.from_stored(stored)
         return tokenizer
 
 
-def learn_tokenizer(
-    lines: Lines, kind: str, *, language: str | None = None, threads: int | None = None
-) -> tuple[Tokenizer, Lines]:
-    """A tokenizer that has learned the conventions of `lines`, and their tokens."""
-    threads = check_threads(threads)
-    tokenizer = Tokenizer(kind, language=language)
-    scheme, conventions = tokenizer._scheme, tokenizer._scheme.conventions
-    tokens = _map_blocks(scheme.split, lines, threads)
-    if scheme.learns_punctuation:
-        _learn_punctuation(conventions, _map_blocks(normalize_lines, lines, threads), tokens)
-        tokens = _map_blocks(scheme.split, lines, threads)
-    if scheme.learns_casing:
-        conventions.lowered, conventions.capitalized = learning.learn_casing(tokens)
-        tokens = _map_blocks(
-            lambda block: respell_first_words(block, conventions.lowered), tokens, threads
-        )
-    return tokenizer, tokens
+def _unmask(tokens: Lines, lines: Lines, masks: dict[int, Mask]) -> Lines:
+    spelled = {at: unmasked(tokens[at], lines[at], mask) for at, mask in masks.items()}
+    return replace_lines(tokens, spelled)
 
 
-def _learn_punctuation(conventions: Conventions, raw: Lines, tokens: Lines) -> None:
-    """Learn from `tokens` that were cut from `raw` with nothing learned."""
-    corpus = Corpus.encode(tokens)
-    conventions.spacing = learning.learn_spacing(raw, tokens)
-    conventions.abbreviations = learning.learn_abbreviations(corpus)
-    conventions.apostrophes = learning.learn_apostrophes(learning.count_words(corpus))
-    conventions.starts_with_capitals = learning.starts_with_capitals(
-        learning.count_first_words(tokens)
-    )
-
-
-def _map_blocks(work: Callable[[Lines], Lines], lines: Lines, threads: int) -> Lines:
+def map_lines(work: Callable[[Lines], Lines], lines: Lines, threads: int) -> Lines:
     if len(lines) <= _LINES_PER_CHUNK:
         return work(lines)
     return Lines.concatenate(

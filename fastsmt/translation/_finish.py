@@ -1,107 +1,88 @@
 """The last step: from a plan and the search's hypotheses to finished text."""
 
-import bisect
-from collections.abc import Iterable
-from itertools import islice, pairwise
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from _fastsmt.decoding.results import Translations
 from _fastsmt.text.casing import respell_first_words
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding._api import Found
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import DOUBLE_QUOTES, restore_spaces, split_tokens
-from fastsmt.translation._plan import LinePlan, Plan
-
-# Stands in for given text while casing and spacing are restored: a word in a script with no case.
-STAND_IN = "\ua4d0\ua4f7\ua4d0\ua4f6"
-
-
-class _Draft(NamedTuple):
-    """A target sentence."""
-
-    words: list[str]
-    given: list[str]  # what each stand-in among them stands for
+from fastsmt.text._api import replace_lines, restore_spaces, split_tokens
+from fastsmt.translation._draft import Draft, Word, draft
+from fastsmt.translation._letter_case import capitalize, in_capitals
+from fastsmt.translation._marks import ANY_MARK, invented_marks
+from fastsmt.translation._plan import ALL_CAPITALS, CAPITAL, LinePlan, Plan
+from fastsmt.translation._writing import LineWriter
 
 
 def finish(tokenizer: Tokenizer, plan: Plan, found: Found) -> Lines:
-    """The text of each hypothesis. Those of lines that are not plain must have their segments."""
-    translations, drafts = found.translations, {}
-    for line, (best, stop) in zip(found.lines, pairwise(translations.offsets), strict=True):
-        if line in plan.lines:
-            for index in range(best, stop):
-                drafts[index] = _draft(translations, index, plan.lines[line], index == best)
-    if drafts:
-        finished = _finish_drafts(tokenizer, list(translations.text), drafts)
-    else:
-        finished = tokenizer._detokenize_lines(translations.text)
+    """The text of each hypothesis. Lines that are not plain need their segments and links."""
+    translations, texts, drafts = found.translations, {}, {}
+    for line, (best, stop) in zip(
+        found.lines, pairwise(translations.offsets.tolist()), strict=True
+    ):
+        if line in plan.stored:
+            texts[best] = plan.stored[line]
+        if own := plan.lines.get(line):
+            for index in range(best + (line in plan.stored), stop):
+                drafts[index] = own, draft(own, translations, index, use_stored=index == best)
+    for index, writer in zip(drafts, write_drafts(tokenizer, list(drafts.values())), strict=True):
+        texts[index] = writer.text(plan.quote_styles)
+    finished = replace_lines(_finish_plain(tokenizer, translations.text), texts)
     if not plan.copies_spaces:
         return finished
     sources = plan.raw.take(np.repeat(found.lines, np.diff(translations.offsets)))
     return restore_spaces(sources, finished)
 
 
-def _draft(translations: Translations, index: int, plan: LinePlan, is_best: bool) -> list[_Draft]:
-    if is_best and plan.stored:
-        return [_Draft([STAND_IN], [plan.stored])]
-    terms = {(term.start, term.end): term.text for term in plan.terms}
-    firsts, tokens = [each.first for each in plan.sentences], split_tokens(translations.text[index])
-    drafts = [_Draft([], []) for _ in firsts]
-    for start, end, target_start, target_end, _ in translations.segments_of(index):
-        draft = drafts[bisect.bisect_right(firsts, start) - 1]
-        if (start, end) in terms:
-            draft.words.append(STAND_IN)
-            draft.given.append(terms[start, end])
-        else:
-            draft.words.extend(tokens[target_start:target_end])
-    return [
-        _Draft([STAND_IN], [sentence.stored]) if is_best and sentence.stored else draft
-        for sentence, draft in zip(plan.sentences, drafts, strict=True)
-    ]
+def _finish_plain(tokenizer: Tokenizer, tokens: Lines) -> Lines:
+    if tokenizer._protects and ANY_MARK.search(tokens.data.decode(errors="replace")):
+        marked = {at: split_tokens(line) for at, line in enumerate(tokens) if ANY_MARK.search(line)}
+        kept = {
+            at: " ".join(word for word in words if word not in invented)
+            for at, words in marked.items()
+            if (invented := invented_marks(words))
+        }
+        tokens = replace_lines(tokens, kept)
+    capitalized = tokenizer._scheme.conventions.capitalized
+    return tokenizer._scheme.join(respell_first_words(tokens, capitalized, once=True))
 
 
-def _finish_drafts(
-    tokenizer: Tokenizer, texts: list[str], drafts: dict[int, list[_Draft]]
-) -> Lines:
-    sentences = Lines.from_strings(" ".join(each.words) for row in drafts.values() for each in row)
-    cased = iter(respell_first_words(sentences, tokenizer._scheme.conventions.capitalized))
-    runs = [[text] for text in texts]
-    for index, row in drafts.items():
-        runs[index] = _spaced_together(filter(None, islice(cased, len(row))))
-    texts = _detokenize(runs, tokenizer)
-    for index, row in drafts.items():
-        given = [text for each in row for text in each.given]
-        between = texts[index].split(STAND_IN, len(given))
-        texts[index] = between[0] + "".join(map(str.__add__, given, between[1:]))
-    return Lines.from_strings(texts)
-
-
-def _spaced_together(sentences: Iterable[str]) -> list[str]:
-    """Join the sentences that a quotation runs over, since its last mark is known by its first."""
-    runs: list[list[str]] = []
-    quoted = False
-    for sentence in sentences:
-        if not quoted:
-            runs.append([])
-        runs[-1].append(sentence)
-        quoted ^= sum(map(sentence.count, DOUBLE_QUOTES)) % 2 == 1
-    return list(map(" ".join, runs))
-
-
-def _detokenize(lines: list[list[str]], tokenizer: Tokenizer) -> list[str]:
-    """Finish each run of each line alone. A word after a run shows which gap should follow it."""
+def write_drafts(
+    tokenizer: Tokenizer, drafts: Sequence[tuple[LinePlan, Draft]]
+) -> list[LineWriter]:
+    """Case and space all the sentences at once."""
+    if not drafts:
+        return []
     tokens = Lines.from_strings(
-        f"{run} {STAND_IN}" if at < len(runs) else run
-        for runs in lines
-        for at, run in enumerate(runs, 1)
+        _cased(tokenizer, words, sentence.case)
+        for plan, each in drafts
+        for sentence, words in zip(plan.sentences, each.sentences, strict=True)
     )
-    finished = iter(tokenizer._detokenize_lines(tokens))
-    return [
-        "".join(
-            run.removesuffix(STAND_IN) if at < len(runs) else run
-            for at, run in enumerate(islice(finished, len(runs)), 1)
-        )
-        for runs in lines
-    ]
+    joined = tokenizer._scheme.join(tokens)
+    texts, spans = iter(joined), tokenizer._scheme.locate(joined, tokens).tolist()
+    writers, done = [], 0
+    for plan, each in drafts:
+        writers.append(writer := LineWriter(plan, each))
+        for sentence, words in zip(plan.sentences, each.sentences, strict=True):
+            text, own = next(texts), spans[done : done + len(words)]
+            done += len(words)
+            ends = [0, *(end for _, end in own[:-1]), len(text)]
+            gaps = [text[end:start] for end, (start, _) in zip(ends, own, strict=False)]
+            pieces = [text[start:end] for (start, _), end in zip(own, ends[1:], strict=False)]
+            if sentence.case == ALL_CAPITALS:
+                pieces = [in_capitals(piece, tokenizer) for piece in pieces]
+            writer.add_sentence(words, sentence.gap, gaps, pieces)
+    return writers
+
+
+def _cased(tokenizer: Tokenizer, words: Sequence[Word], case: str | None) -> str:
+    tokens, capitalized = [word.token for word in words], tokenizer._scheme.conventions.capitalized
+    first = next((at for at, token in enumerate(tokens) if any(map(str.isalnum, token[:2]))), None)
+    if first is not None and case == CAPITAL:
+        tokens[first] = capitalize(tokens[first], capitalized)
+    elif first is not None and case is None:
+        tokens[first] = capitalized.get(tokens[first]) or tokens[first]
+    return " ".join(tokens)

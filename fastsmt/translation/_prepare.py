@@ -1,80 +1,108 @@
 """The first step: from raw lines to a plan."""
 
-from collections.abc import Container, Mapping, Sequence
-from itertools import pairwise
+import re
+from collections.abc import Mapping, Sequence
 
-from _fastsmt.text.casing import inner_stops, respell_first_words
 from _fastsmt.text.lines import Lines
-from fastsmt.decoding._api import LONGEST_PIECE, Glossary, Term, cut_into_pieces, inside_terms
-from fastsmt.text import Tokenizer
-from fastsmt.text._api import Cut, loses_spaces, sentence_starts, split_tokens
+from fastsmt.decoding._api import (
+    LONGEST_PIECE,
+    Demands,
+    Glossary,
+    Term,
+    cut_into_pieces,
+    inside_terms,
+)
+from fastsmt.text._api import Cut, case_pattern, loses_spaces, replace_lines, split_tokens
+from fastsmt.translation._letter_case import first_letter, is_word
+from fastsmt.translation._line_planner import LinePlanner
+from fastsmt.translation._marks import MARKS, QUOTES, quote_styles
 from fastsmt.translation._plan import LinePlan, Plan, Sentence
+from fastsmt.translation._sentences import find_starts, find_stops
+from fastsmt.translation._stored import find_stored
 from fastsmt.translation._translator import Translator
+
+# In tokens: a mark, what may be a number of several characters, or a symbol such as an emoji.
+_NOT_PLAIN = re.compile(
+    rf"(?<![^ ])[{re.escape(''.join(sorted(MARKS)))}](?![^ ])"
+    r"|[^ ]\d|[\u2190-\u2bff\U0001f000-\U0001faff]"
+)
+
+_Planned = dict[int, tuple[LinePlan, Demands]]
 
 
 def prepare(
     translator: Translator, lines: Lines, glossary: Glossary | None = None, threads: int = 1
 ) -> Plan:
-    """Tokenise the lines, and find their sentences, terms, stored translations and stand-ins."""
-    source, tables = translator.source, translator.engine.tables
+    """Tokenise the lines, and find all that their translations must keep."""
+    source, engine = translator.source, translator.engine
     cut = source._cut(lines, threads)
     terms = glossary.find(cut.tokens) if glossary else {}
-    starts = find_sentences(cut, source, tables[0]._table.source_vocabulary, terms)
-    query = cut_into_pieces(cut.tokens, starts, terms)
-    if len(query.pieces) > len(lines):
-        pieces = respell_first_words(query.pieces, source._scheme.conventions.lowered)
-        query = query._replace(pieces=pieces)
+    if source._protects:
+        planned = _plan_raw_text(translator, lines, cut, terms)
+        starts = {
+            at: [each.first for each in plan.sentences[1:]] for at, (plan, _) in planned.items()
+        }
+    else:
+        planned, starts = _plan_tokens(lines, cut, terms), _split_long_lines(translator, cut, terms)
+    plans = {at: plan for at, (plan, _) in planned.items()}
+    searched = replace_lines(cut.usual, {at: " ".join(plan.words) for at, plan in plans.items()})
+    query = cut_into_pieces(searched, starts, {at: demands for at, (_, demands) in planned.items()})
     if translator.unknown_words:
-        query = translator.unknown_words.rewrite(query, tables[1:])
-    plans = {}
-    for line in range(len(lines)) if translator.corrections else sorted({*terms, *starts}):
-        plan = _plan_line(translator, cut, line, starts.get(line, ()), terms.get(line, ()))
-        if plan.stored or plan.terms or len(plan.sentences) > 1:
-            plans[line] = plan
-    return Plan(lines, cut, plans, query, loses_spaces(source, translator.target, lines))
+        query = translator.unknown_words.rewrite(query, engine.tables[1:])
+    stored = find_stored(translator, lines, cut, plans)
+    has_quotes = any(pair.opening in QUOTES for plan in plans.values() for pair in plan.pairs)
+    styles = quote_styles(translator.target, engine.summary.vocabulary) if has_quotes else []
+    return Plan(
+        lines, cut, plans, stored, query, styles, loses_spaces(source, translator.target, lines)
+    )
 
 
-def find_sentences(
-    cut: Cut, tokenizer: Tokenizer, known: Container[str], terms: Mapping[int, Sequence[Term]]
+def _plan_raw_text(
+    translator: Translator, lines: Lines, cut: Cut, terms: Mapping[int, Sequence[Term]]
+) -> _Planned:
+    stops, planned = find_stops(cut), {}
+    for at, (raw, written, usual) in enumerate(zip(lines, cut.written, cut.usual, strict=True)):
+        if (
+            at in cut.masks
+            or at in stops
+            or at in terms
+            or not _is_plain(translator, raw, written, usual)
+        ):
+            planner = LinePlanner(translator, raw, cut, at)
+            planned[at] = planner.plan(stops.get(at, ()), terms.get(at, ()))
+    return planned
+
+
+def _is_plain(translator: Translator, raw: str, written: str, usual: str) -> bool:
+    if not written:
+        return True
+    if raw[0].isspace() or raw[-1].isspace() or _NOT_PLAIN.search(written) or case_pattern(written):
+        return False
+    first = written.partition(" ")[0], usual.partition(" ")[0]
+    return is_word(first[0]) and first_letter(translator.source, translator.target, *first) is None
+
+
+def _plan_tokens(lines: Lines, cut: Cut, terms: Mapping[int, Sequence[Term]]) -> _Planned:
+    """Text that the user tokenised, and letters, have nothing to keep but a glossary's terms."""
+    planned = {}
+    for at, found in terms.items():
+        words = split_tokens(cut.tokens[at])
+        whole = Sentence(0, len(words), 0, len(lines[at]), "")
+        planned[at] = LinePlan(words, range(len(words)), [whole], terms=found), Demands(found)
+    return planned
+
+
+def _split_long_lines(
+    translator: Translator, cut: Cut, terms: Mapping[int, Sequence[Term]]
 ) -> dict[int, list[int]]:
-    """By line, the position of each sentence but the first. No term is cut in two.
-
-    Text that the user tokenised is taken as one sentence a line, as Moses takes it, unless the line
-    is too long for one search.
-    """
-    stops: dict[int, list[int]] = {}
-    if len(found := inner_stops(cut.tokens)) and not tokenizer._scheme.learns_casing:
-        found = found[cut.tokens.count_tokens()[found[:, 0]] > LONGEST_PIECE]
-    for line, position in found.tolist():
-        stops.setdefault(line, []).append(position)
-    starts = {}
-    for line, positions in stops.items():
-        inside = inside_terms(terms.get(line, ()))
-        words = split_tokens(cut.written[line]), split_tokens(cut.tokens[line])
-        if kept := [at for at in sentence_starts(*words, positions, known) if at not in inside]:
-            starts[line] = kept
+    """Such a line is one sentence, as Moses takes it, unless it is too long for one search."""
+    lengths, starts = cut.tokens.count_tokens(), {}
+    if lengths.max(initial=0) > LONGEST_PIECE:
+        known = translator.engine.tables[0]._table.source_vocabulary
+        for line, stops in find_stops(cut).items():
+            if lengths[line] > LONGEST_PIECE:
+                inside = inside_terms(terms.get(line, ()))
+                starts[line] = [
+                    at for at in find_starts(cut, line, stops, known) if at not in inside
+                ]
     return starts
-
-
-def _plan_line(
-    translator: Translator, cut: Cut, line: int, starts: Sequence[int], terms: Sequence[Term]
-) -> LinePlan:
-    words, spans = split_tokens(cut.tokens[line]), cut.spans_of(line)
-
-    def stored(first: int, stop: int) -> str | None:
-        """A corrected sentence comes out as corrected, unless a glossary says otherwise."""
-        if translator.corrections is None:
-            return None
-        tokens = Lines.from_strings([" ".join(words[first:stop])])
-        [alone] = respell_first_words(tokens, translator.source._scheme.conventions.lowered)
-        text = translator.corrections.find(alone)
-        own = (term.text for term in terms if first <= term.start < stop)
-        return text if text and all(term in text for term in own) else None
-
-    sentences = [
-        Sentence(
-            first, spans[first][0], spans[stop - 1][1], stored(first, stop) if starts else None
-        )
-        for first, stop in pairwise([0, *starts, len(words)] if words else [])
-    ]
-    return LinePlan(sentences, terms, stored(0, len(words)))

@@ -65,8 +65,8 @@ class StandIns(Storable):
         lines = query.pieces
         protected = {
             (line, at)
-            for line, terms in query.terms.items()
-            for term in terms
+            for line, demands in query.demands.items()
+            for term in demands.terms
             for at in range(term.start, term.end)
         }
         corpus = Corpus.encode(lines)
@@ -118,6 +118,8 @@ class StandIns(Storable):
 
     def _stand_in(self, word: str) -> list[str] | None:
         if len(word) > _LONGEST_WORD or any(map(str.isdigit, word)) or word in self.targets:
+            return None
+        if word[0].islower() and not word.islower() and "-" not in word:  # fileName
             return None
         if (known := self._recased(word) or self._inflected(word)) is not None:
             return [known]

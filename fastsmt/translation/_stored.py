@@ -1,81 +1,124 @@
-"""Sentences whose translation is known, found whatever their spacing and final punctuation."""
+"""Finding the lines and sentences that have been corrected, or are in the training text."""
 
-import re
-from collections.abc import Container
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from _fastsmt.text.lines import Lines
-from fastsmt.text import Tokenizer
-from fastsmt.text._api import split_tokens
-
-# Each group means the same in different scripts.
-_FINAL_MARKS = (".。．।۔։።", "?？؟", "!！", ",，、،", ";；؛", ":：", "…", "॥")
-_SPACES = " \t\r\n\u00a0\u202f\u3000▁"  # the last is that of the `char` tokeniser
-_ENDING = "".join(_FINAL_MARKS) + _SPACES
-_NEEDLESS_SPACE = re.compile(r" (?=[!-/:-@])(?!. ?\d)|(?<=[!-/:-@]) (?!\d)")
-_OPENERS = {"?": "¿", "!": "¡"}
+from fastsmt.text._api import ALL_CAPS, INVISIBLE, Cut, case_pattern
+from fastsmt.translation._letter_case import in_capitals
+from fastsmt.translation._plan import LinePlan, Sentence, Stored
+from fastsmt.translation._translator import Translator
 
 
-class StoredTranslations:
-    """Of two translations of a sentence, the later holds."""
-
-    def __init__(
-        self, sources: Lines, targets: Lines, tokenizer: Tokenizer, known: Container[str]
-    ) -> None:
-        """`sources` are tokenised. `tokenizer` and the `known` words are the target language's."""
-        self._tokenizer, self._known = tokenizer, known
-        self._exact = dict(zip(map(_spaced, sources), targets, strict=True))
-        self._alike = {
-            _words(each): (each, text) for each, text in zip(sources, targets, strict=True)
-        }
-        self._alike.pop("", None)
-
-    def find(self, tokens: str) -> str | None:
-        if (exact := self._exact.get(_spaced(tokens))) is not None:
-            return exact
-        if (alike := self._alike.get(_words(tokens))) is None:
-            return None
-        ending, (stored, translation) = _ending(tokens), alike
-        return translation if ending == _ending(stored) else self._ended(translation, ending)
-
-    def _ended(self, translation: str, ending: str) -> str:
-        """The translation with other final punctuation, as the target language writes it."""
-        body = translation.rstrip(_ENDING) or translation
-        last = "".join(self._tokenizer.tokenize(translation)[-1:])
-        if self._tokenizer._scheme.learns_punctuation and last[:1].isalpha() and last[-1] == ".":
-            body, ending = body + ".", ending.removeprefix(".")  # the stop of an abbreviation
-        for mark, opener in _OPENERS.items():
-            if mark in translation[len(body) :] and mark not in ending and opener in body:
-                body = "".join(body.rsplit(opener, 1))
-        if not ending:
-            return body
-        marks = "".join(map(self._in_target_script, ending))
-        if self._tokenizer.kind == "none" and last.strip(_ENDING):  # which the user did not part
-            return body + marks
-        return body + self._tokenizer.detokenize(["x", marks])[1:]
-
-    def _in_target_script(self, mark: str) -> str:
-        alike = next((group for group in _FINAL_MARKS if mark in group), "")
-        return next((each for each in mark + alike if each in self._known), mark)
+class _Place(NamedTuple):
+    line: int
+    sentence: int | None  # None for the line as a whole
+    start: int
+    end: int
 
 
-def same_sentence(tokenizer: Tokenizer, line: Lines, others: Lines) -> list[int]:
-    """Which of the raw `others` are the raw `line`, or else differ only as `find` allows."""
-    [tokens], candidates = tokenizer._tokenize_lines(line), list(tokenizer._tokenize_lines(others))
-    exact, alike = (
-        [at for at, other in enumerate(candidates) if key(other) == key(tokens)]
-        for key in (_spaced, _words)
+def find_stored(
+    translator: Translator, lines: Lines, cut: Cut, plans: dict[int, LinePlan]
+) -> dict[int, str]:
+    """Return those of whole lines, and put those of sentences into the `plans`."""
+    if translator.corrections is None and translator.memory is None:
+        return {}
+    texts, keeps_indents = list(lines), translator.source._protects
+    places = [
+        _Place(at, None, len(text) - len(text.lstrip()), len(text.rstrip()))
+        for at, text in enumerate(texts)
+        if text.strip()
+    ]
+    places += [
+        _Place(at, number, *core)
+        for at, plan in plans.items()
+        for number, sentence in enumerate(plan.sentences if keeps_indents else ())
+        if (core := _core(texts[at], plan, sentence))
+    ]
+    sources = [texts[line][start:end] for line, _, start, end in places]
+    # Capitals cannot be put back on a translation that has placeholders in it.
+    patterns = [
+        case_pattern(text)
+        if keeps_indents and place.line in plans and place.line not in cut.masks
+        else None
+        for place, text in zip(places, sources, strict=True)
+    ]
+    corrected, remembered = (
+        _corrected(translator, sources),
+        _remembered(translator, sources, patterns),
     )
-    return exact or alike
+
+    whole: dict[int, str] = {}
+    has_correction = {place.line for place, text in zip(places, corrected, strict=True) if text}
+    for (line, number, start, end), correction, memory in zip(
+        places, corrected, remembered, strict=True
+    ):
+        # A corrected sentence also holds inside a line of the training text.
+        text = correction or (None if number is None and line in has_correction else memory)
+        plan = plans.get(line)
+        if not text or not all(term in text for term in _terms(plan, number)):
+            continue
+        if plan is None or not keeps_indents:
+            whole[line] = text
+        elif number is None:
+            indent, ending = texts[line][:start], texts[line][end:]
+            whole[line] = indent.strip("\r\n") + text + ending.strip("\r\n")
+        else:
+            plan.sentences[number] = plan.sentences[number]._replace(
+                stored=Stored(text, start, end)
+            )
+    return whole
 
 
-def _spaced(tokens: str) -> str:
-    return " ".join(split_tokens(tokens))
+def _corrected(translator: Translator, sources: Sequence[str]) -> Sequence[str | None]:
+    if translator.corrections is None:
+        return [None] * len(sources)
+    visible = Lines.from_strings(INVISIBLE.sub("", each) for each in sources)
+    return list(map(translator.corrections.find, translator.source._plain_tokens(visible)))
 
 
-def _words(tokens: str) -> str:
-    """Without the final punctuation, or the spaces beside any other."""
-    return _NEEDLESS_SPACE.sub("", _spaced(tokens).rstrip(_ENDING))
+def _remembered(
+    translator: Translator, sources: Sequence[str], patterns: Sequence[str | None]
+) -> Sequence[str | None]:
+    if translator.memory is None:
+        return [None] * len(sources)
+    found = translator.memory.find(sources, [False] * len(sources))
+    others = [at for at, pattern in enumerate(patterns) if pattern and not found[at]]
+    for at, text in zip(
+        others,
+        translator.memory.find([sources[at] for at in others], [True] * len(others)),
+        strict=True,
+    ):
+        found[at] = (
+            in_capitals(text, translator.target) if text and patterns[at] == ALL_CAPS else text
+        )
+    return found
 
 
-def _ending(tokens: str) -> str:
-    return "".join(mark for mark in tokens[len(tokens.rstrip(_ENDING)) :] if mark not in _SPACES)
+def _terms(plan: LinePlan | None, sentence: int | None) -> list[str]:
+    """What a glossary demands of it. A stored translation that lacks a term gives way."""
+    if plan is None or not plan.terms:
+        return []
+    first, stop = (0, len(plan.words)) if sentence is None else plan.sentences[sentence][:2]
+    return [term.text for term in plan.terms if first <= term.start < stop]
+
+
+def _core(raw: str, plan: LinePlan, sentence: Sentence) -> tuple[int, int] | None:
+    """A sentence without the marks round it, unless a pair of marks has only one end in that."""
+    start, end = sentence.start, sentence.end
+    touched = {owner for at in (sentence.first, sentence.stop - 1) for owner in _around(plan, at)}
+    for pair in (plan.pairs[number] for number in sorted(touched)):
+        if pair.start <= start and end <= pair.end:
+            start += len(pair.opening) if pair.start == start else 0
+            end -= len(pair.closing) if pair.end == end else 0
+            start, end = end - len(raw[start:end].lstrip()), start + len(raw[start:end].rstrip())
+        elif pair.start < start or end < pair.end:
+            return None
+    return (start, end) if start < end else None
+
+
+def _around(plan: LinePlan, position: int) -> list[int]:
+    pairs = [plan.owners[position]] if plan.pairs else [-1]
+    while pairs[-1] >= 0:
+        pairs.append(plan.pairs[pairs[-1]].parent)
+    return pairs[:-1]

@@ -175,7 +175,7 @@ class _Decoding:
         self.columns = np.r_[tuple(columns[feature.name] for feature in self.tuned)]
         tokenizer = model.target_tokenizer
         tokenized = [
-            with_gaps(tokenizer._tokenize_lines(lines, threads), find_present(lines, len(lines)))
+            with_gaps(tokenizer._model_tokens(lines, threads), find_present(lines, len(lines)))
             for lines in tuning_set.references
         ]
         words, tokens = tuning_set.references[0].count_tokens(), tokenized[0].count_tokens()
@@ -215,7 +215,7 @@ def _nbest_lists(
 ) -> Iterator[Translations]:
     """One round's work, here or on a worker: hypotheses as they are scored, and tuned columns."""
     # A stored translation would hide what the weights do.
-    translator = model._translator(request.threads)._replace(corrections=None)
+    translator = model._translator(request.threads).without_stored()
     plan = prepare(translator, block[0], threads=request.threads)
     for found in search(translator, plan, request):
         translations = found.translations

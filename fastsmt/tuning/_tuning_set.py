@@ -61,8 +61,8 @@ def warn_if_trained_on(model: Model, tuning_set: TuningSet) -> None:
     """Warn if tuning pairs are in the corpus that the model has kept, if it has one."""
     if (corpus := model._parts.corpus) is not None:
         tokens = TuningSet(
-            model.source_tokenizer._tokenize_lines(tuning_set.sources),
-            list(map(model.target_tokenizer._tokenize_lines, tuning_set.references)),
+            model.source_tokenizer._model_tokens(tuning_set.sources),
+            list(map(model.target_tokenizer._model_tokens, tuning_set.references)),
         )
         warn_of_overlap(tokens, corpus.source, corpus.target)
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingExtraError
 from fastsmt._store._api import open_array_file, write_array_file
 from fastsmt.text import Tokenizer
+from fastsmt.text._learning import learn_tokenizer
 from fastsmt.text._reader import read_lines, read_parallel
 from fastsmt.text._schemes import _sacremoses
-from fastsmt.text._tokenizer import learn_tokenizer
 
 ENGLISH = [
     "The man's dog doesn't see the cat.",

@@ -7,8 +7,8 @@ import fastsmt
 from _fastsmt.text.lines import Lines
 from fastsmt.decoding._query import LONGEST_PIECE
 from fastsmt.model import import_moses
-from fastsmt.text._tokenizer import learn_tokenizer
-from fastsmt.translation._prepare import find_sentences
+from fastsmt.text._learning import learn_tokenizer
+from fastsmt.translation._sentences import find_starts, find_stops
 from model_helpers import write_system
 
 TRAINING = [
@@ -51,7 +51,7 @@ def test_where_sentences_start(line):
     known = set(" ".join(tokens).split())
     raw = line.replace("| ", "")
     cut = tokenizer._cut(Lines.from_strings([raw]))
-    starts = [cut.spans[at, 0] for at in find_sentences(cut, tokenizer, known, {}).get(0, ())]
+    starts = [cut.spans[at, 0] for at in find_starts(cut, 0, find_stops(cut).get(0, ()), known)]
     found = [raw[start:end].strip() for start, end in itertools.pairwise([0, *starts, None])]
     assert found == [each.strip() for each in line.split("|")]
 

@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from _fastsmt.decoding.scoring cimport Constraints, Input, Option, Phrase, Scoring
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.decoding.zones cimport Limits
 from _fastsmt.phrases.table cimport ORIENTATIONS, Pair
 from _fastsmt.support.arena cimport Arena
 from _fastsmt.support.hash_table cimport HashTable
@@ -39,6 +40,7 @@ cdef struct Lattice:               # every option for a sentence
     vector[Span] spans             # by start, then by end; every word is in one
     vector[size_t] first_span      # for each position, and one more
     vector[int32_t] walls          # for each position: see `Constraints.next_wall`
+    Limits limits
     # Scratch space.
     vector[Phrase] phrases
     vector[Pair] pairs

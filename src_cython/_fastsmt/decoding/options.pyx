@@ -15,6 +15,7 @@ from _fastsmt.decoding.scoring cimport (
     OptionSource, Phrase, Scoring, SparseFeature, add_values_alone
 )
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.decoding.signatures cimport signature_of
 from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES, Pair, link_cells
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.capacity cimport refill
@@ -236,8 +237,27 @@ cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
     return options
 
 
+cdef int keep_faithful_pairs(Job* job) except -1 nogil:
+    cdef const uint32_t* signatures = job.scoring.signatures.data()
+    cdef uint32_t wanted = 0, found
+    cdef size_t index, kept = 0
+    cdef int32_t word
+    cdef const Pair* pair
+    for word in range(job.source_length):
+        wanted += signature_of(job.sentence.phrase[word])
+    for index in range(job.lattice.pairs.size()):
+        pair, found = &job.lattice.pairs[index], 0
+        for word in range(pair.target_length):
+            found += signatures[pair.target[word]]
+        if found == wanted:
+            job.lattice.pairs[kept] = pair[0]
+            kept += 1
+    job.lattice.pairs.resize(kept)
+    return 0
+
+
 cdef int add_phrase(
-    Job* job, OptionSource source, Phrase phrase, OptionCache cache
+    Job* job, OptionSource source, Phrase phrase, OptionCache cache, bint given
 ) except -1 nogil:
     cdef uint64_t key = <uint64_t>phrase.key * job.scoring.sources.size() + source.origin
     cdef const OptionList* options = cache.find(key) if phrase.key != UNCACHED else NULL
@@ -248,6 +268,8 @@ cdef int add_phrase(
         job.score_count = source.score_count
         job.lattice.pairs.clear()
         source.list_pairs(job.sentence, &phrase, &job.lattice.pairs)
+        if not (given or job.scoring.signatures.empty()):
+            keep_faithful_pairs(job)
         if job.lattice.pairs.empty():
             return 0
         if job.scoring.shortlist:
@@ -273,7 +295,10 @@ cdef inline bint has_digit(Text token) noexcept nogil:
 cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil:
     cdef Text token = job.sentence.tokens[position]
     cdef int32_t* word = <int32_t*>allocate(&job.sentence.arena, sizeof(int32_t))
-    cdef int32_t length = 0 if drop and not has_digit(token) else 1
+    cdef bint must_stay = has_digit(token) or (
+        not job.scoring.signatures.empty() and signature_of(token) != 0
+    )
+    cdef int32_t length = 0 if drop and not must_stay else 1
     word[0] = add_word(&job.sentence.vocabulary, token)
     job.sentence.phrase = &job.sentence.tokens[position]
     job.source_length = 1
@@ -328,7 +353,7 @@ cdef int add_source(
         phrase = job.lattice.phrases[index]
         end = phrase.start + phrase.length
         if source is constraints or constraints.allows(job.sentence, phrase.start, end):
-            add_phrase(job, source, phrase, cache)
+            add_phrase(job, source, phrase, cache, source is constraints)
     return 0
 
 

@@ -76,6 +76,7 @@ cdef struct Scoring:
     vector[PyObject*] in_context   # features that need state
     PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
+    vector[uint32_t] signatures    # of each target word, if only faithful pairs may be used
     int32_t state_size             # bytes, for all features together
     int32_t option_size            # bytes, with the features' own
     bint context_only_costs        # no estimate is above 0, so a sum of some bounds them all

@@ -20,5 +20,9 @@ class Reordering(Feature):
 class Scorer:
     vocabulary: Vocabulary
     def __init__(
-        self, features: Iterable[Feature], weights: Iterable[float], vocabulary: Vocabulary
+        self,
+        features: Iterable[Feature],
+        weights: Iterable[float],
+        vocabulary: Vocabulary,
+        faithful: bool,
     ) -> None: ...

@@ -5,8 +5,9 @@ from libc.math cimport fabs
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
+from _fastsmt.decoding.signatures cimport signature_of
 from _fastsmt.phrases.table cimport REORDERING_SCORES, Pair
-from _fastsmt.text.vocabulary cimport Vocabulary
+from _fastsmt.text.vocabulary cimport Vocabulary, spelling_of
 
 from _fastsmt.support.errors import InputError
 
@@ -152,17 +153,22 @@ cdef class Reordering(Feature):
 
 
 cdef class Scorer:
-    """Features with their weights. `vocabulary` spells the target words of every source."""
+    """Features with their weights. `vocabulary` spells the target words of every source.
 
-    def __cinit__(self, features, weights, Vocabulary vocabulary not None):
+    If `faithful`, no pair is used that loses or invents a number or a piece of code.
+    """
+
+    def __cinit__(self, features, weights, Vocabulary vocabulary not None, bint faithful):
         cdef Scoring* scoring = &self.scoring
         cdef Feature feature
-        cdef int32_t column = 0
+        cdef int32_t column = 0, word
         self.parts = tuple(features)
         self.vocabulary = vocabulary
         scoring.weights = [float(weight) for weight in weights]
         if sum([feature.size for feature in self.parts]) != scoring.weights.size():
             raise InputError("there must be one weight for each feature value")
+        for word in range(vocabulary.view.size if faithful else 0):
+            scoring.signatures.push_back(signature_of(spelling_of(&vocabulary.view, word)))
         scoring.sparse = NULL
         scoring.state_size = 0
         scoring.option_size = sizeof(Option)

@@ -23,6 +23,7 @@ from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport Extension, Feature, Option, Position, Scoring, start_states
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.decoding.zones cimport NO_ZONE, Limits, keeps_limits, open_zone
 from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.bits cimport prefetch
@@ -65,7 +66,17 @@ cdef inline int add_opening(
 
 
 cdef int offer_group(StackDecoder* search, const Group* group) except -1 nogil:
-    """Add an opening for each span that Moses's distortion rule allows next."""
+    """Zones give way where they would leave no way on."""
+    if search.lattice.limits.words.empty() or not offer_spans(search, group, True):
+        offer_spans(search, group, False)
+    return 0
+
+
+cdef inline int offer_spans(StackDecoder* search, const Group* group, bint limited) except -1 nogil:
+    """Add an opening for each span that Moses's distortion rule allows; say if there was any."""
+    cdef const Limits* limits = &search.lattice.limits
+    cdef int32_t zone = open_zone(limits, &group.position) if limited else NO_ZONE
+    cdef bint offered = False
     cdef const Position* at = &group.position
     cdef int32_t limit = search.settings.distortion_limit, length = search.future.length
     cdef int32_t reach = min(at.first_gap + limit, search.lattice.walls[at.first_gap])
@@ -82,11 +93,13 @@ cdef int offer_group(StackDecoder* search, const Group* group) except -1 nogil:
                 span = &search.lattice.spans[index]
                 if span.end > last_end:
                     break
-                add_opening(search, group, gap, span)
+                if not limited or keeps_limits(limits, at, zone, start, span.end, reach):
+                    add_opening(search, group, gap, span)
+                    offered = True
         if gap.end == length:
             break
         gap = gap_from(at, gap.end, length)
-    return 0
+    return offered
 
 
 # Trying extensions.

@@ -16,6 +16,7 @@ from _fastsmt.decoding.scoring cimport (
 from _fastsmt.decoding.search cimport StackDecoder, run_search
 from _fastsmt.decoding.segments cimport Segment
 from _fastsmt.decoding.settings cimport Settings
+from _fastsmt.decoding.zones cimport Zones
 from _fastsmt.phrases.table cimport ORIENTATIONS, is_linked
 from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.arrays cimport copy_to_array
@@ -68,7 +69,8 @@ cdef class Worker:
 
     def translate(
         self, Scorer scorer not None, OptionCache cache not None, Lines lines not None,
-        Constraints constraints not None, Py_ssize_t start, Py_ssize_t stop, settings,
+        Constraints constraints not None, Zones zones not None, Py_ssize_t start, Py_ssize_t stop,
+        settings,
     ):
         """The hypotheses for the tokenised lines from `start` to `stop`."""
         cdef Output* output = &self.output
@@ -85,6 +87,7 @@ cdef class Worker:
             output.links.clear()
             for line in range(max(start, 0), min(stop, lines.view.count)):
                 self.read_sentence(scorer, line_at(&lines.view, line), line)
+                zones.lay_out(line, self.sentence.tokens.size(), &self.lattice.limits)
                 self.translate_sentence(cache, constraints)
                 output.offsets.push_back(output.scores.size())
         features = copy_to_array(output.features.data(), output.features.size(), "float32")

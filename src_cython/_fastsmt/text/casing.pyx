@@ -5,8 +5,8 @@ from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.text.characters cimport (
-    CLOSING, ELLIPSIS, EMOJI, QUOTE, TERMINAL, Character, character_at, is_alphanumeric,
-    is_punctuation
+    CLOSING, ELLIPSIS, EMOJI, FIRST_SILENT_MASK, QUOTE, TERMINAL, Character, character_at,
+    is_alphanumeric, is_punctuation
 )
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, is_separator, line_at, next_token
@@ -47,6 +47,13 @@ cdef class Respellings:
     def to_arrays(self, str prefix):
         return {**self.words.to_arrays(prefix), prefix + "replacements": self.replacements}
 
+    def get(self, str word not None):
+        """The word's other spelling, or None."""
+        cdef int32_t found = self.words.find(word)
+        if found < 0 or not 0 <= self.view.replacements[found] < len(self.words):
+            return None
+        return self.words[self.view.replacements[found]]
+
     def __len__(self):
         """The number of words on either side."""
         return len(self.words)
@@ -64,6 +71,10 @@ cdef enum Place:
 
 cdef inline bint is_ellipsis(Text token, Character first) noexcept nogil:
     return first.code == ELLIPSIS or (first.code == c"." and token.size > 1)
+
+
+cdef inline bint is_silent(Character first) noexcept nogil:
+    return first.code == FIRST_SILENT_MASK or first.code == FIRST_SILENT_MASK + 1
 
 
 cdef inline bint is_stop(Text token) noexcept nogil:
@@ -111,7 +122,7 @@ cdef inline bint next_first_word(Text* rest, Text* word, Place place) noexcept n
         first = character_at(word.data, end)
         if is_punctuation(first) and not is_alphanumeric(character_at(word.data + first.size, end)):
             place = place_after(place, word[0], first)
-        elif place != INSIDE and first.kind != EMOJI:
+        elif place != INSIDE and first.kind != EMOJI and not is_silent(first):
             return True
 
 
@@ -147,8 +158,11 @@ def inner_stops(Lines tokens not None):
     return copy_to_array(found.data(), found.size(), "int64").reshape(-1, 2)
 
 
-def respell_first_words(Lines tokens not None, Respellings respellings not None):
-    """The same tokens, but for first words of sentences that have another spelling."""
+def respell_first_words(Lines tokens not None, Respellings respellings not None, bint once=False):
+    """The same tokens, but for first words of sentences that have another spelling.
+
+    With `once`, each line is one sentence, whatever stops it has.
+    """
     cdef LinesBuilder builder
     cdef Py_ssize_t index
     cdef const char* copied
@@ -166,6 +180,8 @@ def respell_first_words(Lines tokens not None, Respellings respellings not None)
                 respell(&respellings.view, &word)
                 builder.data.append(word.data, word.size)
                 copied, place = rest.data, INSIDE
-            builder.data.append(copied, rest.data - copied)
+                if once:
+                    break
+            builder.data.append(copied, rest.data + rest.size - copied)
             end_line(&builder)
     return finish_lines(&builder)

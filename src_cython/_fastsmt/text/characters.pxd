@@ -30,6 +30,9 @@ cdef enum:
     CURLY_APOSTROPHE = 0x2019
     ELLIPSIS = 0x2026
     NARROW_SPACE = 0x202F
+    ZERO_WIDTH_SPACE = 0x200B
+    SPACE_SIGN_CODE = 0x2581       # a space as a token
+    FIRST_SILENT_MASK = 0xFDD3     # it and the next stand for tags and the like, which are no words
 
 
 cdef struct Character:

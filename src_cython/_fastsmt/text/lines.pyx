@@ -2,12 +2,13 @@
 """Many lines of text in one buffer: the form in which stages hand text to each other."""
 
 from cpython.unicode cimport PyUnicode_DecodeUTF8
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memchr
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.capacity cimport MOST_ITEMS, check_count
+from _fastsmt.support.hashing cimport hash_bytes
 
 import numpy as np
 
@@ -103,6 +104,18 @@ cdef class Lines:
                 builder.data.append(line.data, line.size)
                 end_line(&builder)
         return finish_lines(&builder)
+
+    def hashes(self):
+        """64 bits for each line, the same on every machine."""
+        hashes = np.zeros(self.view.count, np.uint64)
+        cdef uint64_t* values = <uint64_t*>array_data(hashes, "uint64")
+        cdef Py_ssize_t index
+        cdef Text line
+        with nogil:
+            for index in range(self.view.count):
+                line = line_at(&self.view, index)
+                values[index] = hash_bytes(line.data, line.size)
+        return hashes
 
     def count_tokens(self):
         """The number of tokens on each line."""

@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport copy_to_array
-from _fastsmt.text.characters cimport MARK, SPACE, Character, character_at
+from _fastsmt.text.characters cimport MARK, SPACE, SPACE_SIGN_CODE, Character, character_at
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 
 
@@ -52,10 +52,15 @@ cdef inline void pass_token(Cursor* raw, Text token) noexcept nogil:
         step(raw)
 
 
+cdef inline bint is_space_sign(Text token) noexcept nogil:
+    return token.size == 3 and start_of(token).character.code == SPACE_SIGN_CODE
+
+
 def locate_tokens(Lines raw not None, Lines tokens not None):
     """A row for each token of each line: its first character, and one past its last."""
     cdef vector[int32_t] spans
     cdef Py_ssize_t index
+    cdef int32_t start
     cdef Cursor cursor
     cdef Text rest, token
     if raw.view.count != tokens.view.count:
@@ -64,9 +69,13 @@ def locate_tokens(Lines raw not None, Lines tokens not None):
         for index in range(raw.view.count):
             cursor, rest = start_of(line_at(&raw.view, index)), line_at(&tokens.view, index)
             while next_token(&rest, &token):
+                start = cursor.offset
                 while cursor.at < cursor.end and cursor.character.kind == SPACE:
                     step(&cursor)
-                spans.push_back(cursor.offset)
-                pass_token(&cursor, token)
+                if is_space_sign(token) and cursor.character.code != SPACE_SIGN_CODE:
+                    spans.push_back(start)
+                else:
+                    spans.push_back(cursor.offset)
+                    pass_token(&cursor, token)
                 spans.push_back(cursor.offset)
     return copy_to_array(spans.data(), spans.size(), "int32").reshape(-1, 2)

@@ -11,10 +11,12 @@ from libcpp.vector cimport vector
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.hash_table cimport ABSENT, HashTable, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport pack_pair
+from _fastsmt.text.casing cimport Respellings, RespellingsView, respell
 from _fastsmt.text.characters cimport (
     CLOSING, CURLY_APOSTROPHE, DIGIT, EM_DASH, EMOJI, LOWERCASE, MARK, NARROW_SPACE,
-    NO_BREAK_SPACE, OPENING, QUOTE, SPACE, TERMINAL, UNSPACED, WIDE, Character, character_at,
-    is_alphanumeric, is_apostrophe, is_punctuation, plain_words_end
+    NO_BREAK_SPACE, OPENING, QUOTE, SPACE, SPACE_SIGN_CODE, TERMINAL, UNSPACED, WIDE,
+    ZERO_WIDTH_SPACE, Character, character_at, is_alphanumeric, is_apostrophe, is_punctuation,
+    plain_words_end
 )
 from _fastsmt.text.lines cimport (
     Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
@@ -191,6 +193,18 @@ cdef int gap_between(const HashTable* learned, uint32_t left, uint32_t right) no
     return NO_GAP if after == NO_GAP or before == NO_GAP else max(after, before)
 
 
+cdef inline void refine(
+    Token* token, const RespellingsView* clitics, bint space_sign
+) noexcept nogil:
+    cdef Text text = token.text
+    if space_sign and token.shape == SPACE_SIGN_CODE and text.size == 3:
+        token.text = Text(b" ", 1)
+        token.leans_left = token.leans_right = True
+    elif clitics != NULL and (token.leans_right or (token.leans_left and text.data[0] != c"-")):
+        if not respell(clitics, &text):
+            token.leans_left = token.leans_right = False
+
+
 cdef inline int add_gap(
     LinesBuilder* output, const HashTable* learned, const Token* left, const Token* right
 ) except -1 nogil:
@@ -234,8 +248,13 @@ cdef class Spacing:
         """Whether the corpus showed what stands between letters such as those of Chinese."""
         return find_value(&self.learned, pack_pair(IDEOGRAPH, IDEOGRAPH)) != ABSENT
 
-    def join(self, Lines lines not None):
-        """Tokenised lines as finished text."""
+    def join(self, Lines lines not None, Respellings clitics, bint space_sign):
+        """Tokenised lines as finished text.
+
+        If `clitics` are given, no other word leans on its neighbour with an apostrophe. With
+        `space_sign`, the token `▁` is a space.
+        """
+        cdef const RespellingsView* known = &clitics.view if clitics is not None else NULL
         cdef LinesBuilder builder
         cdef vector[Token] tokens
         cdef Py_ssize_t index
@@ -245,6 +264,7 @@ cdef class Spacing:
             for index in range(lines.view.count):
                 read_tokens(line_at(&lines.view, index), &tokens, True)
                 for position in range(tokens.size()):
+                    refine(&tokens[position], known, space_sign)
                     if position > 0:
                         add_gap(&builder, &self.learned, &tokens[position - 1], &tokens[position])
                     builder.data.append(tokens[position].text.data, tokens[position].text.size)
@@ -260,7 +280,7 @@ cdef inline Gap skip_gap(const char** at, const char* end) noexcept nogil:
             gap = NO_BREAK_GAP
         elif character.code == NARROW_SPACE:
             gap = NARROW_GAP
-        elif character.code != 0x200B:  # which has no width
+        elif character.code != ZERO_WIDTH_SPACE:
             gap = PLAIN_GAP
         at[0] += character.size
         character = character_at(at[0], end)

@@ -4,15 +4,15 @@ Each `..._end` function takes the place where something may start and the end of
 returns where that thing ends, which is the place it was given if there is no such thing.
 """
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memchr, memcmp
 
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.text.casing cimport Respellings, RespellingsView, respell
 from _fastsmt.text.characters cimport (
     CLOSING, DIGIT, ELLIPSIS, EM_DASH, EMOJI, LOWERCASE, MARK, OPENING, QUOTE, SPACE, SYMBOL,
-    TERMINAL, UNSPACED, WIDE, Character, basic_plane, character_at, is_alphanumeric,
-    is_apostrophe, is_punctuation, plain_words_end
+    TERMINAL, UNSPACED, WIDE, ZERO_WIDTH_SPACE, Character, basic_plane, character_at,
+    is_alphanumeric, is_apostrophe, is_punctuation, plain_words_end
 )
 from _fastsmt.text.lines cimport Lines, LinesBuilder, Text, end_line, finish_lines, line_at
 from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyView, find_word
@@ -21,13 +21,17 @@ ctypedef const char* Cursor
 
 cdef enum:
     LONGEST_ABBREVIATION = 4       # bytes, for one that is guessed and not learned
+    TURNED_APOSTROPHE = 0x2018
     LONGEST_OPTIONAL_ENDING = 3    # the letters in "friend(s)"
 
 
 cdef struct Rules:
     const RespellingsView* apostrophes     # clitics such as l' and 't, and words like o'clock
     const VocabularyView* abbreviations    # without their full stops
+    const RespellingsView* chunks          # runs of letters without spaces, and all their starts
     bint capitalized                       # sentences start with a capital
+    bint glottal                           # an apostrophe is a letter, at a word's edge too
+    bint marks_spaces                      # a space between such runs is a token
 
 
 cdef inline bint has_byte(Cursor at, Cursor end, char byte) noexcept nogil:
@@ -121,14 +125,20 @@ cdef Cursor ending_end(Cursor at, Cursor end) noexcept nogil:
     return stop
 
 
-cdef Cursor word_end(Cursor at, Cursor end, bint* has_apostrophe) noexcept nogil:
+cdef inline bint is_glottal(const Rules* rules, Character character) noexcept nogil:
+    return rules.glottal and (is_apostrophe(character) or character.code == TURNED_APOSTROPHE)
+
+
+cdef Cursor word_end(
+    const Rules* rules, Cursor at, Cursor end, bint* has_apostrophe
+) noexcept nogil:
     cdef Character character
     cdef Cursor stop
     cdef bint dotted = False
     while True:
         at = name_end(at, end)
         character = character_at(at, end)
-        if is_alphanumeric(character) or character.kind == MARK:
+        if is_alphanumeric(character) or character.kind == MARK or is_glottal(rules, character):
             at += character.size
             continue
         if not is_punctuation(character):
@@ -248,36 +258,63 @@ cdef inline Cursor add_word(
 ) except NULL nogil:
     """Add the word that begins with the text from `start` to `rest`, and return its end."""
     cdef bint has_apostrophe = False
-    cdef Text word = Text(start, word_end(rest, end, &has_apostrophe) - start)
+    cdef Text word = Text(start, word_end(rules, rest, end, &has_apostrophe) - start)
     if has_apostrophe and memchr(word.data, c"@", word.size) == NULL:
         add_with_clitics(output, rules, word)
     else:
         word.size += keeps_full_stop(rules, word, end)
+        rest = start + word.size
+        if rules.glottal:
+            respell(rules.apostrophes, &word)
         add_token(output, word)
+        return rest
     return start + word.size
+
+
+cdef inline Cursor chunk_end(
+    const Rules* rules, Cursor start, Cursor at, Cursor end
+) noexcept nogil:
+    """The longest learned chunk of a script without spaces, or else one letter with its marks."""
+    cdef Cursor best = marks_end(at, end)
+    cdef Character character = character_at(best, end)
+    cdef int32_t found
+    at = best
+    while character.kind == UNSPACED:
+        at = marks_end(at + character.size, end)
+        found = find_word(rules.chunks.words, Text(start, at - start))
+        if found == ABSENT:
+            break
+        if rules.chunks.replacements[found] != ABSENT:
+            best = at
+        character = character_at(at, end)
+    return best
 
 
 cdef int split_line(LinesBuilder* output, const Rules* rules, Text line) except -1 nogil:
     cdef Cursor at = line.data, end = line.data + line.size, stop
     cdef Character first
-    cdef bint after_space = True
+    cdef bint after_space = True, after_unspaced = False, spaced = False
     cdef size_t start = output.data.size()
     while at < end:
         stop = plain_words_end(at, end)
         if stop > at:
             output.data.append(at, stop + 1 - at)
-            at, after_space = stop + 1, True
+            at, after_space, after_unspaced = stop + 1, True, False
         first = character_at(at, end)
         stop = at + first.size
         if first.kind == SPACE:
-            pass
+            spaced |= first.code != ZERO_WIDTH_SPACE
         elif is_alphanumeric(first) or first.kind == MARK or is_prefix(at, end, after_space):
+            stop = add_word(output, rules, at, stop, end)
+        elif is_glottal(rules, first) and is_alphanumeric(character_at(stop, end)):
             stop = add_word(output, rules, at, stop, end)
         elif entity_end(at, end) > at:
             stop = add_word(output, rules, at, entity_end(at, end), end)
         else:
             if first.kind == UNSPACED:
-                stop = marks_end(stop, end)
+                if rules.marks_spaces and after_unspaced and spaced:
+                    add_token(output, Text(b"\xe2\x96\x81", 3))
+                stop = chunk_end(rules, at, stop, end)
             elif first.kind == EMOJI:
                 stop = emoji_end(stop, end)
             elif markup_end(at, end) > at:
@@ -287,6 +324,8 @@ cdef int split_line(LinesBuilder* output, const Rules* rules, Text line) except 
             else:
                 stop = punctuation_end(at, end, first)
             add_token(output, Text(at, stop - at))
+        if first.kind != SPACE:
+            after_unspaced, spaced = first.kind == UNSPACED, False
         after_space = first.kind == SPACE or first.kind == OPENING
         at = stop
     if output.data.size() > start:
@@ -298,10 +337,15 @@ def split_lines(
     Lines lines not None,
     Respellings apostrophes not None,
     Vocabulary abbreviations not None,
+    Respellings chunks not None,
     bint capitalized,
+    bint glottal,
+    bint marks_spaces,
 ):
     """The tokens of lines in NFC, with one space between them."""
-    cdef Rules rules = Rules(&apostrophes.view, &abbreviations.view, capitalized)
+    cdef Rules rules = Rules(
+        &apostrophes.view, &abbreviations.view, &chunks.view, capitalized, glottal, marks_spaces
+    )
     cdef LinesBuilder builder
     cdef Py_ssize_t index
     builder.data.reserve(len(lines.data) * 5 // 4)

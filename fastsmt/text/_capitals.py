@@ -1,0 +1,64 @@
+"""Sentences in Title Case or ALL CAPS, and the words that they would have in ordinary writing."""
+
+import functools
+from collections.abc import Iterable, Sequence
+
+from _fastsmt.text.casing import Respellings
+
+ALL_CAPS, TITLE, LOOSE_TITLE = "all caps", "title", "loose title"
+
+_LONGEST_SMALL_WORD = 4  # that a title may leave without a capital, as in "Open with Preview"
+
+
+def case_pattern(tokens: str) -> str | None:
+    """Of a tokenised sentence; None if it is written in the ordinary way."""
+    if tokens.replace("ß", "").isupper():
+        letters = [each for each in tokens if each.isalpha() and each != "ß"]
+        return ALL_CAPS if len(letters) > 1 and all(map(str.isupper, letters)) else None
+    capitals = small = 0
+    for word in tokens.split():
+        if word[0].isupper():
+            capitals += 1
+        elif word[0].isalpha():
+            if len(word) > _LONGEST_SMALL_WORD or not word.islower() or not capitals:
+                return None
+            small += 1
+    return None if capitals < 2 or small >= capitals else LOOSE_TITLE if small else TITLE
+
+
+class UsualCase:
+    """The case that each word mostly has in a corpus, from its words and a tokeniser's evidence."""
+
+    def __init__(self, words: Iterable[str], lowered: Respellings) -> None:
+        self._words, self._lowered = words, lowered
+
+    def fold(self, words: Sequence[str], pattern: str) -> list[str]:
+        return [self._fold(word, pattern) for word in words]
+
+    def _fold(self, word: str, pattern: str) -> str:
+        spellings = self._spellings.get(_key(word), ())
+        if pattern != ALL_CAPS:
+            is_plain = word.istitle() or (word[0].isupper() and word[1:].islower())
+            # Among small words, a capital that the corpus also has is more likely a name's.
+            if not is_plain or (pattern == LOOSE_TITLE and word in spellings):
+                return word
+        if not spellings:
+            return word.capitalize() if pattern == ALL_CAPS and word.isalpha() else word
+        usual = (self._lowered.get(each) for each in (word.capitalize(), *spellings))
+        return next(filter(None, usual), None) or min(spellings, key=_unusualness)
+
+    @functools.cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        spellings: dict[str, list[str]] = {}
+        for word in self._words:
+            spellings.setdefault(_key(word), []).append(word)
+        return spellings
+
+
+def _key(word: str) -> str:
+    return word.upper().replace("İ", "I")
+
+
+def _unusualness(word: str) -> tuple[bool, bool]:
+    """Where the small form is not the usual one: Berlin and iPhone, then berlin, then BERLIN."""
+    return word.isupper() and len(word) > 1, word.islower()

@@ -1,0 +1,44 @@
+# What a translation may neither lose nor invent: digits, and tokens that look like code.
+#
+# Each token has a signature, which is 0 for an ordinary word. A phrase pair is faithful if the
+# signatures of its two sides have the same sum, so "20th" may become "20e" but never "twentieth".
+
+from libc.stdint cimport uint32_t, uint64_t
+
+from _fastsmt.support.hashing cimport extend_hash, hash_bytes, scramble
+from _fastsmt.text.characters cimport DIGIT, Character, character_at
+from _fastsmt.text.lines cimport Text
+
+
+cdef enum:
+    CLASS_BRACKET = 0x27E8         # starts a token such as the one that stands for any number
+
+
+cdef inline bint looks_like_code(Text token) noexcept nogil:
+    cdef Py_ssize_t index
+    if token.size > 1 and (token.data[0] == c"/" or token.data[0] == token.data[1] == c"-"):
+        return True
+    for index in range(token.size):
+        if token.data[index] in b"%$&<>{}\\_@=|":
+            return True
+        if index > 0 and token.data[index] == c"/" and token.data[index - 1] == c":":
+            return True
+    return character_at(token.data, token.data + token.size).code == CLASS_BRACKET
+
+
+cdef inline uint32_t signature_of(Text token) noexcept nogil:
+    cdef const char* at = token.data
+    cdef const char* end = at + token.size
+    cdef uint64_t total = 0, number = 0
+    cdef Character character
+    if looks_like_code(token):
+        return <uint32_t>hash_bytes(token.data, token.size) | 1
+    while True:
+        character = character_at(at, end)
+        if character.kind == DIGIT:
+            number = extend_hash(number, character.code)
+        elif number:
+            total, number = total + scramble(number), 0
+        if character.size == 0:
+            return <uint32_t>total
+        at += character.size
