@@ -8,15 +8,19 @@ import time
 
 
 class Loopback:
-    """A scheduler at `address`, and workers of one thread that run in another directory."""
+    """A scheduler at `address`, and workers of one thread that run in another directory.
 
-    def __init__(self, folder, workers=2):
+    With a `memory_limit`, in bytes, a worker pauses above 80% of it.
+    """
+
+    def __init__(self, folder, workers=2, memory_limit=0):
         # Forks of a server that has imported Dask start in a fraction of the time.
         forks = "forkserver" in multiprocessing.get_all_start_methods()
         self._context = multiprocessing.get_context("forkserver" if forks else "spawn")
         if forks:
             self._context.set_forkserver_preload(["distributed", "fastsmt.model"])
         self._folder, self._size, self.workers = str(folder), workers, []
+        self._memory_limit = memory_limit
         self.scheduler, self.address = self._start(None)
         self.replenish()
 
@@ -37,7 +41,7 @@ class Loopback:
     def _start(self, scheduler):
         ours, theirs = self._context.Pipe()
         process = self._context.Process(
-            target=_serve, args=(scheduler, self._folder, theirs), daemon=True
+            target=_serve, args=(scheduler, self._folder, self._memory_limit, theirs), daemon=True
         )
         process.start()
         theirs.close()
@@ -50,7 +54,7 @@ def _kill(process):
     process.join()
 
 
-def _serve(scheduler, folder, pipe):
+def _serve(scheduler, folder, memory_limit, pipe):
     import asyncio
     import logging
 
@@ -62,7 +66,9 @@ def _serve(scheduler, folder, pipe):
         if scheduler is None:
             node = Scheduler(**where, dashboard=False, allowed_failures=1)
         else:
-            node = Worker(scheduler, **where, nthreads=1, memory_limit=0, local_directory=folder)
+            node = Worker(
+                scheduler, **where, nthreads=1, memory_limit=memory_limit, local_directory=folder
+            )
         async with node:
             pipe.send(node.address)
             while multiprocessing.parent_process().is_alive():
@@ -87,3 +93,32 @@ def slow_square(number):
 
 def die(_):
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+_hoard = []
+
+
+def hoard(size):
+    """Take memory that fastsmt cannot free. A size of 0 gives it back."""
+    _hoard[:] = [b"x" * size]
+
+
+def square_but_hoard_once(size, marker, number):
+    """Task 5 pauses its worker for good."""
+    if number == 5 and not os.path.exists(marker):
+        open(marker, "x").close()
+        hoard(size)
+        time.sleep(0.5)
+    return slow_square(number)
+
+
+class Greedy:
+    """Work that grows as a model's caches do, and holds the memory for as long as it is kept."""
+
+    def __init__(self, size):
+        self.size, self.held = size, None
+
+    def __call__(self, number):
+        self.held = self.held or b"x" * self.size
+        time.sleep(0.3)
+        return [number * number]

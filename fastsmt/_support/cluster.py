@@ -7,7 +7,6 @@ large arrays are written once to a folder that the workers share, and they map t
 import contextlib
 import functools
 import os
-import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
@@ -15,6 +14,7 @@ from fastsmt._support.executors import map_on, open_executor
 from fastsmt._support.files import file_errors
 from fastsmt._support.interrupts import temporary
 from fastsmt._support.mapping import map_file
+from fastsmt._support.worker_cache import kept
 
 if TYPE_CHECKING:  # slow to import
     from concurrent.futures import Executor
@@ -130,12 +130,8 @@ class _Parcel(NamedTuple):
 
 # The rest runs on the workers. The threads of one share the work, and so a model and its caches.
 
-_unpacking = threading.Lock()
-_unpack_once = functools.lru_cache(maxsize=1)(functools.partial(_Parcel.unpack, mapped=True))
-
 
 def _run(common: _Parcel, task: object) -> _Parcel:
-    with _unpacking:
-        work = _unpack_once(common)
+    work = kept(common, functools.partial(common.unpack, mapped=True))
     folder = functools.partial(os.path.dirname, common.path) if common.path else None
     return _Parcel.pack(list(work(task)), folder)

@@ -5,8 +5,8 @@ import os
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Container, Generator, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from _fastsmt.support.errors import (
     ArgumentTypeError,
@@ -15,6 +15,7 @@ from _fastsmt.support.errors import (
     InputError,
     MissingExtraError,
 )
+from fastsmt._support.dask_workers import Survey, release_workers, survey
 from fastsmt._version import __version__
 
 if TYPE_CHECKING:  # slow to import
@@ -26,7 +27,7 @@ Result = TypeVar("Result")
 _AHEAD = 4  # tasks in flight for each worker thread: enough to ride out uneven ones
 _CONNECT_SECONDS = 10.0
 _CENSUS_SECONDS = 1.0  # between counts of the workers, which may come and go
-_DESERTED_SECONDS = 60.0  # the longest wait for a cluster without workers to get one
+_DESERTED_SECONDS = 60.0  # the longest wait for a cluster with no worker at work to get one
 
 
 @contextlib.contextmanager
@@ -38,8 +39,11 @@ def open_executor(cluster: "str | Executor") -> "Iterator[Executor]":
         with _dask_client(cluster) as client:
             _check_versions(client)
             yield client.get_executor(pure=False)
+            release_workers(client)
     elif isinstance(cluster, Executor):
         yield cluster
+        if client := _client_of(cluster):
+            release_workers(client)
     else:
         raise ArgumentTypeError(
             "cluster must be a Dask scheduler's address, or an executor such as "
@@ -57,61 +61,102 @@ def map_on(
     """
     # As bytes, they are not searched by Dask for tasks, nor opened on its scheduler.
     pickled = pickle.dumps(function)
-    workers = _Census(executor)
-    pending: deque[Future[Result]] = deque()
+    tasks = _Tasks(executor)
     try:
         for item in items:
-            with _plain_failures(executor):
-                pending.append(executor.submit(_run, __version__, pickled, pickle.dumps(item)))
-            while pending and (pending[0].done() or len(pending) >= _AHEAD * workers.threads):
-                yield workers.wait_for(pending[0])
-                pending.popleft()
-        while pending:
-            yield workers.wait_for(pending[0])
-            pending.popleft()
+            tasks.submit(pickled, pickle.dumps(item))
+            while tasks.pending and (tasks.pending[0].future.done() or tasks.is_full()):
+                yield tasks.next_result()
+        while tasks.pending:
+            yield tasks.next_result()
     finally:
-        for future in reversed(pending):
-            with contextlib.suppress(Exception):  # the scheduler may be what failed
-                future.cancel()
+        tasks.cancel()
 
 
-class _Census:
-    """Keeps count of an executor's threads, so that we never wait for ever on none."""
+class _Task(NamedTuple):
+    function: bytes
+    item: bytes
+    key: str  # Dask's name for it
+    future: "Future[Any]"
+
+
+class _Tasks:
+    """The tasks in flight. It watches the workers, so that we never wait for ever on none."""
 
     def __init__(self, executor: "Executor") -> None:
-        self.executor = executor
-        self.counted = self.last_seen = time.monotonic()
-        self.threads = 1
+        self.pending: deque[_Task] = deque()
+        self._executor, self._client = executor, _client_of(executor)
+        self._counted = self._last_seen = time.monotonic()
+        self._threads = 1
         with _plain_failures(executor):
-            self._count()
+            self._count_workers()
 
-    def wait_for(self, future: "Future[Result]") -> Result:
+    def is_full(self) -> bool:
+        return len(self.pending) >= _AHEAD * self._threads
+
+    def submit(self, function: bytes, item: bytes) -> None:
+        with _plain_failures(self._executor):
+            self.pending.append(self._start(function, item))
+
+    def next_result(self) -> Any:
         from concurrent.futures import wait
 
-        with _plain_failures(self.executor):
-            while True:
-                finished = wait([future], _CENSUS_SECONDS).done
-                if finished:
-                    self.last_seen = time.monotonic()
-                if time.monotonic() - self.counted >= _CENSUS_SECONDS:
-                    self._count()
-                if finished:
-                    return future.result()
+        with _plain_failures(self._executor):
+            while not wait([self.pending[0].future], _CENSUS_SECONDS).done:
+                self._count_workers()
+            self._last_seen = time.monotonic()
+            result = self.pending.popleft().future.result()
+            if self._last_seen - self._counted >= _CENSUS_SECONDS:
+                self._count_workers()
+            return result
 
-    def _count(self) -> None:
-        # Executors have no public way to tell their size.
-        if client := getattr(self.executor, "_client", None):
-            threads = sum(client.nthreads().values())
-        else:
-            threads = getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
-        self.counted = time.monotonic()
-        if threads:
-            self.threads, self.last_seen = threads, self.counted
-        elif self.counted - self.last_seen > _DESERTED_SECONDS:
-            raise ClusterError(
-                f"the cluster has had no workers for {_DESERTED_SECONDS:g} s: "
-                "start some with `dask worker ADDRESS`"
-            )
+    def cancel(self) -> None:
+        for task in reversed(self.pending):
+            with contextlib.suppress(Exception):  # the scheduler may be what failed
+                task.future.cancel()
+
+    def _start(self, function: bytes, item: bytes) -> _Task:
+        key = f"fastsmt-{os.urandom(16).hex()}"
+        submit: Callable[..., Future[Any]] = self._executor.submit
+        options = {"key": key} if self._client else {}
+        return _Task(function, item, key, submit(_run, __version__, function, item, **options))
+
+    def _count_workers(self) -> None:
+        if self._client:
+            found = survey(self._client)
+        else:  # executors have no public way to tell their size
+            found = Survey(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
+        self._counted = time.monotonic()
+        if found.threads:
+            self._threads, self._last_seen = found.threads, self._counted
+            self._start_again(found.stranded)
+        elif found.finishing:
+            self._last_seen = self._counted
+        elif self._counted - self._last_seen > _DESERTED_SECONDS:
+            raise ClusterError(_why_deserted(found))
+
+    def _start_again(self, keys: Container[str]) -> None:
+        for index, task in enumerate(self.pending.copy()):
+            if task.key in keys and task.future.cancel():
+                self.pending[index] = self._start(task.function, task.item)
+
+
+def _why_deserted(found: Survey) -> str:
+    if not found.paused:
+        return (
+            f"the cluster has had no workers for {_DESERTED_SECONDS:g} s: "
+            "start some with `dask worker ADDRESS`"
+        )
+    return (
+        f"every worker has been paused for lack of memory for {_DESERTED_SECONDS:g} s "
+        f"({found.paused[0]}): start them again with a higher `dask worker --memory-limit`, "
+        "or with fewer workers on each machine"
+    )
+
+
+def _client_of(executor: "Executor") -> Any:
+    """The Dask client behind an executor, or None."""
+    return getattr(executor, "_client", None)
 
 
 class _TaskError(Exception):
@@ -150,7 +195,7 @@ def _plain_failures(executor: "Executor") -> Iterator[None]:
                 "a task keeps killing the workers that run it, most likely for lack of memory: "
                 "see their logs, and give them more memory or fewer threads"
             ) from None
-        client = getattr(executor, "_client", None)
+        client = _client_of(executor)
         if isinstance(error, CancelledError | OSError) or (client and client.status != "running"):
             raise ClusterError("lost the cluster: see whether its scheduler still runs") from None
         raise

@@ -38,6 +38,15 @@ def usable_memory() -> int:
     return min(_machine_memory(), *container_limits(), *_process_limits(), sys.maxsize)
 
 
+def trim_heap() -> None:
+    """Give the system back the memory that has been freed."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(AttributeError):  # only glibc has it, or needs it
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def container_limits(root: Path = Path("/")) -> Iterator[int]:
     """Those of this process's control group and the groups above it, in version 1 or 2."""
     try:

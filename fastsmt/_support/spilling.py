@@ -17,6 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from fastsmt._support.cluster import SCRATCH_PREFIX
 from fastsmt._support.files import file_errors
 from fastsmt._support.mapping import MappedFile, find_owner
+from fastsmt._support.memory import trim_heap
 from fastsmt._support.workspace import Workspace, current_workspace
 
 Scalar = TypeVar("Scalar", bound=np.generic)
@@ -57,11 +58,7 @@ def release_all() -> None:
         return
     for mapping in list(_spilled):
         _forget(mapping, 0, len(mapping))
-    if sys.platform == "linux":
-        import ctypes
-
-        with contextlib.suppress(AttributeError):  # only glibc has it, or needs it
-            ctypes.CDLL(None).malloc_trim(0)
+    trim_heap()
 
 
 class GrowingArray:
