@@ -15,6 +15,9 @@ Where many sentences are read, a string or `Path` names a file, and a list holds
 Bad input raises a subclass of `Error`. Only the names in a package's `__all__` are public.
 """
 
+from fastsmt import _start_up  # before anything slow
+
+# isort: split
 from typing import TYPE_CHECKING
 
 from _fastsmt.support.errors import (

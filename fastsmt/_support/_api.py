@@ -28,7 +28,12 @@ if TYPE_CHECKING:
         replacing,
         sync_folder,
     )
-    from fastsmt._support.interrupts import INTERRUPTED, stop_promptly, temporary, was_interrupted
+    from fastsmt._support.interrupts import (
+        discard_output,
+        run_as_process,
+        temporary,
+        was_interrupted,
+    )
     from fastsmt._support.mapping import MappedFile, file_state, find_mapping, map_file
     from fastsmt._support.memory import check_memory, format_size
     from fastsmt._support.plots import MAIN_COLOUR, check_plotting, new_figure, save_figure

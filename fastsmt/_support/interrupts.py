@@ -6,14 +6,15 @@ ends the process, which is safe because no output is ever changed in place.
 """
 
 import contextlib
+import io
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-INTERRUPTED = 130  # the exit status
+from fastsmt._start_up import INTERRUPTED, exit_at_once
 
 _SECONDS_TO_UNWIND = 0.5
 
@@ -30,10 +31,48 @@ def temporary(path: str) -> Iterator[None]:
         _temporary.remove(path)
 
 
-def stop_promptly() -> None:
-    """Take over Ctrl-C for the rest of the process, unless someone else has."""
-    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        return
+def run_as_process(command: Callable[[], int]) -> int:
+    """Run the process's one command, and return its exit status.
+
+    This takes over Ctrl-C for the rest of the process, unless someone else has.
+    """
+    if signal.getsignal(signal.SIGINT) not in (signal.default_int_handler, exit_at_once):
+        return command()
+    try:
+        try:
+            _take_over()
+            status = command()
+        finally:
+            if signal.getsignal(signal.SIGINT) is _unwind:
+                signal.signal(signal.SIGINT, _end_process)  # nothing is left to catch an exception
+    except BaseException:
+        if not was_interrupted():
+            raise
+    if not was_interrupted():
+        return status
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # which, unlike a handler, lasts through shutdown
+    try:
+        sys.stdout.flush()
+    except OSError:  # the same Ctrl-C has ended the reader
+        discard_output()
+    return INTERRUPTED
+
+
+def was_interrupted() -> bool:
+    """Whether Ctrl-C came, even if a library has dropped it or made some other error of it."""
+    return signal.getsignal(signal.SIGINT) is _ignore
+
+
+def discard_output() -> None:
+    """Keep Python from flushing standard output, as it exits, to a reader that has gone."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+class _Interrupt(KeyboardInterrupt):
+    """If a plain one passes through `exec`, Python ends by the signal even though it was caught."""
+
+
+def _take_over() -> None:
     # Off the main thread, or with no room for another, Ctrl-C just waits for the chunk to end.
     with contextlib.suppress(ValueError, RuntimeError, OSError):
         signal.signal(signal.SIGINT, _unwind)
@@ -45,15 +84,14 @@ def stop_promptly() -> None:
         threading.Thread(target=_watch, args=[reader], daemon=True).start()
 
 
-def was_interrupted() -> bool:
-    """Whether Ctrl-C came, even if a library has made some other error of it."""
-    return signal.getsignal(signal.SIGINT) is _ignore
-
-
 def _unwind(*details: object) -> None:
     signal.signal(signal.SIGINT, _ignore)  # a second Ctrl-C must not cut the tidying short
-    sys.unraisablehook = _ignore
-    raise KeyboardInterrupt
+    # Finalisers, threads and libraries would report whatever the interruption breaks.
+    sys.stderr = io.StringIO()
+    if disable_logging := getattr(sys.modules.get("logging"), "disable", None):
+        with contextlib.suppress(Exception):  # it may be half imported
+            disable_logging()
+    raise _Interrupt
 
 
 def _ignore(*details: object) -> None:
@@ -65,9 +103,15 @@ def _watch(reader: int) -> None:
         pass
     if received:
         time.sleep(_SECONDS_TO_UNWIND)
+        _end_process()
+
+
+def _end_process(*details: object) -> None:
+    try:
         for path in _temporary.copy():
             _delete(path)
-        os._exit(INTERRUPTED)
+    finally:
+        exit_at_once()
 
 
 def _delete(path: str) -> None:

@@ -19,7 +19,8 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from _fastsmt.support.errors import Error
-from fastsmt._support._api import INTERRUPTED, showing_progress, stop_promptly, was_interrupted
+from fastsmt._start_up import INTERRUPTED
+from fastsmt._support._api import discard_output, run_as_process, showing_progress, was_interrupted
 from fastsmt._version import __version__
 from fastsmt.cli._parser import Parser, UsageError
 from fastsmt.compat._api import DROP_INS
@@ -49,21 +50,20 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv` (by default the process's own), and return its exit status."""
+    if argv is None:
+        return run_as_process(lambda: main(sys.argv[1:]))
     # No command does enough linear algebra to repay starting a pool of BLAS threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
-        if argv is None:
-            stop_promptly()
-        _run(list(sys.argv[1:] if argv is None else argv))
+        _run(list(argv))
         sys.stdout.flush()
     except SystemExit as stop:
         return int(stop.code or 0)
     except BrokenPipeError:
-        # The reader has all it wants. Python must not try to flush the rest as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()  # the reader has all it wants
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:

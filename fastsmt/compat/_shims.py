@@ -12,8 +12,9 @@ from fastsmt.compat._tools import DROP_INS
 
 _MARK = "Written by fastsmt shims, which may replace it."
 # Like `-m fastsmt`, but no file in the caller's working directory is taken for a module.
+# The name in `argv` tells the package that it is being run as the command.
 _PROGRAM = (
-    "import sys; sys.path[:] = filter(None, sys.path); "
+    "import sys; sys.path[:] = filter(None, sys.path); sys.argv[0] = 'fastsmt'; "
     "from fastsmt.cli import main; sys.exit(main())"
 )
 
