@@ -47,6 +47,7 @@ if TYPE_CHECKING:
         text,
         tuning,
     )
+    from fastsmt._support._api import Progress
     from fastsmt.alignment import align
     from fastsmt.metrics import score
     from fastsmt.model import Model, load
@@ -66,6 +67,7 @@ __all__ = [
     "MissingFileError",
     "Model",
     "ModelError",
+    "Progress",
     "__version__",
     "align",
     "load",

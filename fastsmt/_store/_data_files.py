@@ -127,7 +127,7 @@ def _write_and_hash(path: str, stored: Stored) -> tuple[int, str]:
     size, digest = sum(map(len, blocks)), hashlib.sha256()
     with Scheduler(1) as hasher:
         updates = [hasher.submit(partial(_pass_on, block, digest.update)) for block in blocks]
-        with open(path, "xb") as file, progress(f"Saving the {stored.kind}", size, "bytes") as done:
+        with open(path, "xb") as file, progress(f"saving the {stored.kind}", size, "bytes") as done:
             for block in until_stopped(blocks):
                 done(_pass_on(block, file.write))
             file.flush()

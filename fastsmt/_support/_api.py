@@ -37,7 +37,15 @@ if TYPE_CHECKING:
     from fastsmt._support.mapping import MappedFile, file_state, find_mapping, map_file
     from fastsmt._support.memory import check_memory, format_size
     from fastsmt._support.plots import MAIN_COLOUR, check_plotting, new_figure, save_figure
-    from fastsmt._support.progress import progress, showing_progress, tell
+    from fastsmt._support.progress import (
+        Progress,
+        ProgressChoice,
+        progress,
+        progress_stage,
+        showing_progress,
+        tell,
+        without_bars,
+    )
     from fastsmt._support.record import Record
     from fastsmt._support.spilling import GrowingArray, release, release_all, spill
     from fastsmt._support.workspace import Workspace, map_shards, working_in

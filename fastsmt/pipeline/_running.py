@@ -13,8 +13,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from _fastsmt.support.threads import Job, Scheduler
-from fastsmt._store._api import Part
-from fastsmt._support._api import Workspace, release_all, showing_progress
+from fastsmt._store._api import Part, Storable
+from fastsmt._support._api import Workspace, progress_stage, release_all, without_bars
 from fastsmt.pipeline._checkpoints import Checkpoints
 
 Result = TypeVar("Result")
@@ -39,7 +39,8 @@ class Runner:
     def timing(self, stage: str) -> Iterator[None]:
         started = time.perf_counter()
         self.seconds.setdefault(stage, 0)
-        yield
+        with progress_stage(stage):
+            yield
         self.seconds[stage] += time.perf_counter() - started
 
     def part(self, stage: str, part_type: type[Part], learn: Callable[[int], Part]) -> Part:
@@ -91,11 +92,14 @@ class Runner:
                 part = self.checkpoints.load_part(name, part_type)
                 release_all()
             elif self.checkpoints.can_resume and self._overlaps:
-                keep = partial(self.checkpoints.keep_part, name, part)
-                self._writes.append(_start(self._writing, keep))
+                self._writes.append(_start(self._writing, partial(self._write_aside, name, part)))
             elif self.checkpoints.can_resume:
                 self.checkpoints.keep_part(name, part)
             return part
+
+    def _write_aside(self, name: str, part: Storable) -> None:
+        with progress_stage("saving"):
+            self.checkpoints.keep_part(name, part)
 
     def _name(self, stage: str) -> str:
         """A stage can run several times, and they are always asked for in the same order."""
@@ -106,5 +110,5 @@ class Runner:
 
 def _start(scheduler: Scheduler, work: Callable[[], Result]) -> Job[Result]:
     """In the caller's workspace, but without progress bars: the main work has the terminal."""
-    with showing_progress(False):
+    with without_bars():
         return scheduler.submit(partial(contextvars.copy_context().run, work))

@@ -9,6 +9,7 @@ from _fastsmt.support.errors import InputWarning
 from fastsmt._support._api import (
     Cluster,
     PathLike,
+    ProgressChoice,
     Workspace,
     check_flag,
     check_memory,
@@ -71,7 +72,7 @@ def train(
     temp_dir: PathLike | None = None,
     cluster: "Cluster | None" = None,
     encoding: str | None = None,
-    progress: bool = False,
+    progress: ProgressChoice = False,
 ) -> Model:
     """Learn a tuned translator from parallel text.
 
@@ -97,7 +98,8 @@ def train(
     - `memory`: the most to use, in bytes or as "4G"; by default half of what the process may have.
       What does not fit goes to `temp_dir` (by default `output`, or else the system's folder).
     - `cluster`: a Dask scheduler's address or an executor, whose workers see that folder.
-    - `progress`: show progress bars, on a terminal.
+    - `progress`: True shows progress bars, on a terminal. A function is called with a `Progress` as
+      the work goes on, from any thread but never from two at once. If it raises, training stops.
     """
     chosen = choose_recipe(
         recipe,
@@ -121,7 +123,7 @@ def train(
     started = time.perf_counter()
     threads, limit = check_threads(threads), check_memory(memory)
     with (
-        showing_progress(check_flag("progress", progress)),
+        showing_progress(progress),
         Checkpoints(output, temp_dir) as checkpoints,
         connect(cluster, checkpoints.folder) as workers,
         working_in(Workspace(limit, checkpoints.folder, workers)) as workspace,

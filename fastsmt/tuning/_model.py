@@ -16,13 +16,15 @@ from _fastsmt.tuning.sparse import SparseRows
 from fastsmt._support._api import (
     Cluster,
     PathLike,
+    ProgressChoice,
     Workers,
     check_choice,
-    check_flag,
     check_languages,
     check_plotting,
     check_threads,
     connect,
+    progress,
+    progress_stage,
     showing_progress,
 )
 from fastsmt.decoding._api import Feature, Request, columns_by_name, with_weights
@@ -53,7 +55,7 @@ def tune(
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
     plot: PathLike | None = None,
-    progress: bool = False,
+    progress: ProgressChoice = False,
 ) -> float:
     """Change the weights of `model` to those that translate `source` best, and return the score.
 
@@ -65,8 +67,8 @@ def tune(
     `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
     "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
     score by round. `languages` chooses the sides of a TMX file (default: as in training).
-    `cluster` spreads the decoding, as for `Model.translate_batch`. `progress` shows progress bars,
-    on a terminal.
+    `cluster` spreads the decoding, as for `Model.translate_batch`. `progress` is True for bars or a
+    function to call, as for `fastsmt.train`.
     """
     if not isinstance(model, Model):
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
@@ -75,7 +77,7 @@ def tune(
     languages = check_languages(languages) or model._languages
     tuning_set = read_tuning_set(source, references, encoding=encoding, languages=languages)
     warn_if_trained_on(model, tuning_set)
-    with showing_progress(check_flag("progress", progress)), connect(cluster) as workers:
+    with showing_progress(progress), connect(cluster) as workers, progress_stage("tuning"):
         result = tune_model(
             model,
             tuning_set,
@@ -196,7 +198,11 @@ class _Decoding:
         self.model = self.model._with_features(features)
         request = self.request._replace(nbest=nbest)
         work = functools.partial(_nbest_lists, self.model, request, self.on_tokens, self.columns)
-        chunks = list(map_blocks(work, [(self.sources, 0)], self.workers))
+        chunks = []
+        with progress("translating", len(self.sources), "sentences") as advance:
+            for chunk in map_blocks(work, [(self.sources, 0)], self.workers):
+                chunks.append(chunk)
+                advance(len(chunk.offsets) - 1)
         sparse = None
         if self.templates:
             events = Corpus.encode(Lines.concatenate(chunk.events for chunk in chunks))
