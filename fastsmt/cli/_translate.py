@@ -84,8 +84,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         "--format",
         _FORMATS,
-        "one of {}; moses is `id ||| text ||| features ||| total`, and jsonl adds phrases and word "
-        "links (default: text, or moses with --nbest)",
+        "one of {}; moses is `id ||| text ||| features ||| total`, and jsonl adds phrases, word "
+        "links and confidences (default: text, or moses with --nbest)",
     )
     parser.add_argument(
         "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"

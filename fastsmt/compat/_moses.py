@@ -72,7 +72,9 @@ class _Run:
             name=source_name(self.source),
             table=table._table,
         )
-        for first, translations in model._engine.search_pieces(tokens, constraints, self.request):
+        for first, translations, _ in model._engine.search_pieces(
+            tokens, constraints, self.request
+        ):
             yield self.printer.format(model._features, translations, done + first)
 
 

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from fastsmt.decoding._joining import Found, whole_lines
 from fastsmt.decoding._query import Query
 from fastsmt.decoding._settings import Request, core_settings
 from fastsmt.phrases import PhraseTable
+
+if TYPE_CHECKING:
+    from fastsmt.decoding._confidence import ConfidenceEstimator
 
 _CACHE_BYTES = 128 << 20
 _CHUNK_SENTENCES = 16
@@ -41,17 +45,29 @@ class Engine:
         self._scorer = _compile(self.features, self.summary)
         self._cache, self._process = OptionCache(), os.getpid()
         self._idle: list[Worker] = []
+        self._confidence: ConfidenceEstimator | None = None  # made on first use
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Engine, (self.features,)
 
     def search(self, query: Query, request: Request) -> Iterator[Found]:
         """The hypotheses for each run of whole lines, in order."""
+        found = whole_lines(self._search_query(query, request), query, request)
+        if not request.with_confidences:
+            return found
+        from fastsmt.decoding._confidence import ConfidenceEstimator, rivals_request
+
+        self._confidence = self._confidence or ConfidenceEstimator(self.features, self.tables)
+        rivals = self._search_query(query, rivals_request(request))
+        return self._confidence.add_to(found, rivals, query)
+
+    def _search_query(self, query: Query, request: Request) -> Iterator[Found]:
+        """The hypotheses for each chunk of the pieces, with the positions that were given."""
         constraints = self._forced_terms(query) if query.terms else Constraints()
         chunks = self.search_pieces(query.pieces, constraints, request)
         if query.origins and (request.with_segments or request.with_links):
             chunks = (_restore_positions(chunk, query.origins) for chunk in chunks)
-        return whole_lines(chunks, query, request)
+        return chunks
 
     def search_pieces(
         self, pieces: Lines, constraints: Constraints, request: Request

@@ -38,6 +38,8 @@ class Hypothesis:
     """The phrase pairs, in target order."""
     links: tuple[tuple[int, int], ...]
     """(source, target) token positions."""
+    confidences: tuple[float, ...] = ()
+    """For each target token, how far it can be trusted: from 0, as for a copied word, to 1."""
 
 
 class Translated(NamedTuple):
@@ -81,4 +83,5 @@ class Translated(NamedTuple):
             features=features,
             segments=segments,
             links=tuple(sorted({(one, other) for one, other in translations.links_of(index)})),
+            confidences=self.found.confidences[index] if self.found.confidences else (),
         )

@@ -23,6 +23,7 @@ class Found(NamedTuple):
 
     first: int
     translations: Translations
+    confidences: Sequence[tuple[float, ...]] = ()  # for each hypothesis, if they were requested
 
     @property
     def lines(self) -> range:

@@ -57,6 +57,7 @@ class Request(NamedTuple):
     with_features: bool = False
     with_segments: bool = False
     with_links: bool = False
+    with_confidences: bool = False  # they need the segments, and take a second search
 
     def on(self, workers: object) -> "Request":
         """For a cluster's workers, if there are any. Each runs a task on each of its threads."""
@@ -64,7 +65,9 @@ class Request(NamedTuple):
 
     def in_full(self) -> "Request":
         """With all that a `Hypothesis` shows."""
-        return self._replace(with_features=True, with_segments=True, with_links=True)
+        return self._replace(
+            with_features=True, with_segments=True, with_links=True, with_confidences=True
+        )
 
 
 def core_settings(request: Request) -> dict[str, Any]:
