@@ -1,4 +1,4 @@
-"""Show why a model translates a sentence as it does, and quote its training sentences.
+"""Show what is unsure in a translation, its alternatives, and the training sentences behind it.
 
 example:
   fastsmt explain de-en 'Ein Hund rennt über die Wiese.' --html why.html

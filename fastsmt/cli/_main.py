@@ -32,7 +32,7 @@ COMMANDS = {
     "tune": "tune a model's weights again",
     "learn": "add corrected sentence pairs to a model at once",
     "corrections": "list the pairs that a model has learned, or take one back",
-    "explain": "show the phrases, scores and training sentences behind a translation",
+    "explain": "show the doubts, alternatives and training sentences of a translation",
     "score": "score translations against references",
     "inspect": "show what is in a model",
     "tokenize": "split text into tokens as training does",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
+    from fastsmt.decoding._confidence import forward_probability
     from fastsmt.decoding._decoder import check_sentence, check_sentences
     from fastsmt.decoding._engine import Engine
     from fastsmt.decoding._feature import (
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from fastsmt.decoding._markup import XML_MODES, parse_markup
     from fastsmt.decoding._prefix import Prefix
     from fastsmt.decoding._query import LONGEST_PIECE, Query, Term, cut_into_pieces, inside_terms
+    from fastsmt.decoding._searched import SearchedLine
     from fastsmt.decoding._settings import MAX_NBEST, WIDEST_JUMP, Request, SearchSettings
     from fastsmt.decoding._standard_features import (
         DEFAULT_TABLE_LIMIT,

@@ -49,19 +49,22 @@ class _Rivals:
 
     def __init__(self, found: Translations, indices: range, shift: int, scale: float) -> None:
         scores = found.scores[indices.start : indices.stop]
-        self._probabilities = np.exp(scale * (scores - scores.max()))
-        self._probabilities /= self._probabilities.sum()
-        self._having: dict[tuple[int, str], list[int]] = defaultdict(list)
+        odds = np.exp(scale * (scores - scores.max()))
+        self._probabilities: list[float] = (odds / odds.sum()).tolist()
+        # For a source position and a target word, a bit for each translation that has them.
+        self._having: dict[tuple[int, str], int] = defaultdict(int)
         for rank, index in enumerate(indices):
             words = split_tokens(found.text[index])
             for start, end, first, stop, _ in found.segments_of(index):
                 for position in range(shift + start, shift + end):
                     for word in words[first:stop]:
-                        self._having[position, word].append(rank)
+                        self._having[position, word] |= 1 << rank
 
     def posterior(self, word: str, start: int, end: int) -> float:
-        ranks = {rank for at in range(start, end) for rank in self._having.get((at, word), ())}
-        return float(self._probabilities[sorted(ranks)].sum())
+        ranks = 0
+        for position in range(start, end):
+            ranks |= self._having.get((position, word), 0)
+        return sum(each for rank, each in enumerate(self._probabilities) if ranks >> rank & 1)
 
 
 class ConfidenceEstimator:

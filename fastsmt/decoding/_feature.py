@@ -49,6 +49,7 @@ class Feature(Record):
     """
 
     kind: ClassVar[str]  # its name in model.json, and for `--features`
+    description: ClassVar[str] = ""  # what it judges, in a translator's words, for `explain`
     tuned: ClassVar[bool] = True  # if not, it is also left out of n-best lists
     repeatable: ClassVar[bool] = False  # whether a model can have several
     moses_type: ClassVar[str | None] = None  # the first word of its line in moses.ini, if any

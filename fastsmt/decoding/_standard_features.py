@@ -24,6 +24,7 @@ class TranslationModel(FeatureWithPart[PhraseTable]):
     """A phrase table's scores. It brings up to `limit` translations of a phrase; 0 is all."""
 
     kind = "phrase-table"
+    description = "how usual the phrase translations are"
     part_type = PhraseTable
     moses_type = "PhraseDictionaryMemory"
     moses_file = "phrase-table{}.gz"
@@ -78,6 +79,7 @@ class Fluency(FeatureWithPart[LanguageModel]):
     """A language model's log probability of the target sentence."""
 
     kind = "lm"
+    description = "how natural the wording is"
     part_type = LanguageModel
     moses_type = "KENLM"
     moses_file = "lm{}.arpa"
@@ -102,6 +104,7 @@ class Reordering(Feature):
     """How likely each pair is to follow, swap with or leave its neighbours."""
 
     kind = "reordering"
+    description = "how usual the order of the phrases is"
     moses_type = "LexicalReordering"
     moses_file = "reordering-table.gz"
 
@@ -121,6 +124,7 @@ class Distortion(Feature):
     """The length of the jumps. If `early`, a jump back is paid for as soon as it is certain."""
 
     kind = "distortion"
+    description = "how far words are moved"
     moses_type = "Distortion"
 
     name: str = "Distortion0"
@@ -136,6 +140,7 @@ class Distortion(Feature):
 
 class WordPenalty(Feature):
     kind = "word-count"
+    description = "the number of words"
     moses_type = "WordPenalty"
 
     name: str = "WordPenalty0"
@@ -147,6 +152,7 @@ class WordPenalty(Feature):
 
 class PhrasePenalty(Feature):
     kind = "phrase-count"
+    description = "the number of phrases"
     moses_type = "PhrasePenalty"
 
     name: str = "PhrasePenalty0"
@@ -160,6 +166,7 @@ class UnknownWordPenalty(Feature):
     """A fixed cost for each word that is copied."""
 
     kind = "unknown-words"
+    description = "words copied untranslated"
     tuned = False
     moses_type = "UnknownWordPenalty"
 

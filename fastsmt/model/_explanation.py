@@ -4,7 +4,7 @@ import dataclasses
 
 from fastsmt.model._explanation_html import as_fragment, as_page
 from fastsmt.model._explanation_text import as_text
-from fastsmt.model._report import Phrase, Report, RunnerUp
+from fastsmt.model._report import Alternative, Phrase, PhraseReport, Report, RunnerUp
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
@@ -19,12 +19,21 @@ class Explanation:
     """The sum of the contributions."""
     contributions: dict[str, float]
     """Each feature's values times its weights, by name, largest first, without zeros."""
+    descriptions: dict[str, str]
+    """What each feature judges, in plain words, by name."""
+    confidences: tuple[float, ...]
+    """As for a `Hypothesis`: one for each target token."""
     phrases: tuple[Phrase, ...]
     """A (segment, note, examples) for each phrase pair, in target order."""
+    alternatives: tuple[tuple[Alternative, ...], ...]
+    """For each of the phrases, a (text, share, times) for its next likeliest targets."""
+    doubts: tuple[str, ...]
+    """For each of the phrases, why it is unsure, or "" if it is not."""
     runners_up: tuple[RunnerUp, ...]
     """A (text, score, differences in the contributions) for each of the next translations."""
     notes: tuple[str, ...]
     """Remarks on the whole sentence."""
+    _shown: tuple[PhraseReport, ...]
     _unshared: tuple[str, ...]  # the fixed penalty for copies would dwarf the other shares
 
     def __str__(self) -> str:
@@ -41,4 +50,14 @@ class Explanation:
         return as_fragment(self._report())
 
     def _report(self) -> Report:
-        return Report(*(getattr(self, field.name) for field in dataclasses.fields(self)))
+        return Report(
+            self.source,
+            self.text,
+            self.score,
+            self.contributions,
+            self.descriptions,
+            self._shown,
+            self.runners_up,
+            self.notes,
+            self._unshared,
+        )

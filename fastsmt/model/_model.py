@@ -119,7 +119,7 @@ class Model(Decoder):
             self._use_corrections(self._parts.corrections.without({pairs[at] for at in found}))
 
     def explain(self, text: str, *, runners_up: int = 4, examples: int = 2) -> "Explanation":
-        """The phrases and scores behind the translation of `text`.
+        """What is unsure in the translation of `text`, its alternatives, and where it came from.
 
         It shows up to `runners_up` other translations, and for each phrase pair quotes up to
         `examples` training sentences.

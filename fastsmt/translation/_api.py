@@ -7,7 +7,6 @@ from fastsmt._lazy import import_on_use
 if TYPE_CHECKING:
     from fastsmt.translation._completion import complete
     from fastsmt.translation._finish import finish
-    from fastsmt.translation._plan import Plan
     from fastsmt.translation._prepare import prepare
     from fastsmt.translation._stand_ins import StandIns
     from fastsmt.translation._steps import search, translate

@@ -8,10 +8,14 @@ import fastsmt
 from _fastsmt.alignment.links import Links
 from _fastsmt.decoding.sparse_feature import TEMPLATES
 from _fastsmt.text.lines import Lines
+from fastsmt.decoding._api import STANDARD_FEATURES
 from fastsmt.model import Explanation
 from fastsmt.model._corpus import LinkedText
 from fastsmt.model._evidence import find_examples
-from fastsmt.model._features import Sparse
+from fastsmt.model._features import FURTHER_FEATURES, Sparse
+from fastsmt.model._readable import readable_sentence
+from fastsmt.model._report import Marked
+from fastsmt.text import Tokenizer
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")
 
@@ -95,7 +99,7 @@ def test_copies_stand_ins_and_corrections_are_pointed_out(demo_model):
     [replaced] = (each for each in found.phrases if "stood in" in each.note)
     assert "gare" in replaced.examples[0].source.phrase
     assert not found.notes
-    assert re.search(r"UnknownWordPenalty0 +-100.000\n", str(found))
+    assert re.search(r"words copied untranslated +-100.000\n", str(found))
     model.learn("Je voudrais un zèbre.", "I would like a zebra.")
     assert "learned correction" in str(model.explain("Je voudrais un zèbre."))
     assert re.search(r"learned: .*\[.*zèbre.*\]", str(model.explain("Où est le zèbre ?")))
@@ -133,3 +137,70 @@ def test_the_command(cli, demo_model, tmp_path):
     assert (tmp_path / "why.html").read_text("utf-8") == expected.to_html()
     assert cli("explain", demo_model, "", "--html", tmp_path / "empty.html").status == 0
     assert cli("explain", demo_model, "a", "--html", tmp_path).status == 1
+
+
+def test_features_are_described_and_the_arithmetic_comes_last(demo_model):
+    kinds = [*STANDARD_FEATURES, *FURTHER_FEATURES, Sparse]
+    assert len({kind.description for kind in kinds} - {""}) == len(kinds)
+    found = fastsmt.load(demo_model).explain("Où est la gare xyzzy ?")
+    for shown in str(found), " ".join(Page(found.to_html()).texts):
+        assert not [name for name in found.descriptions if name in shown]
+        first, arithmetic = shown.split("How the score adds up")
+        assert all(found.descriptions[name] in arithmetic for name in found.contributions)
+        assert first.index("What is unsure") < first.index("Other translations of the sentence")
+        assert not re.search(r"[-+]\d+\.\d{3}", first)
+
+
+def test_two_features_of_a_kind_are_told_apart():
+    found = tiny([("a", "x"), ("b", "y")], mono=[["x y", "y x"]]).explain("a b")
+    assert found.descriptions["LM1"] == found.descriptions["LM0"] + " (2)"
+
+
+def test_alternatives_and_doubts():
+    pairs = [("a", "x")] * 5 + [("a", "y")] * 4 + [("a", word) for word in "klmnop"]
+    pairs += [("b", "z")] * 9
+    found = tiny(pairs, alignment=[[(0, 0)]] * len(pairs), distortion_limit=0).explain("a b new")
+    assert found.text == "x z new"
+    assert [len(each) for each in found.alternatives] == [4, 0, 0]
+    assert found.alternatives[0][0] == ("y", pytest.approx(4 / 15, abs=0.01), 4)
+    assert [each[:9] for each in found.doubts] == ["Check “x”", "", "Copied, s"]
+    assert "more often translated in other ways" in found.doubts[0]
+    for shown in str(found), " ".join(Page(found.to_html()).texts):
+        assert "Seen 5 times: 33% of" in shown
+        assert re.search(r"Also translated as:? y\W+27%", shown)
+        assert found.doubts[0] in shown
+    assert found.to_html().count("fs-chip fs-unsure") == 2
+
+
+def test_shares_are_counted_and_not_smoothed():
+    pairs = [("a", "x")] * 3 + [("a", "y"), ("b", "z")]
+    model = fastsmt.train(pairs, alignment=[[(0, 0)]] * len(pairs), tune=False)
+    assert model.explain("a").alternatives == ((("y", 0.25, 1),),)
+    assert "Seen once: 100% of" in str(model.explain("b"))
+
+
+def test_quotations_are_sentences_as_they_were_written(demo_model, phrasebook):
+    written = set(re.split("[\t\n]", (phrasebook / "train.tsv").read_text("utf-8")))
+    text = str(fastsmt.load(demo_model).explain("J'ai acheté une voiture, et l'hôtel est loin."))
+    quotes = re.findall(r"trained: (.*)\n +(.*)", text)
+    assert len(quotes) > 4
+    assert {re.sub(r"[][]", "", side) for pair in quotes for side in pair} <= written
+
+
+@pytest.mark.parametrize(
+    ("kind", "tokens", "expected"),
+    [
+        ("default", ("well ,", "it ( really )", "is ."), ("well, ", "it (really)", " is.")),
+        ("default", ("yes", ".", ""), ("yes", ".", "")),
+        ("none", ("a ,", "b", "."), ("a , ", "b", " .")),
+        ("char", ("a b", "c d", "e"), ("ab", "cd", "e")),
+    ],
+)
+def test_the_mark_stays_on_its_phrase(kind, tokens, expected):
+    found = readable_sentence(Tokenizer(kind), Marked(*tokens))
+    assert tuple(part.lower() for part in found) == expected
+
+
+def test_the_capital_of_a_second_sentence_is_no_unknown_word(demo_model):
+    found = fastsmt.load(demo_model).explain(f"{STATION} {STATION}")
+    assert not any(each.note for each in found.phrases)

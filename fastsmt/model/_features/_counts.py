@@ -7,6 +7,7 @@ from fastsmt.model._features._further import FurtherFeature
 
 class PairCounts(FurtherFeature):
     kind = "counts"
+    description = "how often the phrases were seen"
 
     name: str = "PairCounts0"
     weights: tuple[float, ...] = (0.01, 0.01, 0.01)

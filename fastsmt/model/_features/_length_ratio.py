@@ -7,6 +7,7 @@ from fastsmt.model._features._further import FurtherFeature
 
 class LengthRatio(FurtherFeature):
     kind = "length-ratio"
+    description = "how well phrase lengths match"
 
     name: str = "LengthRatio0"
     weights: tuple[float, ...] = (0.02,)

@@ -12,6 +12,7 @@ from fastsmt.phrases import PhraseTable
 
 class Operations(TrainedFeature[LanguageModel]):
     kind = "osm"
+    description = "how each word fits those before it"
     part_type = LanguageModel
     stage = "operations"
 

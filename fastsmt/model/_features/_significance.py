@@ -12,6 +12,7 @@ from fastsmt.phrases import PhraseTable
 
 class Significance(FurtherFeature):
     kind = "significance"
+    description = "how strong the evidence for the phrases is"
 
     name: str = "Significance0"
     weights: tuple[float, ...] = (0.01,)

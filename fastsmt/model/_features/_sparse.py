@@ -12,6 +12,7 @@ class Sparse(Feature):
     """It has no columns. The `templates` say which events are counted."""
 
     kind = "sparse"
+    description = "preferences for particular words"
     tuned = False  # not by column
 
     name: str = "Sparse0"

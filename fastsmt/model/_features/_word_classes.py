@@ -9,6 +9,7 @@ from fastsmt.model._features._further import TrainedFeature
 
 class WordClasses(TrainedFeature[ClassModel]):
     kind = "class-lm"
+    description = "how natural the sentence pattern is"
     part_type = ClassModel
     stage = "word classes"
     needs_links = False
