@@ -15,6 +15,9 @@ Where many sentences are read, a string or `Path` names a file, and a list holds
 Bad input raises a subclass of `Error`. Only the names in a package's `__all__` are public.
 """
 
+from fastsmt import _start_up  # before anything slow
+
+# isort: split
 from typing import TYPE_CHECKING
 
 from _fastsmt.support.errors import (
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
         text,
         tuning,
     )
+    from fastsmt._support._api import Progress
     from fastsmt.alignment import align
     from fastsmt.metrics import score
     from fastsmt.model import Model, load
@@ -63,6 +67,7 @@ __all__ = [
     "MissingFileError",
     "Model",
     "ModelError",
+    "Progress",
     "__version__",
     "align",
     "load",

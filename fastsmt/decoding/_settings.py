@@ -58,6 +58,7 @@ class Request(NamedTuple):
     with_segments: bool = False
     with_links: bool = False
     stored: bool = True  # whether a training sentence gets its stored translation
+    with_confidences: bool = False  # they need the segments, and take a second search
 
     def on(self, workers: object) -> "Request":
         """For a cluster's workers, if there are any. Each runs a task on each of its threads."""
@@ -65,7 +66,9 @@ class Request(NamedTuple):
 
     def in_full(self) -> "Request":
         """With all that a `Hypothesis` shows."""
-        return self._replace(with_features=True, with_segments=True, with_links=True)
+        return self._replace(
+            with_features=True, with_segments=True, with_links=True, with_confidences=True
+        )
 
 
 def core_settings(request: Request) -> dict[str, Any]:

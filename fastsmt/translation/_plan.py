@@ -99,3 +99,7 @@ class Plan(NamedTuple):
     query: Query  # what the search sees
     quote_styles: Sequence[QuoteStyle]  # the usual one first
     copies_spaces: bool  # whether spaces in Chinese or the like must be carried over
+
+    def has_stored(self) -> bool:
+        sentences = (each for line in self.lines.values() for each in line.sentences)
+        return bool(self.stored) or any(each.stored for each in sentences)

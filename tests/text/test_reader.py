@@ -1,4 +1,5 @@
 import bz2
+import functools
 import gzip
 import lzma
 import os
@@ -16,7 +17,7 @@ from fastsmt.text._references import read_references
 
 LINES = ["Grüße aus Köln", "", "deux été"]
 TEXT = "\n".join(LINES) + "\n"
-PACKERS = [gzip.compress, bz2.compress, lzma.compress]
+PACKERS = [functools.partial(gzip.compress, mtime=0), bz2.compress, lzma.compress]
 TMX = """<?xml version="1.0" encoding="{encoding}"?>
 <!DOCTYPE tmx SYSTEM "tmx14.dtd">
 <tmx version="1.4"><header srclang="en-US"/><body>
