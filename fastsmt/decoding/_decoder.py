@@ -167,7 +167,7 @@ class Decoder:
 
         steering = Prefix.of(split_tokens(prefix), prefix[-1].isalpha(), self._engine)
         engine = self._engine.with_feature(steering)
-        [(_, best)] = engine.search(_query(line, glossary), request._replace(with_links=True))
+        [(_, best, _)] = engine.search(_query(line, glossary), request._replace(with_links=True))
         cut, last = steering.cover(best)
         rest = " ".join([last[len(steering.words[-1]) :], *split_tokens(best.text[0])[cut:]])
         return prefix + (rest.lstrip() if prefix[-1].isspace() else rest)

@@ -13,7 +13,7 @@ INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u206
 
 _SKIPPED = "\u00ad"  # in a mask, a character that is no part of its word
 _PADDING = "\u200b"  # parts tokens, and counts as no space
-_INSIDE_A_WORD = re.compile(r"(?<=[^\W\d_])\u200b(?=[a-zß-ÿā-ɏά-ώа-џ])")
+_INSIDE_A_WORD = re.compile(r"(?<=[^\W\d_])[\u00ad\u200b]+(?=[a-zß-ÿā-ɏά-ώа-џ])")
 _INLINE_TAG = re.compile(r"</?(?:b|i|u|em|strong|span|font|mark|sub|sup)\b")
 _MASK = re.compile("[\ufdd0-\ufdd4]")
 _TOUCHING = re.compile("(?<=[^ ])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?=[^ ])")
@@ -45,12 +45,14 @@ def mask_lines(lines: Lines, is_word: Callable[[str], bool]) -> dict[int, Mask]:
     masks = {}
     for number, line in enumerate(lines):
         spans, accelerator = find_spans(line, is_word)
-        text = (
-            line if line.isascii() else _INSIDE_A_WORD.sub(_SKIPPED, INVISIBLE.sub(_SKIPPED, line))
-        )
+        text = line if line.isascii() else _INSIDE_A_WORD.sub(_skip, INVISIBLE.sub(_SKIPPED, line))
         if spans or accelerator or _SKIPPED in text or ("[" in text and _BRACKETED.search(text)):
             masks[number] = _mask(text, spans, accelerator)
     return masks
+
+
+def _skip(found: re.Match[str]) -> str:
+    return _SKIPPED * len(found[0])
 
 
 def _mask(text: str, spans: list[Span], accelerator: Accelerator | None) -> Mask:

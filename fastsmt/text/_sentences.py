@@ -18,12 +18,17 @@ PAUSES = frozenset(",;:，、；：،")
 
 
 def sentence_starts(
-    written: Sequence[str], usual: Sequence[str], stops: Sequence[int], known: Container[str]
+    written: Sequence[str],
+    usual: Sequence[str],
+    stops: Sequence[int],
+    known: Container[str],
+    wide: Container[int] = (),
 ) -> Iterator[int]:
     """The position of each sentence but the first, given those of the stops.
 
     `written` has a line's tokens in their own case, and `usual` has the words that follow a stop in
-    the case that they mostly have. `known` has the words of the training text.
+    the case that they mostly have. `known` has the words of the training text. `wide` has
+    the stops that more than one plain space follows.
     """
     closing = _closing_marks(written)
     start = seen = 0
@@ -41,7 +46,7 @@ def sentence_starts(
         before, after = written[stop - 1], written[seen]
         if after[0].islower() and (end > stop + 1 or before not in known):
             continue  # "Go!" he said
-        if written[stop] == "." and end == stop + 1:
+        if written[stop] == "." and end == stop + 1 and stop not in wide:
             if _is_initial_or_title(before) or (stop == start + 1 and _ORDINAL.fullmatch(before)):
                 continue
             # Only a capital that the next word does not usually have settles these.

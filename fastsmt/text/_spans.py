@@ -77,19 +77,20 @@ _LOOKS_LIKE_CODE = re.compile(
       :// | ^www\. | ^mailto: | \w@[\w-]{1,60}\.\w                      # addresses
     | ^(?:~|\.{1,2}|\x01+)?/[\w.*\x01] | \\ | \w/\x01 | ^\*?\.[a-z]\w | ^\*\.\w  # paths
     | (?:\w\w|\x01|\*)\.[a-z][a-z0-9]{1,5}(?:$|[/:]) | \w{3}\.[cho]$ | \w/$
-    | ^--[\w\x01\[] | ^-[A-Za-z?]$ | ^-[a-zA-Z][\w-]{0,40}[-=\d]                 # options
+    | (?<![\w-])--[\w\x01\[] | ^-[A-Za-z?]$ | ^-[a-zA-Z][\w-]{0,40}[-=\d|]      # options
     | \w_ | _\w | \w\(\) | \w::\w | \w->\w | [\w\x01\]]=|=[\w\x01] | \w\(\d\)$      # code
     | ^[<>~^]\d+\.\d | \d\.[*x]$                                        # versions
     """,
     re.VERBOSE,
 )
+_TIME_OR_FRACTION = re.compile(r"\d[\d.,-]*[:/][\d.,:/-]*\d")
 _SHORT_OPTION = re.compile(r"-[a-zA-Z]+")
 _WITH_KEY = re.compile(r"((?:[^\W_]+[-'’/])*[^\W_]*)([_&])([^\W\d_][^\W_]*|\d)((?:[-'’/][^\W_]+)*)")
 # A combining mark, or a letter of a script that has many.
 _MARK = re.compile(r"[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff]")
 _SUSPECT = re.compile(
     r"[%{$<>\\`_&@=/*^▁\ufdd0-\ufdd4]|(?<!\w)[-.]\S|\w\.[a-z]"
-    r"|\d[ \u00a0\u202f\u2009'’]\d|\(\d?\)|::"
+    r"|\d[ \u00a0\u202f\u2009'’:]\d|\(\d?\)|::"
 )
 _OPENERS = {")": "(", "]": "[", "}": "{", ">": "<"}
 
@@ -229,6 +230,8 @@ def _spans_of_run(line: str, filled: str, start: int, end: int) -> Iterator[Span
     # At the very start of a line, a dash before a word is that of a dialogue.
     if _LOOKS_LIKE_CODE.search(run) or (start and _SHORT_OPTION.fullmatch(run)):
         yield span(start, end, CODE)
+    elif _TIME_OR_FRACTION.fullmatch(run):  # which Moses's rules would part
+        yield span(start, end, NUMBER)
     elif _FILLER in run:
         for found in _PLACEHOLDERS.finditer(filled, start, end):
             yield span(*found.span(), NUMBER if _COUNT.fullmatch(line, *found.span()) else VALUE)

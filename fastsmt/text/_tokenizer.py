@@ -40,6 +40,7 @@ _LINES_PER_CHUNK = 4096
 class Cut(NamedTuple):
     """Tokenised lines, and where each token came from."""
 
+    raw: Lines
     tokens: Lines  # as `Tokenizer.tokenize` gives them
     usual: Lines  # the same, with one character in place of each span that is masked
     written: Lines  # those, before first words were given their usual case
@@ -111,7 +112,7 @@ class Tokenizer(Storable):
         hidden = replace_lines(lines, {line: mask.text for line, mask in masks.items()})
         spans, counts = self._scheme.locate(hidden, written), written.count_tokens()
         first_tokens = np.concatenate([[0], counts.cumsum()])
-        return Cut(_unmask(usual, lines, masks), usual, written, masks, spans, first_tokens)
+        return Cut(lines, _unmask(usual, lines, masks), usual, written, masks, spans, first_tokens)
 
     def _model_tokens(self, lines: Lines, threads: int = 1) -> Lines:
         """With class tokens in place of numbers and spans, as a model is trained on them."""

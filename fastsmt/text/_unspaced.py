@@ -41,7 +41,7 @@ def learn_chunks(lines: Lines, split: Callable[[Lines], Lines]) -> Chunking | No
     """None if the text has next to no such letters. `split` cuts lines into letters."""
     sample = lines.take(np.arange(0, len(lines), 1 + len(lines.data) // (8 * _MOST_LETTERS)))
     seams = find_seams(sample)
-    if len(seams) < len(sample):
+    if len(seams) < max(len(sample), 1):
         return None
     text = sample.data.decode()
     if seams[:, 3].mean() > _SPACED_WORDS:

@@ -33,7 +33,7 @@ def finish(tokenizer: Tokenizer, plan: Plan, found: Found) -> Lines:
     finished = replace_lines(_finish_plain(tokenizer, translations.text), texts)
     if not plan.copies_spaces:
         return finished
-    sources = plan.raw.take(np.repeat(found.lines, np.diff(translations.offsets)))
+    sources = plan.cut.raw.take(np.repeat(found.lines, np.diff(translations.offsets)))
     return restore_spaces(sources, finished)
 
 

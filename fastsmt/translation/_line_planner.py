@@ -24,14 +24,16 @@ from fastsmt.translation._plan import NO_PAIR, Key, LinePlan, Pair, Sentence, Sl
 from fastsmt.translation._sentences import find_starts
 from fastsmt.translation._translator import Translator
 
+_FREE_SIGN = re.compile(r"(?<= )(?:[<>=|&*+/\\_#@~^]{1,3}|--|->)(?= )")
 _UNPRINTED = re.compile("[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029\ufeff]+")
 
 
 class LinePlanner:
     """Works on the line's tokens, of which the search sees only some."""
 
-    def __init__(self, translator: Translator, raw: str, cut: Cut, line: int) -> None:
-        self._translator, self._raw, self._cut, self._line = translator, raw, cut, line
+    def __init__(self, translator: Translator, cut: Cut, line: int) -> None:
+        self._translator, self._cut, self._line = translator, cut, line
+        self._raw = raw = cut.raw[line]
         self._known = translator.engine.tables[0]._table.source_vocabulary
         self._mask = mask = cut.masks.get(line)
         self._words, self._spans = split_tokens(cut.usual[line]), cut.spans_of(line)
@@ -115,6 +117,7 @@ class LinePlanner:
         ]
         ordered = [at for at, slot in slots.items() if slot.ordered]
         plan = plan._replace(terms=terms, slots=slots, pairs=pairs, owners=owners, key=key)
+        plan = plan._replace(free=frozenset(_FREE_SIGN.findall(self._raw)))
         return plan, Demands(terms, zones, ordered if len(ordered) > 1 else ())
 
     def _token_at(self, character: int) -> int:

@@ -7,7 +7,6 @@ It is plain data. `start` and `end` count characters in the raw line. Positions,
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from _fastsmt.text.lines import Lines
 from fastsmt.decoding._api import Query, Term
 from fastsmt.text._api import Cut
 
@@ -79,6 +78,7 @@ class LinePlan(NamedTuple):
     pairs: Sequence[Pair] = ()  # in the order in which they open
     owners: Sequence[int] = ()  # for each position, the innermost pair round it
     key: Key | None = None
+    free: frozenset[str] = frozenset()  # signs such as = that have a space on both sides
 
 
 class QuoteStyle(NamedTuple):
@@ -92,8 +92,7 @@ class QuoteStyle(NamedTuple):
 class Plan(NamedTuple):
     """A batch of lines. The plain ones are only in the flat arrays."""
 
-    raw: Lines
-    cut: Cut  # their tokens, and where each stands in its raw line
+    cut: Cut  # the lines, their tokens, and where each stands in its raw line
     lines: Mapping[int, LinePlan]  # those that are not plain
     stored: Mapping[int, str]  # the best translation of those that have one as a whole
     query: Query  # what the search sees

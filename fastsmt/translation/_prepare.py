@@ -24,7 +24,7 @@ from fastsmt.translation._translator import Translator
 # In tokens: a mark, what may be a number of several characters, or a symbol such as an emoji.
 _NOT_PLAIN = re.compile(
     rf"(?<![^ ])[{re.escape(''.join(sorted(MARKS)))}](?![^ ])"
-    r"|[^ ]\d|[\u2190-\u2bff\U0001f000-\U0001faff]"
+    r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|[\u2190-\u2bff\U0001f000-\U0001faff]"
 )
 
 _Planned = dict[int, tuple[LinePlan, Demands]]
@@ -52,9 +52,7 @@ def prepare(
     stored = find_stored(translator, lines, cut, plans)
     has_quotes = any(pair.opening in QUOTES for plan in plans.values() for pair in plan.pairs)
     styles = quote_styles(translator.target, engine.summary.vocabulary) if has_quotes else []
-    return Plan(
-        lines, cut, plans, stored, query, styles, loses_spaces(source, translator.target, lines)
-    )
+    return Plan(cut, plans, stored, query, styles, loses_spaces(source, translator.target, lines))
 
 
 def _plan_raw_text(
@@ -68,7 +66,7 @@ def _plan_raw_text(
             or at in terms
             or not _is_plain(translator, raw, written, usual)
         ):
-            planner = LinePlanner(translator, raw, cut, at)
+            planner = LinePlanner(translator, cut, at)
             planned[at] = planner.plan(stops.get(at, ()), terms.get(at, ()))
     return planned
 

@@ -21,4 +21,6 @@ def find_starts(cut: Cut, line: int, stops: Sequence[int], known: Container[str]
         tags = (span for span in cut.masks[line].spans if span.kind == SILENT)
         brackets = (")" if 0 <= tag.partner < tag.start else "(" for tag in tags)
         written = [next(brackets) if word == SILENT else word for word in written]
-    return list(sentence_starts(written, split_tokens(cut.usual[line]), stops, known))
+    spans, raw = cut.spans[cut.first_tokens[line] :], cut.raw[line]
+    wide = {at for at in stops if raw.startswith(("\t", "  ", " \t"), spans[at, 1])}
+    return list(sentence_starts(written, split_tokens(cut.usual[line]), stops, known, wide))

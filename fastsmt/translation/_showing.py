@@ -124,5 +124,5 @@ def without_repeats(found: Found, text: Lines) -> tuple[Found, Lines]:
         *rows(old.segments, old.segment_offsets),
         *rows(old.links, old.link_offsets),
     )
-    confidences = found.confidences and [found.confidences[at] for at in kept]
+    confidences = found.confidences and [found.confidences[at] for at in kept.tolist()]
     return Found(found.first, new, confidences), text.take(kept)

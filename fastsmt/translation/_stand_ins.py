@@ -119,8 +119,8 @@ class StandIns(Storable):
     def _stand_in(self, word: str) -> list[str] | None:
         if len(word) > _LONGEST_WORD or any(map(str.isdigit, word)) or word in self.targets:
             return None
-        if word[0].islower() and not word.islower() and "-" not in word:  # fileName
-            return None
+        if word[0].islower() and not (word.islower() or word[1:].isupper() or "-" in word):
+            return None  # fileName
         if (known := self._recased(word) or self._inflected(word)) is not None:
             return [known]
         if "-" in word and all(parts := word.split("-")):

@@ -20,8 +20,10 @@ def translate(
     plan = prepare(translator, lines, glossary, request.threads)
     for found in search(translator, plan, request):
         text = finish(translator.target, plan, found)
-        shown = as_shown(translator.target, plan, found) if request.with_segments else found
-        if request.distinct:
+        is_raw, shown = translator.source._protects, found
+        if is_raw and request.with_segments:
+            shown = as_shown(translator.target, plan, found)
+        if is_raw and request.distinct:
             shown, text = without_repeats(shown, text)
         yield Translated(shown, text, plan.cut.tokens)
 

@@ -3,9 +3,10 @@
 import bisect
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from fastsmt.translation._draft import Draft, Word
-from fastsmt.translation._marks import is_spaced_letter, is_wide, written_marks
+from fastsmt.translation._marks import MARKS, is_spaced_letter, is_wide, written_marks
 from fastsmt.translation._placing import place_pairs
 from fastsmt.translation._plan import Key, LinePlan, QuoteStyle, Slot
 
@@ -35,6 +36,14 @@ class LineWriter:
         for at, word in enumerate(words):
             if isinstance(word.given, Slot):
                 _space_slot(word.given, at, gaps, texts)
+        for at, (one, other) in enumerate(pairwise(words), 1):
+            if isinstance(one.given, Slot) and isinstance(other.given, Slot):
+                if (one.given.after, other.given.before) == (texts[at][0], texts[at - 1][-1]):
+                    gaps[at] = ""  # as in --mode=<name>
+            elif self._plan.free.intersection(texts[at - 1 : at + 1]) or (
+                texts[at - 1] in ("%", "$") and texts[at][:1].isascii() and texts[at][:1].isalpha()
+            ):  # which would make a placeholder
+                gaps[at] = gaps[at] or " "
         if gap is None:
             last = self._texts[-1][-1:] if self._texts else "。"
             gap = "" if is_wide(last) and not last.isalnum() else " "
@@ -106,6 +115,8 @@ class LineWriter:
             if last == len(texts):  # all was typed but these marks
                 texts[-1] += opening + closing
                 continue
+            if first and pair.opening in MARKS and _follows_letter(self._gaps, texts, first):
+                self._gaps[first] = "" if texts[first][:1].isalnum() else " "
             texts[first] = ("" if done else opening) + texts[first]
             texts[last] += closing
             for gap, mark in ((first, opening), (last + 1, closing)):
@@ -114,7 +125,7 @@ class LineWriter:
 
 
 def _follows_letter(gaps: Sequence[str], texts: Sequence[str], at: int) -> bool:
-    return at > 0 and not gaps[at] and texts[at - 1][-1:].isalnum()
+    return at > 0 and not gaps[at] and is_spaced_letter(texts[at - 1][-1:])
 
 
 def _space_slot(slot: Slot, at: int, gaps: list[str], texts: Sequence[str]) -> None:

@@ -63,7 +63,8 @@ def test_a_saved_model_gives_its_recorded_translations(saved, kind, cli, tmp_pat
         model = fastsmt.load(folder)
         for source, (text, score) in recorded.items():
             assert model.translate(source) == text
-            assert model.nbest(source, 1)[0].score == pytest.approx(score, abs=1e-3)
+            if "«" not in source:  # a quotation is searched as a block, which format 1's was not
+                assert model.nbest(source, 1)[0].score == pytest.approx(score, abs=1e-3)
 
         # These open the parts that translating leaves alone: the corpus and the aligner.
         first = next(iter(recorded))

@@ -85,7 +85,7 @@ def test_only_spaces_are_lost(text):
 @given(st.lists(awkward_text))
 def test_learning_gives_the_tokens_that_tokenizing_does(lines):
     tokenizer, tokens = learn_tokenizer(read_lines(lines), "default")
-    assert tokens.data == tokenizer._tokenize_lines(read_lines(lines)).data
+    assert tokens.data == tokenizer._model_tokens(read_lines(lines)).data
 
 
 def test_clitics_take_the_apostrophe():
@@ -176,7 +176,7 @@ def test_threads_change_nothing():
     lines = read_lines([f"{line} {number}" for number in range(3000) for line in ENGLISH])
     tokenizer, tokens = learn_tokenizer(lines, "default", threads=3)
     assert tokens.data == learn_tokenizer(lines, "default", threads=1)[1].data
-    assert tokenizer._detokenize_lines(tokens, 3).data == lines.data
+    assert tokenizer._detokenize_lines(tokenizer._tokenize_lines(lines, 3), 3).data == lines.data
 
 
 @pytest.mark.parametrize("side", [0, 1])

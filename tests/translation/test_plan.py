@@ -34,12 +34,12 @@ def test_offsets_lead_to_each_token(demo_model, kind, seed):
     cut = tokenizer._cut(Lines.from_strings(lines))
 
     def plain(text):
-        text = unicodedata.normalize("NFC", text).replace("’", "'")
+        text = unicodedata.normalize("NFC", text).replace("’", "'").lower()
         return text.replace("▁t", "\t").replace("▁", " ")
 
     for number, line in enumerate(lines):
         found = [plain(line[start:end]) for start, end in cut.spans_of(number)]
-        assert found == [plain(token) for token in cut.written[number].split()]
+        assert found == [plain(token) for token in cut.tokens[number].split()]
 
 
 def test_only_lines_that_need_it_get_a_plan_of_their_own(demo_model):
