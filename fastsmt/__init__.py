@@ -10,6 +10,8 @@ These mean the same in every function that takes them:
 - `seed`: the same input and seed give the same result.
 - `encoding`: of the files that are read, if it is not UTF-8. Output is always UTF-8.
 - `languages`: a source and a target code, as in `("de", "en")`, to choose the sides of a TMX file.
+- `columns`: the source's and the target's in a table, as numbers from 1 or headings in any letter
+  case: `(2, 3)` or `("German", "English")`.
 
 Where many sentences are read, a string or `Path` names a file, and a list holds the sentences.
 Bad input raises a subclass of `Error`. Only the names in a package's `__all__` are public.

@@ -3,7 +3,7 @@
 from fastsmt._support._api import check_choice, check_seed, check_threads
 from fastsmt.alignment._aligner import DEFAULT_METHOD, METHODS, Aligner, read_corpus
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
-from fastsmt.text._api import PairSource, TextSource
+from fastsmt.text._api import Columns, PairSource, TextSource
 
 
 def align(
@@ -16,6 +16,7 @@ def align(
     threads: int | None = None,
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
+    columns: Columns | None = None,
 ) -> list[list[tuple[int, int]]]:
     """Link the words of tokenised parallel text, learning from that text alone.
 
@@ -29,6 +30,6 @@ def align(
     check_choice("method", method, METHODS)
     check_symmetrize(symmetrize, method)
     seed, threads = check_seed(seed), check_threads(threads)
-    sides = read_corpus(source, target, encoding, threads, languages)
+    sides = read_corpus(source, target, encoding, threads, languages, columns)
     linking = Aligner._train(*sides, method, seed, threads)._link(*sides, threads)
     return choose_links(linking, symmetrize, threads).to_lists()

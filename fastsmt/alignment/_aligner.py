@@ -19,7 +19,7 @@ from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
-from fastsmt.text._api import PairSource, TextSource, read_parallel, stream_parallel
+from fastsmt.text._api import Columns, PairSource, TextSource, read_parallel, stream_parallel
 
 _DIAGONAL = Model2Method(
     iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01
@@ -67,11 +67,12 @@ class Aligner(Storable):
         threads: int | None = None,
         encoding: str | None = None,
         languages: tuple[str, str] | None = None,
+        columns: Columns | None = None,
     ) -> "Aligner":
         """Learn from tokenised parallel text. The arguments are those of `fastsmt.align`."""
         check_choice("method", method, METHODS)
         seed, threads = check_seed(seed), check_threads(threads)
-        sides = read_corpus(source, target, encoding, threads, languages)
+        sides = read_corpus(source, target, encoding, threads, languages, columns)
         return cls._train(*sides, method, seed, threads)
 
     @classmethod
@@ -94,6 +95,7 @@ class Aligner(Storable):
         threads: int | None = None,
         encoding: str | None = None,
         languages: tuple[str, str] | None = None,
+        columns: Columns | None = None,
     ) -> list[list[tuple[int, int]]]:
         """For each pair, a sorted list of (source position, target position), counted from 0.
 
@@ -103,7 +105,7 @@ class Aligner(Storable):
         threads = check_threads(threads)
         return [
             pair
-            for _, _, linking in self._stream(source, target, encoding, threads, languages)
+            for _, _, linking in self._stream(source, target, encoding, threads, languages, columns)
             for pair in choose_links(linking, symmetrize, threads).to_lists()
         ]
 
@@ -115,6 +117,7 @@ class Aligner(Storable):
         threads: int | None = None,
         encoding: str | None = None,
         languages: tuple[str, str] | None = None,
+        columns: Columns | None = None,
     ) -> NDArray[np.float64]:
         """Each pair's mean log score a word. Higher is better, and an empty side gives `-inf`.
 
@@ -159,9 +162,12 @@ class Aligner(Storable):
         encoding: str | None,
         threads: int,
         languages: tuple[str, str] | None = None,
+        columns: Columns | None = None,
     ) -> Iterator[tuple[Corpus, Corpus, Linking]]:
         """Each block of new text, with what the model finds in it."""
-        for sides in stream_parallel(source, target, encoding=encoding, languages=languages):
+        for sides in stream_parallel(
+            source, target, encoding=encoding, languages=languages, columns=columns
+        ):
             for start in range(0, len(sides[0]), _PAIRS_A_BLOCK):
                 pairs = np.arange(start, min(start + _PAIRS_A_BLOCK, len(sides[0])))
                 sources, targets = self._encode(*(side.take(pairs) for side in sides))
@@ -201,8 +207,9 @@ def read_corpus(
     encoding: str | None,
     threads: int,
     languages: tuple[str, str] | None = None,
+    columns: Columns | None = None,
 ) -> tuple[Corpus, Corpus]:
     """The two sides of tokenised text, each with a vocabulary of its own words."""
-    sides = read_parallel(source, target, encoding=encoding, languages=languages)
+    sides = read_parallel(source, target, encoding=encoding, languages=languages, columns=columns)
     sources, targets = map_in_order(Corpus.encode, sides, threads)
     return sources, targets

@@ -9,7 +9,7 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.text.corpus import Corpus
 from fastsmt.alignment._aligner import read_corpus
 from fastsmt.alignment._links import LinksSource, read_links
-from fastsmt.text._api import PairSource, TextSource
+from fastsmt.text._api import Columns, PairSource, TextSource
 
 
 class LexiconEntry(NamedTuple):
@@ -33,6 +33,7 @@ def count_lexicon(
     *,
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
+    columns: Columns | None = None,
 ) -> list[LexiconEntry]:
     """The word translation table of tokenised text, counted from its word links.
 
@@ -41,7 +42,7 @@ def count_lexicon(
 
     Entries are in order of source word, with its likeliest translation first.
     """
-    sources, targets = read_corpus(source, target, encoding, threads=1, languages=languages)
+    sources, targets = read_corpus(source, target, encoding, 1, languages, columns)
     counts = LinkCounts()
     counts.add(sources, targets, read_links(links, sources, targets, encoding=encoding))
     return counts.entries()

@@ -35,6 +35,7 @@ from fastsmt.alignment._api import (
 from fastsmt.cli._align_outputs import Block, open_outputs
 from fastsmt.cli._options import (
     add_choice,
+    add_columns,
     add_common_options,
     add_languages,
     add_pairs,
@@ -52,6 +53,7 @@ _EXCLUDED = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_pairs(parser)
     add_languages(parser)
+    add_columns(parser)
     group = parser.add_argument_group("where the links come from")
     add_choice(group, "--method", METHODS, f"the model: {{}} (default: {DEFAULT_METHOD})")
     add_choice(
@@ -132,7 +134,12 @@ def _apply_saved(arguments: argparse.Namespace, threads: int) -> Iterator[Block]
     aligner = Aligner.load(arguments.load)
     check_symmetrize(arguments.symmetrize, aligner._method)
     for source, target, linking in aligner._stream(
-        arguments.source, arguments.target, arguments.encoding, threads, arguments.languages
+        arguments.source,
+        arguments.target,
+        arguments.encoding,
+        threads,
+        arguments.languages,
+        arguments.columns,
     ):
         links = choose_links(linking, arguments.symmetrize, threads)
         yield Block(source, target, links, linking.scores)
@@ -146,5 +153,10 @@ def _read_given(arguments: argparse.Namespace, threads: int) -> Iterator[Block]:
 
 def _read(arguments: argparse.Namespace, threads: int) -> tuple[Corpus, Corpus]:
     return read_corpus(
-        arguments.source, arguments.target, arguments.encoding, threads, arguments.languages
+        arguments.source,
+        arguments.target,
+        arguments.encoding,
+        threads,
+        arguments.languages,
+        arguments.columns,
     )

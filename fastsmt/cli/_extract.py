@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fastsmt._support._api import file_errors
 from fastsmt.cli._extraction import add_extraction, given_extraction
-from fastsmt.cli._options import add_common_options, add_languages, add_pairs, report
+from fastsmt.cli._options import add_columns, add_common_options, add_languages, add_pairs, report
 from fastsmt.phrases import PhraseTable
 
 
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the amount of that smoothing (default: %(default)s)",
     )
     add_languages(parser)
+    add_columns(parser)
     add_common_options(parser)
 
 
@@ -42,6 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
         **given_extraction(arguments),
         sigma=arguments.sigma,
         languages=arguments.languages,
+        columns=arguments.columns,
         encoding=arguments.encoding,
         threads=arguments.threads,
     )

@@ -24,7 +24,7 @@ from fastsmt.cli._options import (
     report,
 )
 from fastsmt.cli._parser import UsageError
-from fastsmt.metrics._api import METRICS, prepare_metric
+from fastsmt.metrics._api import METRICS, prepare_metric, warn_if_unspaced
 from fastsmt.text._api import read_lines, source_name
 from fastsmt.tuning import NBestPool, optimize
 from fastsmt.tuning._api import (
@@ -131,6 +131,11 @@ def _constraints(arguments: argparse.Namespace, columns: dict[str, list[int]]) -
 def _make_pool(nbest: NBestFile, arguments: argparse.Namespace, threads: int) -> NBestPool:
     if not nbest.labels and not len(nbest.sparse.names):
         raise InputError(f"{nbest.name}, line 1: there are no features to weigh")
+    if nbest.text.data.isspace():
+        raise InputError(
+            f"{nbest.name}: every hypothesis is empty, so no weights are better than others; "
+            "the text goes between the first two |||"
+        )
     references, count = [], len(nbest.offsets) - 1
     for path in arguments.references:
         lines = read_lines(Path(path), encoding=arguments.encoding)
@@ -148,6 +153,7 @@ def _make_pool(nbest: NBestFile, arguments: argparse.Namespace, threads: int) ->
         lowercase=arguments.lowercase,
         threads=threads,
     )
+    warn_if_unspaced(metric, references[0])
     sparse = nbest.sparse if len(nbest.sparse.names) else None
     lists = NBestLists(nbest.text, nbest.features, nbest.offsets, sparse)
     return NBestPool._from_lists(metric, lists, threads)

@@ -57,7 +57,9 @@ def add_input(parser: argparse.ArgumentParser, what: str, metavar: str = "INPUT"
 
 def add_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "source", metavar="SRC", help="source sentences, or one file of pairs (tab, ||| or TMX)"
+        "source",
+        metavar="SRC",
+        help="source sentences, or one file of pairs (TSV, CSV, xlsx, ods, ||| or TMX)",
     )
 
 
@@ -72,6 +74,15 @@ def add_languages(parser: argparse.ArgumentParser, further_help: str = "") -> No
         nargs=2,
         metavar=("SRC", "TGT"),
         help=f"codes that choose the sides of a TMX file {further_help}",
+    )
+
+
+def add_columns(parser: argparse.ArgumentParser, table: str = "a table") -> None:
+    parser.add_argument(
+        "--columns",
+        nargs=2,
+        metavar=("SRC", "TGT"),
+        help=f"the source and target columns of {table}: numbers from 1, or headings",
     )
 
 

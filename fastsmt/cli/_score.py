@@ -35,6 +35,7 @@ from fastsmt.metrics._api import (
     read_systems,
     score_corpus,
     score_sentences,
+    warn_if_unspaced,
 )
 
 
@@ -122,6 +123,7 @@ def _score_systems(arguments: argparse.Namespace, test: str) -> list[tuple[list[
     by_metric = []
     for name in dict.fromkeys(arguments.metric or ["bleu"]):
         metric = prepare_metric(name, references, threads=threads, **options)
+        warn_if_unspaced(metric, references[0])
         counts = [metric.count_corpus(lines, threads) for lines in systems]
         by_metric.append(_score_counts(metric, counts, arguments, test))
     return list(zip(*by_metric, strict=True))

@@ -1,10 +1,11 @@
 """Learn a tuned translator from parallel text.
 
-Give two files with one sentence a line, or one file of pairs (tab-separated, `|||` or TMX).
+Give two files with one sentence a line, or one file of pairs (a table, `|||` or TMX).
 If a run is interrupted, the same command picks it up after its last finished stage.
 
 examples:
   fastsmt train train.de train.en --dev dev.de dev.en -o de-en
+  fastsmt train sentences.xlsx --columns German English -o de-en
   fastsmt train memory.tmx --languages fr en -o fr-en
 """
 
@@ -17,6 +18,7 @@ from fastsmt.cli._extraction import add_extraction, given_extraction
 from fastsmt.cli._options import (
     add_choice,
     add_cluster,
+    add_columns,
     add_common_options,
     add_languages,
     add_new_model,
@@ -58,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "tokenised, which --alignment implies",
     )
     add_languages(parser, "and the rules of --tokenizer moses")
+    add_columns(parser)
     _add_further_data(parser.add_argument_group("more to learn from (each may be repeated)"))
     _add_recipe(parser.add_argument_group("the recipe, and changes to it"))
     _add_resources(parser.add_argument_group("large corpora (these never change the model)"))
@@ -161,6 +164,7 @@ def run(arguments: argparse.Namespace) -> None:
         alignment=arguments.alignment,
         tokenizer=arguments.tokenizer,
         languages=arguments.languages,
+        columns=arguments.columns,
         recipe=arguments.recipe,
         features=arguments.features,
         table=arguments.table,

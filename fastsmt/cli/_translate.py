@@ -20,6 +20,7 @@ from fastsmt._support._api import check_integer, connect, open_output, progress
 from fastsmt.cli._options import (
     add_choice,
     add_cluster,
+    add_columns,
     add_common_options,
     add_input,
     add_model,
@@ -88,8 +89,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "links (default: text, or moses with --nbest)",
     )
     parser.add_argument(
-        "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"
+        "--glossary", metavar="FILE", help="a table of terms that must come out as given"
     )
+    add_columns(parser, "the glossary")
     search = parser.add_argument_group("search (default: as stored in the model)")
     add_number(search, "--beam", 1, "hypotheses kept a stack")
     search.add_argument(
@@ -119,7 +121,7 @@ def run(arguments: argparse.Namespace) -> None:
         nbest=check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST),
         distinct=arguments.distinct,
     )
-    glossary = model._glossary(arguments.glossary, arguments.encoding)
+    glossary = model._glossary(arguments.glossary, arguments.encoding, arguments.columns)
     form = arguments.format or ("moses" if arguments.nbest else "text")
     blocks = numbered(stream_lines(arguments.input, encoding=arguments.encoding))
     # All of a file may be read ahead. Whoever writes to a pipe may be waiting for each answer.

@@ -12,6 +12,7 @@ from _fastsmt.decoding.sparse_feature import TEMPLATES
 from fastsmt.cli._options import (
     add_choice,
     add_cluster,
+    add_columns,
     add_common_options,
     add_languages,
     add_model,
@@ -48,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_number(parser, "--nbest", 1, "hypotheses a sentence in each round", 100)
     add_number(parser, "--max-rounds", 1, "the most rounds of decoding and optimising", 25)
     add_languages(parser, "(default: as in training)")
+    add_columns(parser)
     add_cluster(parser)
     add_common_options(parser, seed=True)
 
@@ -75,6 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
         cluster=arguments.cluster,
         encoding=arguments.encoding,
         languages=arguments.languages,
+        columns=arguments.columns,
         progress=not arguments.quiet,
     )
     model.save(destination)

@@ -12,15 +12,15 @@ from _fastsmt.alignment.occurrences import Occurrences
 from _fastsmt.alignment.parameters import ParameterReader, format_parameters
 from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import InputError
-from _fastsmt.support.threads import map_chunks
+from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
 from fastsmt._support._api import check_number, check_threads, open_output
-from fastsmt.alignment._api import DirectedModel, Model2Method, Pieces, read_corpus
+from fastsmt.alignment._api import DirectedModel, Model2Method, Pieces
 from fastsmt.compat._atools import in_target_order
 from fastsmt.compat._getopt import read_options
-from fastsmt.text._api import numbered, source_name, stream_lines
+from fastsmt.text._api import numbered, read_literal_pairs, source_name, stream_lines
 
 LETTERS = "i:p:t:f:srdova:T:q:NI:m:b:"
 LONG_NAMES = {
@@ -94,7 +94,8 @@ class _Run:
         )
 
     def train(self, output: BinaryIO) -> None:
-        source, target = read_corpus(self.options["i"], None, self.encoding, self.threads)
+        sides = read_literal_pairs(self.options["i"], self.encoding)
+        source, target = map_in_order(Corpus.encode, sides, self.threads)
         given, generated = self._directed(source, target)
         filled = given.lengths > 0
         ratio = (

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_flag, check_threads
 from fastsmt.decoding._engine import Engine
@@ -15,7 +15,14 @@ from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.decoding._standard_features import DEFAULT_TABLE_LIMIT, standard_features
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
-from fastsmt.text._api import GlossarySource, TermList, check_line_sizes, read_terms, split_tokens
+from fastsmt.text._api import (
+    Columns,
+    GlossarySource,
+    TermList,
+    check_line_sizes,
+    read_terms,
+    split_tokens,
+)
 
 
 class Decoder:
@@ -66,18 +73,20 @@ class Decoder:
         text: str,
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         prefix: str = "",
         **search: Any,
     ) -> str:
         """The best translation of `text`, one line: a sentence or, for a `Model`, a paragraph.
 
-        `glossary` maps source terms to the translations that they must get, or names a file of
-        them with a tab between. `prefix` is what the translation must start with. `search` takes
-        the options that `Decoder` lists.
+        `glossary` maps source terms to the translations that they must get, or names a table of
+        them, of which `columns` chooses two. `prefix` is what the translation must start with.
+        `search` takes the options that `Decoder` lists.
         """
         if not isinstance(prefix, str):
             raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
-        line, request, terms = check_sentence(text), self._request(search), self._glossary(glossary)
+        line, request = check_sentence(text), self._request(search)
+        terms = self._glossary(glossary, columns=columns)
         [best] = self._best(line, request, terms)
         if not prefix.strip() or best.startswith(prefix):
             return best
@@ -88,6 +97,7 @@ class Decoder:
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         threads: int | None = None,
         **search: Any,
     ) -> list[str]:
@@ -95,8 +105,8 @@ class Decoder:
 
         The other arguments are those of `Decoder.translate`.
         """
-        request = self._request(search, threads)
-        return list(self._best(check_sentences(lines), request, self._glossary(glossary)))
+        request, terms = self._request(search, threads), self._glossary(glossary, columns=columns)
+        return list(self._best(check_sentences(lines), request, terms))
 
     def nbest(
         self,
@@ -105,6 +115,7 @@ class Decoder:
         *,
         distinct: bool = False,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         **search: Any,
     ) -> list[Hypothesis]:
         """Up to `n` hypotheses, best first. With `distinct`, no two have the same words.
@@ -112,7 +123,8 @@ class Decoder:
         The other arguments are those of `Decoder.translate`.
         """
         request = self._request(search)._replace(nbest=n, distinct=check_flag("distinct", distinct))
-        [only] = self._translate(check_sentence(text), request.in_full(), self._glossary(glossary))
+        terms = self._glossary(glossary, columns=columns)
+        [only] = self._translate(check_sentence(text), request.in_full(), terms)
         return only.hypotheses(self._features)[0]
 
     @property
@@ -123,11 +135,16 @@ class Decoder:
         return Request(self._search.changed(**search), check_threads(threads))
 
     def _glossary(
-        self, source: GlossarySource | None, encoding: str | None = None
+        self,
+        source: GlossarySource | None,
+        encoding: str | None = None,
+        columns: Columns | None = None,
     ) -> Glossary | None:
         if source is None:
+            if columns is not None:
+                raise InputError("--columns chooses from a glossary, and none is given")
             return None
-        terms = read_terms(source, encoding)
+        terms = read_terms(source, encoding, columns)
         return Glossary(terms, *self._tokenize_terms(terms))
 
     def _best(self, lines: Lines, request: Request, glossary: Glossary | None) -> Iterator[str]:

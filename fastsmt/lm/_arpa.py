@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
@@ -12,7 +13,7 @@ from _fastsmt.lm.arpa import collect_words, format_counted, format_ngrams, parse
 from _fastsmt.lm.building import join_listings, table_from_listed
 from _fastsmt.lm.ngrams import Listing, Ngrams, Run, Weights
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
-from _fastsmt.support.errors import InputError
+from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import PathLike, file_errors, open_output, progress
@@ -25,6 +26,9 @@ _BINARY_FORMATS = {
     b"blmt": ("an IRSTLM", "convert it with `compile-lm --text=yes FILE FILE.arpa`"),
 }
 _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
+# IRSTLM's own text forms look like ARPA below their first line, but their numbers mean otherwise.
+_IRSTLM_TEXT = re.compile(rb"^[ \t]*((?:i|q|iq|qi)ARPA)\b[ \t\d]*$", re.MULTILINE)
+_ROUNDING = 1e-5  # a log probability of 0 may be written as this much more
 _CHUNK = 1 << 14
 
 
@@ -44,8 +48,8 @@ def read_arpa(
             break
     vocabulary = collect_words((run for run in first_runs if run.length == 1), escaped)
     parse = partial(parse_ngrams, vocabulary=vocabulary, name=name, escaped=escaped)
-    parsed = map_in_order(parse, itertools.chain(first_runs, runs), threads)
-    listings = _gather_sections(parsed, outline.counts, name)
+    parsed = map_in_order(lambda run: (run, parse(run)), itertools.chain(first_runs, runs), threads)
+    listings = _gather_sections(_noting_positive(parsed, name), outline.counts, name)
     # No history is as long as the longest n-grams, so they have no use for a back-off weight.
     listings[-1].backoffs.fill(0)
     return table_from_listed(vocabulary, listings, name, threads)
@@ -100,6 +104,26 @@ def _refuse_binary(path: PathLike, name: str) -> None:
             raise InputError(f"{name} is {toolkit} binary model, not ARPA text: {remedy}")
 
 
+def _noting_positive(parsed: Iterable[tuple[Run, Listing]], name: str) -> Iterator[Listing]:
+    """Pass the listings on, and then warn of any log probabilities above 0."""
+    count = first_line = 0
+    for run, listing in parsed:
+        positive = np.flatnonzero(listing.probabilities > _ROUNDING)
+        if len(positive) and not count:
+            filled = np.flatnonzero(run.lines.count_tokens()[run.start : run.stop])
+            first_line = run.lines_before + run.start + int(filled[positive[0]]) + 1
+        count += len(positive)
+        yield listing
+    if count:
+        warnings.warn(
+            f"{name}, line {first_line}{f' and {count - 1:,} more' * (count > 1)}: a log "
+            "probability above 0 is a probability above 1, so scores that use it are too high; "
+            "set it to 0, or estimate the model again",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
 def _gather_sections(parts: Iterable[Listing], counts: list[int], name: str) -> list[Listing]:
     """Join the parts of each section, and check them against the header's `counts`."""
     listings = []
@@ -135,6 +159,8 @@ class _Outline:
                 elif self._section == 0:
                     for index in range(start, stop):
                         self._read_count(lines, index)
+                else:
+                    self._check_preamble(lines, start, stop)
                 if stop < len(lines) and not self._enter_section(lines, stop):
                     return
                 start = stop + 1
@@ -148,6 +174,14 @@ class _Outline:
             f"{self.name}, line {self._lines_before}: the file stops before \\end\\, "
             "so it was probably cut short; copy or write it again"
         )
+
+    def _check_preamble(self, lines: Lines, start: int, stop: int) -> None:
+        if match := _IRSTLM_TEXT.search(lines.data, lines.offsets[start], lines.offsets[stop]):
+            line = self._lines_before + lines.data.count(b"\n", 0, match.start()) + 1
+            raise InputError(
+                f"{self.name}, line {line}: this is IRSTLM's {match[1].decode()}, whose numbers "
+                "are not those of ARPA; convert it with `compile-lm --text=yes FILE FILE.arpa`"
+            )
 
     def _read_count(self, lines: Lines, index: int) -> None:
         if not (line := lines[index].strip()):

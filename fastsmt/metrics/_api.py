@@ -28,5 +28,6 @@ if TYPE_CHECKING:
         randomized_differences,
     )
     from fastsmt.metrics._ter import Ter, split_as_tercom
+    from fastsmt.metrics._unspaced import warn_if_unspaced
 else:
     import_on_use(globals())

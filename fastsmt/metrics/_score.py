@@ -12,10 +12,11 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_choice, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import METRICS, prepare_metric
+from fastsmt.metrics._unspaced import warn_if_unspaced
 from fastsmt.text._api import (
     References,
     TextSource,
-    check_same_length,
+    check_same_lines,
     read_lines,
     read_references,
     source_name,
@@ -108,9 +109,11 @@ def read_systems(
     systems = [first]
     for number, source in enumerate(sources[1:], 2):
         name, lines = read_hypotheses(source, encoding, f"system {number}")
-        check_same_length(first_name, len(first), name, len(lines))
+        check_same_lines(first_name, first, name, lines)
         systems.append(lines)
-    return systems, read_references(references, len(first), first_name, encoding=encoding)
+    return systems, read_references(
+        references, len(first), first_name, encoding=encoding, hypotheses=first
+    )
 
 
 def count_systems(
@@ -125,6 +128,7 @@ def count_systems(
     check_choice("metric", metric, METRICS)
     systems, read = read_systems(sources, references, encoding)
     prepared = prepare_metric(metric, read, threads=threads, **options)
+    warn_if_unspaced(prepared, read[0])
     return prepared, [prepared.count_corpus(lines, threads) for lines in systems]
 
 

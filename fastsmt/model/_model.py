@@ -25,7 +25,7 @@ from fastsmt.model._corrections import Corrections
 from fastsmt.model._folder import ModelFolder
 from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import GlossarySource, TermList, read_parallel
+from fastsmt.text._api import Columns, GlossarySource, KnownText, TermList, read_parallel
 from fastsmt.translation._api import StoredTranslations, Translator, same_sentence, translate
 
 if TYPE_CHECKING:
@@ -69,6 +69,7 @@ class Model(Decoder):
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         threads: int | None = None,
         cluster: "Cluster | None" = None,
         **search: Any,
@@ -81,7 +82,8 @@ class Model(Decoder):
         """
         sentences, request = check_sentences(lines), self._request(search, threads)
         with connect(cluster) as workers:
-            work = functools.partial(self._best_of, request.on(workers), self._glossary(glossary))
+            terms = self._glossary(glossary, columns=columns)
+            work = functools.partial(self._best_of, request.on(workers), terms)
             return list(map_blocks(work, [(sentences, 0)], workers))
 
     def save(self, path: PathLike) -> None:
@@ -143,6 +145,12 @@ class Model(Decoder):
         """The codes that it was trained with, which choose the sides of a TMX file."""
         source, target = self._parts.source._scheme.language, self._parts.target._scheme.language
         return (source, target) if source and target else None
+
+    @property
+    def _vocabularies(self) -> KnownText:
+        """The words of its two languages, which show the direction of a file of pairs."""
+        table = self._engine.tables[0]._table
+        return table.source_vocabulary, table.target_vocabulary
 
     def _translator(self, threads: int = 1) -> Translator:
         """With all that the corrections teach, which is worked out on first use."""

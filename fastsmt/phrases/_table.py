@@ -15,7 +15,7 @@ from fastsmt.phrases._reordering import (
     parse_reordering_type,
     stored_positions,
 )
-from fastsmt.text._api import PairSource, TextSource, read_parallel, split_tokens
+from fastsmt.text._api import Columns, PairSource, TextSource, read_parallel, split_tokens
 
 # Making and writing tables is imported on use, since translating starts faster without it.
 if TYPE_CHECKING:
@@ -68,6 +68,7 @@ class PhraseTable(Storable):
         sigma: float = 0.5,
         encoding: str | None = None,
         languages: tuple[str, str] | None = None,
+        columns: Columns | None = None,
         threads: int | None = None,
     ) -> "PhraseTable":
         """Count and score every phrase pair that is consistent with the word links.
@@ -84,7 +85,9 @@ class PhraseTable(Storable):
         from fastsmt.phrases._extract import extract_table
 
         check_integer("max_phrase_length", max_phrase_length, 1, MAX_PHRASE_LENGTH)
-        sides = read_parallel(source, target, encoding=encoding, languages=languages)
+        sides = read_parallel(
+            source, target, encoding=encoding, languages=languages, columns=columns
+        )
         sources, targets = map(Corpus.encode, sides)
         tree = extract_table(
             sources,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
+from fastsmt.text._api import find_ranges
 
 MAX_WORDS = 200
 MAX_CHARACTERS = 1000  # for the `char` tokeniser
@@ -47,6 +48,7 @@ def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selec
     shorter, longer = np.minimum(*lengths), np.maximum(*lengths)
     faults = {
         "with an empty side": shorter == 0,
+        "with <range> for a side": find_ranges(source) | find_ranges(target),
         f"longer than {longest} tokens": longer > longest,
         f"with one side over {MAX_RATIO} times as long as the other": longer > MAX_RATIO * shorter,
     }

@@ -1,6 +1,7 @@
 """Reading the further corpora, language models and phrase tables that a user brings."""
 
 import os
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -13,7 +14,21 @@ from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline._corpus import Bitext, select_pairs
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import read_parallel, read_target_text, source_name
+from fastsmt.text._api import (
+    Choice,
+    KnownText,
+    find_ranges,
+    join_ranges,
+    read_pairs,
+    read_target_text,
+    source_name,
+)
+
+_FEW = 20
+# A path has a folder or an ending, and a sentence has spaces or ends in a stop.
+_FILE_NAME = re.compile(
+    r"(?:[\w~.:-]*[/\\][^\n]*|[\w.-]*)\w\.[a-z][a-z0-9]{1,4}|(?:[A-Z]:|\.*)[/\\]\S+"
+)
 
 
 class Extras(NamedTuple):
@@ -38,24 +53,25 @@ class ExtraSources(NamedTuple):
         source: Tokenizer,
         target: Tokenizer,
         longest: int,
-        languages: tuple[str, str] | None,
+        choice: Choice,
+        known: KnownText,
         encoding: str | None,
         threads: int,
     ) -> Extras:
         def corpus(given: Any) -> Bitext:
             sides = _sides(given)
-            raw = read_parallel(*sides, encoding=encoding, languages=languages)
+            name = source_name(sides[0], "an extra corpus")
+            raw = join_ranges(read_pairs(*sides, encoding, choice, known).sides, name)
             tokens = (
                 source._tokenize_lines(raw[0], threads),
                 target._tokenize_lines(raw[1], threads),
             )
-            name = source_name(sides[0], "an extra corpus")
             return Bitext(*tokens, None).take(select_pairs(*tokens, longest, name).kept)
 
         def text(given: Any) -> Lines:
-            raw = read_target_text(given, encoding=encoding, languages=languages)
+            raw = read_target_text(given, encoding, choice, known)
             tokens = target._tokenize_lines(raw, threads)
-            if not len(kept := np.flatnonzero(tokens.count_tokens())):
+            if not len(kept := np.flatnonzero((tokens.count_tokens() > 0) & ~find_ranges(raw))):
                 raise InputError(f"{source_name(given, 'the monolingual text')} has no words")
             return tokens.take(kept)
 
@@ -89,17 +105,19 @@ def _several(name: str, given: Any) -> list[Any]:
     return list(given)
 
 
-def _sides(corpus: Any) -> tuple[Any, ...]:
+def _sides(corpus: Any) -> tuple[Any, Any]:
     sides = corpus if isinstance(corpus, tuple) else (corpus,)
     if len(sides) not in (1, 2):
         raise ArgumentTypeError("an extra corpus is (source, target), or one file of pairs")
-    return sides
+    return sides[0], sides[1] if len(sides) > 1 else None
 
 
 def _texts(given: Any) -> list[Any]:
-    """A list of strings is one text's sentences, unless they all name files."""
+    """A list of strings is one text's sentences, unless they are files, even missing ones."""
     texts = _several("mono", given)
-    are_sentences = all(isinstance(each, str) for each in texts) and not all(
-        map(os.path.exists, texts)
-    )
-    return [texts] if are_sentences and not isinstance(given, str) else texts
+    if isinstance(given, str) or not all(isinstance(each, str) for each in texts):
+        return texts
+    if all(os.path.exists(each) or _FILE_NAME.fullmatch(each[:300]) for each in texts):
+        return texts
+    # Among many sentences or words, one may be the name of a file by chance.
+    return texts if len(texts) <= _FEW and any(map(os.path.isfile, texts)) else [texts]

@@ -1,5 +1,6 @@
 """The first stage: from the user's files to the tokenised pairs to train and to tune on."""
 
+import dataclasses
 import os
 from typing import Any, NamedTuple
 
@@ -15,7 +16,17 @@ from fastsmt.pipeline import _corpus
 from fastsmt.pipeline._corpus import Bitext
 from fastsmt.pipeline._extras import Extras, ExtraSources
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import PairSource, TextSource, learn_tokenizer, read_parallel, source_name
+from fastsmt.text._api import (
+    Choice,
+    Columns,
+    KnownText,
+    PairSource,
+    TextSource,
+    join_ranges,
+    learn_tokenizer,
+    read_pairs,
+    source_name,
+)
 from fastsmt.tuning._api import TuningSet, read_tuning_set, warn_of_overlap
 
 # Held-out pairs are trained on after tuning, unless they are a smaller share than this.
@@ -45,16 +56,24 @@ def read_text(
     alignment: Any,
     extra_sources: ExtraSources,
     recipe: Recipe,
+    columns: Columns | None,
     encoding: str | None,
     threads: int,
 ) -> Text:
-    languages = recipe.languages
-    raw = read_parallel(source, target, encoding=encoding, languages=languages)
-    tuning_set = None if dev is None else _read_dev(dev, encoding, languages)
+    name, choice = source_name(source, "the corpus"), Choice.of(recipe.languages, columns)
+    if dev is not None or extra_sources.extra_corpus:  # the columns may be meant for those
+        choice = choice._replace(may_lack_columns=True)
+    pairs = read_pairs(source, target, encoding, choice)
+    raw, choice = pairs.sides, choice.after(pairs)
+    del pairs
+    if alignment is None:  # links number the lines and words as they are
+        raw = join_ranges(raw, name)
+    tuning_set = None if dev is None else _read_dev(dev, encoding, choice, raw)
+    recipe = dataclasses.replace(recipe, languages=choice.languages)
     tokenizers, bitext = _tokenize(raw, alignment, recipe, encoding, threads)
     longest = _corpus.MAX_CHARACTERS if recipe.tokenizer == "char" else _corpus.MAX_WORDS
-    kept, skipped = _corpus.select_pairs(*bitext[:2], longest, source_name(source, "the corpus"))
-    extras = extra_sources.read(*tokenizers, longest, languages, encoding, threads)
+    kept, skipped = _corpus.select_pairs(*bitext[:2], longest, name)
+    extras = extra_sources.read(*tokenizers, longest, choice, raw, encoding, threads)
     held_out = kept[:0]
     if not recipe.tune:
         tuning_set = None
@@ -68,7 +87,7 @@ def read_text(
     return Text(training, whole, tuning_set, extras, tokenizers, skipped)
 
 
-def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None) -> TuningSet:
+def _read_dev(dev: Any, encoding: str | None, choice: Choice, known: KnownText) -> TuningSet:
     parts = [dev] if isinstance(dev, str | os.PathLike) else dev
     if not isinstance(parts, tuple | list) or not parts:
         raise ArgumentTypeError("dev must be (source, reference, ...), or one file of pairs")
@@ -76,7 +95,7 @@ def _read_dev(dev: Any, encoding: str | None, languages: tuple[str, str] | None)
         parts = [parts]  # a list of pairs
     source, *references = parts
     given = references[0] if len(references) == 1 else references or None
-    return read_tuning_set(source, given, encoding=encoding, languages=languages)
+    return read_tuning_set(source, given, encoding=encoding, choice=choice, known=known)
 
 
 def _tokenize(

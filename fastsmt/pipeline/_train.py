@@ -30,7 +30,7 @@ from fastsmt.pipeline._recipes import choose_recipe
 from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._stages import train_parts
 from fastsmt.pipeline._text import Text, read_text
-from fastsmt.text._api import PairSource, TextSource
+from fastsmt.text._api import Columns, PairSource, TextSource
 from fastsmt.tuning._api import import_optimizers, tune_model
 
 # Peak memory, by the words of both sides: docs/scaling.md has the measurements.
@@ -52,6 +52,7 @@ def train(
     alignment: PathLike | Iterable[Iterable[tuple[int, int]]] | None = None,
     tokenizer: str | None = None,
     languages: tuple[str, str] | None = None,
+    columns: Columns | None = None,
     recipe: str = "default",
     features: str | Iterable[str] = (),
     table: str | None = None,
@@ -76,7 +77,7 @@ def train(
     """Learn a tuned translator from parallel text.
 
     `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
-    pairs (tab-separated, `|||`, TMX, or a list of tuples).
+    pairs (a table as TSV, CSV, xlsx or ods; `|||`; TMX; or a list of tuples).
 
     - `output`: a folder to save the model in. A run that is interrupted is then picked up, after
       its last finished stage, by the same call. Corrections that the folder has are kept.
@@ -87,6 +88,8 @@ def train(
     - `alignment`: your own word links, as a file of `i-j` or one list of (i, j) for each pair.
     - `tokenizer`: "default", "none", "moses" or "char". It is "none" if `alignment` is given.
     - `languages`: source and target codes, for the "moses" tokeniser and for TMX files.
+    - `columns`: a table's source and target, as numbers from 1 or headings. They hold for `dev`
+      and `extra_corpus` too, where those have the same headings or as many columns.
     - `recipe`: "default", or "moses" for the classic system. `features` (such as "-reordering"),
       `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
       `lm_order` change parts of it.
@@ -128,7 +131,9 @@ def train(
         Runner(checkpoints, workspace, threads) as runner,
     ):
         with runner.timing("text"):
-            text = read_text(source, target, dev, alignment, extras, chosen, encoding, threads)
+            text = read_text(
+                source, target, dev, alignment, extras, chosen, columns, encoding, threads
+            )
             workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
             checkpoints.resume(lambda: fingerprint(text, chosen))
         model = _train_and_tune(text, chosen, runner)

@@ -7,12 +7,17 @@ from fastsmt._lazy import import_on_use
 if TYPE_CHECKING:
     from fastsmt.text._chunks import path_name
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
+    from fastsmt.text._direction import KnownText
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
+    from fastsmt.text._ranges import find_ranges, join_ranges
     from fastsmt.text._reader import (
         PairSource,
         TextSource,
         check_same_length,
+        check_same_lines,
         read_lines,
+        read_literal_pairs,
+        read_pairs,
         read_parallel,
         read_target_text,
         source_name,
@@ -26,7 +31,9 @@ if TYPE_CHECKING:
         read_references,
         with_gaps,
     )
+    from fastsmt.text._rows import Choice, Columns
     from fastsmt.text._sentences import DOUBLE_QUOTES, PAUSES, sentence_starts
+    from fastsmt.text._slips import warn_of_slip
     from fastsmt.text._terms import GlossarySource, TermList, read_terms
     from fastsmt.text._tokenizer import TOKENIZERS, Cut, learn_tokenizer
     from fastsmt.text._tokens import split_tokens

@@ -22,22 +22,28 @@ _ARCHIVES = {
     **{b"BZh%d1AY&SY" % level: "bz2" for level in range(1, 10)},
     **{b"BZh%d\x17rE8P\x90" % level: "bz2" for level in range(1, 10)},
 }
-_UNREADABLE_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "Zstandard"}
+_ZSTANDARD = b"\x28\xb5\x2f\xfd"
+ZIP = b"PK\x03\x04"  # also xlsx and ods
+WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")  # and xls
 
 
 def path_name(path: PathLike) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
-def read_chunks(path: PathLike) -> Iterator[bytes]:
+def read_chunks(path: PathLike, *, may_be_workbook: bool = False) -> Iterator[bytes]:
     """Chunks that are never empty. A pipe gives what has arrived, without waiting for more."""
     name = path_name(path)
     with file_errors(name), _open(path) as file:
         chunks: Iterator[bytes] = iter(lambda: file.read1(CHUNK_SIZE), b"")
         head, chunks = peek(chunks, lambda head: len(head) >= 10 or b"\n" in head)
-        for magic, kind in _UNREADABLE_ARCHIVES.items():
-            if head.startswith(magic):
-                raise InputError(f"{name} is a {kind} archive: unpack it first")
+        if head.startswith(_ZSTANDARD):
+            raise InputError(f"{name} is a Zstandard archive: unpack it first")
+        if head.startswith(WORKBOOKS) and not may_be_workbook:
+            raise InputError(
+                f"{name} is a zip archive or an office file, not text: unpack it first, or save "
+                "it as text. A spreadsheet is read only where it is the one file of pairs"
+            )
         module = next((_ARCHIVES[magic] for magic in _ARCHIVES if head.startswith(magic)), None)
         yield from _decompress(chunks, module, name) if module else chunks
 

@@ -12,19 +12,20 @@ import numpy as np
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
-from _fastsmt.text.pairs import has_more_tabs_than_bars, split_pairs
-from fastsmt._support._api import PathLike, check_languages
-from fastsmt.text._chunks import HEAD_SIZE, path_name, peek, read_chunks
+from _fastsmt.text.pairs import split_pairs
+from fastsmt._support._api import PathLike
+from fastsmt.text._chunks import HEAD_SIZE, WORKBOOKS, path_name, peek, read_chunks
+from fastsmt.text._direction import KnownText, runs_backward
 from fastsmt.text._encodings import to_utf8
-from fastsmt.text._lines import check_line_sizes, cut_lines, numbered
+from fastsmt.text._lines import check_line_sizes, cut_lines
+from fastsmt.text._rows import Choice, Columns, Pairs, Row, Sides, warn
+from fastsmt.text._slips import find_slip, warn_of_slip
 
 # A string is always a path, and `-` is standard input.
 TextSource: TypeAlias = PathLike | Iterable[str] | Lines
 PairSource: TypeAlias = TextSource | Iterable[Sequence[str]]
-Sides: TypeAlias = tuple[Lines, Lines]  # source and target, line for line
 
 _STRINGS_PER_BLOCK = 8192
-_WORD = re.compile(rb"[^ \t\n]")
 _TMX_START = rb"\s*<(tmx[\s>]|[?!](?s:.*)<tmx[\s>]|!DOCTYPE\s+tmx|\?xml(?s:.*)<!DOCTYPE\s+tmx)"
 _XML_ENCODING = rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)"""
 
@@ -58,10 +59,32 @@ def read_parallel(
     *,
     encoding: str | None = None,
     languages: Sequence[str] | None = None,
+    columns: Columns | None = None,
 ) -> Sides:
     """The two sides of a corpus, from two sources or from one of pairs."""
-    [sides] = _blocks_of_pairs(source, target, encoding, check_languages(languages), whole=True)
-    return sides
+    return read_pairs(source, target, encoding, Choice.of(languages, columns)).sides
+
+
+def read_pairs(
+    source: PairSource,
+    target: TextSource | None,
+    encoding: str | None,
+    choice: Choice,
+    known: KnownText | None = None,
+) -> Pairs:
+    """A whole corpus, with what its file says of itself.
+
+    Where there is already a corpus or a model, `known` has its words, which show the direction.
+    """
+    blocks = list(_blocks_of_pairs(source, target, encoding, choice, whole=True))
+    pairs = _concatenated(blocks)
+    name = source_name(source, "the corpus")
+    if target is not None:
+        warn_of_slip(*pairs.sides, f"{name} and {source_name(target, 'its target')}")
+    elif pairs.languages is None:  # a TMX file's units cannot slip
+        for block in blocks:
+            warn_of_slip(*block.sides, block.name or name, block.lines)
+    return pairs if known is None else _facing_forward(pairs, name, choice, known)
 
 
 def stream_parallel(
@@ -70,33 +93,69 @@ def stream_parallel(
     *,
     encoding: str | None = None,
     languages: Sequence[str] | None = None,
+    columns: Columns | None = None,
 ) -> Iterator[Sides]:
-    """The pairs of `read_parallel`, as they arrive. TMX and Python lists come as one block."""
-    whole = not _is_path(source)
-    return _blocks_of_pairs(source, target, encoding, check_languages(languages), whole=whole)
+    """The pairs of `read_parallel`, as they arrive. Only text files come in several blocks."""
+    choice, whole = Choice.of(languages, columns), not _is_path(source)
+    return (each.sides for each in _blocks_of_pairs(source, target, encoding, choice, whole=whole))
+
+
+def read_literal_pairs(path: PathLike, encoding: str | None) -> Sides:
+    """A pair for each line, as other tools read them: no row is a header, and no cell is an id."""
+    name = path_name(path)
+    kind, chunks, encoding = _open_pair_file(path, encoding)
+    if kind != "text":
+        return _concatenated(list(_read_opened(name, kind, chunks, encoding, Choice(), True))).sides
+    return split_pairs(Lines.concatenate(cut_lines(chunks, name, encoding)), name)
+
+
+def read_table(path: PathLike, encoding: str | None, choice: Choice) -> Iterator[Pairs]:
+    """The pairs of a table, with their lines."""
+    kind, chunks, encoding = _open_pair_file(path, encoding)
+    if kind == "tmx":
+        raise InputError(f"{path_name(path)} is a TMX file: give a table of two columns here")
+    return _read_opened(path_name(path), kind, chunks, encoding, choice, True)
 
 
 def read_target_text(
-    source: TextSource, *, encoding: str | None = None, languages: Sequence[str] | None = None
+    source: TextSource, encoding: str | None, choice: Choice, known: KnownText
 ) -> Lines:
     """All the lines of `source`, or the target side if it is a TMX file."""
     if not isinstance(source, str | os.PathLike):
         return read_lines(source)
     name = path_name(source)
-    is_tmx, chunks, encoding = _open_pair_file(source, encoding)
-    if is_tmx:
+    kind, chunks, encoding = _open_pair_file(source, encoding, may_be_workbook=False)
+    if kind == "tmx":
         from fastsmt.text._tmx import read_tmx
 
-        return read_tmx(chunks, name, languages)[1]
+        memory = read_tmx(chunks, name, choice, may_be_monolingual=True)
+        return (
+            _facing_forward(memory, name, choice, known).target
+            if memory.languages
+            else memory.target
+        )
     return Lines.concatenate(cut_lines(chunks, name, encoding))
 
 
-def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int) -> None:
+def check_same_length(name_a: str, count_a: int, name_b: str, count_b: int, hint: str = "") -> None:
     if count_a != count_b:
         raise InputError(
             f"{name_a} has {count_a} line{'s' * (count_a != 1)} but {name_b} has {count_b}; "
-            "they must match line for line"
+            f"they must match line for line{hint}"
         )
+
+
+def check_same_lines(name_a: str, a: Lines, name_b: str, b: Lines) -> None:
+    """`check_same_length`, which also says where the two part if the lines show it."""
+    if len(a) == len(b):
+        return
+    name, longer = (name_a, a) if len(a) > len(b) else (name_b, b)
+    common, hint = min(len(a), len(b)), ""
+    if not longer.data[longer.offsets[common] :].strip():
+        hint = f". {name} has only blank lines after line {common}: delete them"
+    elif slip := find_slip(*(lines.take(np.arange(common)) for lines in (a, b))):
+        hint = f". They seem to part at about line {slip.start + 1}"
+    check_same_length(name_a, len(a), name_b, len(b), hint)
 
 
 def items_of(source: object) -> Iterator[Any]:
@@ -152,16 +211,40 @@ def _blocks_of_pairs(
     source: PairSource,
     target: TextSource | None,
     encoding: str | None,
-    languages: Sequence[str] | None,
+    choice: Choice,
     *,
     whole: bool,
-) -> Iterator[Sides]:
-    """Every pair of a corpus. With `whole` there is exactly one block, even if it is empty."""
+) -> Iterator[Pairs]:
+    """Every pair of a corpus. With `whole`, a text file is read to its end first."""
     if target is not None:
-        return _join_sides([source, target], encoding, whole)
+        choice.check_no_columns()
+        return (Pairs(*sides) for sides in _join_sides([source, target], encoding, whole))
     if isinstance(source, str | os.PathLike):
-        return _split_pair_file(source, encoding, languages, whole)
-    return iter([_split_pair_list(list(items_of(source)))])
+        return _read_opened(path_name(source), *_open_pair_file(source, encoding), choice, whole)
+    return _split_pair_list(list(items_of(source)), choice)
+
+
+def _concatenated(blocks: list[Pairs]) -> Pairs:
+    if len(blocks) == 1:
+        return blocks[0]
+    source, target = (Lines.concatenate(block.sides[side] for block in blocks) for side in (0, 1))
+    return Pairs(source, target, width=blocks[0].width if blocks else 0)
+
+
+def _facing_forward(pairs: Pairs, name: str, choice: Choice, known: KnownText) -> Pairs:
+    """A memory is turned round, since its direction is only that of the job that made it."""
+    is_memory = pairs.languages is not None
+    if (is_memory and choice.languages) or not runs_backward(pairs.sides, known):
+        return pairs
+    if pairs.languages is None:
+        warn(
+            f"{name} seems to be in the wrong direction: its source has the words of the model's "
+            "target. Swap the two files, or a table's columns with --columns"
+        )
+        return pairs
+    target, source = pairs.languages
+    warn(f"{name} is read from {source} to {target}, which is the model's direction by its words")
+    return Pairs(pairs.target, pairs.source, languages=(source, target))
 
 
 def _join_sides(sides: list[Any], encoding: str | None, whole: bool) -> Iterator[Sides]:
@@ -176,7 +259,7 @@ def _join_sides(sides: list[Any], encoding: str | None, whole: bool) -> Iterator
         # A thread that waits for the keyboard could not be interrupted.
         threads = 2 if all(map(_is_path, sides)) and path_name("-") not in names else 1
         sources, targets = map_in_order(partial(read_lines, encoding=encoding), sides, threads)
-        check_counts(len(sources), len(targets))
+        check_same_lines(names[0], sources, names[1], targets)
         yield sources, targets
         return
     if all(map(_can_be_read_twice, sides)):  # so that a mismatch is found before any output
@@ -201,40 +284,59 @@ def _can_be_read_twice(source: Any) -> bool:
 
 
 def _open_pair_file(
-    path: PathLike, encoding: str | None
-) -> tuple[bool, Iterator[bytes], str | None]:
-    """Whether a file of pairs is TMX, its chunks as UTF-8, and the encoding that they had."""
-    head, chunks = peek(read_chunks(path), _shows_format)
+    path: PathLike, encoding: str | None, *, may_be_workbook: bool = True
+) -> tuple[str, Iterator[bytes], str | None]:
+    """Whether it is "text", "tmx" or a "workbook"; its chunks; and the encoding that they had."""
+    head, chunks = peek(read_chunks(path, may_be_workbook=may_be_workbook), _shows_format)
+    if may_be_workbook and head.startswith(WORKBOOKS):
+        return "workbook", chunks, None
     if encoding is None and (declared := re.match(_XML_ENCODING, head)):
         encoding = declared[1].decode()
     head, chunks = peek(to_utf8(chunks, path_name(path), encoding), _shows_format)
-    return re.match(_TMX_START, head) is not None, chunks, encoding
+    return "tmx" if re.match(_TMX_START, head) else "text", chunks, encoding
 
 
-def _split_pair_file(
-    path: PathLike, encoding: str | None, languages: Sequence[str] | None, whole: bool
-) -> Iterator[Sides]:
-    """The first block that has any words decides between tabs and bars."""
-    name = path_name(path)
-    is_tmx, chunks, encoding = _open_pair_file(path, encoding)
-    if is_tmx:
+def _read_opened(
+    name: str, kind: str, chunks: Iterator[bytes], encoding: str | None, choice: Choice, whole: bool
+) -> Iterator[Pairs]:
+    from fastsmt.text._table import read_sheets, read_text_table
+
+    if kind == "tmx":
         from fastsmt.text._tmx import read_tmx
 
-        yield read_tmx(chunks, name, languages)
-        return
-    blocks, tabs = cut_lines(chunks, name, encoding), None
-    for lines, first_line in numbered([Lines.concatenate(blocks)] if whole else blocks, 1):
-        if tabs is None and _WORD.search(lines.data):
-            tabs = has_more_tabs_than_bars(lines)
-        yield split_pairs(lines, name, first_line, tabs)
+        choice.check_no_columns()
+        yield read_tmx(chunks, name, choice)
+    elif kind == "workbook":
+        from fastsmt.text._workbook import read_workbook
+
+        yield from read_sheets(read_workbook(chunks, name), name, choice)
+    else:
+        blocks = cut_lines(chunks, name, encoding)
+        yield from read_text_table(
+            iter([Lines.concatenate(blocks)]) if whole else blocks, name, choice
+        )
 
 
-def _split_pair_list(pairs: list[Any]) -> Sides:
+def _split_pair_list(pairs: list[Any], choice: Choice) -> Iterator[Pairs]:
+    """A list is a table, with headings and further columns, only if columns are asked for."""
+    is_table = choice.columns is not None and choice.inherited_width is None
     if all(isinstance(pair, str) for pair in pairs):
-        return split_pairs(read_lines(pairs), "the input")
+        from fastsmt.text._table import read_text_table
+
+        lines = read_lines(pairs)
+        if is_table:
+            return read_text_table(iter([lines]), "the input", choice)
+        return iter([Pairs(*split_pairs(lines, "the input"))])
     for number, pair in enumerate(pairs, 1):
-        if not isinstance(pair, tuple | list) or len(pair) != 2:
+        if not isinstance(pair, tuple | list) or (len(pair) != 2 and not is_table):
             raise ArgumentTypeError(
                 f"expected a list of (source, target) pairs, but item {number} is not a pair"
             )
-    return read_lines(pair[0] for pair in pairs), read_lines(pair[1] for pair in pairs)
+    if is_table:
+        from fastsmt.text._table import read_rows
+
+        rows = [Row.of(number, pair) for number, pair in enumerate(pairs, 1)]
+        return iter([read_rows(rows, "the input", choice)])
+    return iter(
+        [Pairs(read_lines(pair[0] for pair in pairs), read_lines(pair[1] for pair in pairs))]
+    )

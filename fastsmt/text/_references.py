@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from _fastsmt.support.errors import InputError, MissingFileError
 from _fastsmt.text.lines import Lines
-from fastsmt.text._reader import TextSource, check_same_length, items_of, read_lines, source_name
+from fastsmt.text._reader import (
+    TextSource,
+    check_same_length,
+    check_same_lines,
+    items_of,
+    read_lines,
+    source_name,
+)
 
 References: TypeAlias = TextSource | Iterable[TextSource | Sequence[str | None]]
 
@@ -20,13 +27,18 @@ _REFERENCE_SHAPE = (
 
 
 def read_references(
-    references: References, count: int, hypotheses_name: str, *, encoding: str | None = None
+    references: References,
+    count: int,
+    hypotheses_name: str,
+    *,
+    encoding: str | None = None,
+    hypotheses: Lines | None = None,
 ) -> list[Lines]:
     """Each reference translation of `count` sentences.
 
     A list of strings is sentences, unless every one of them names a file. Pass `Path` objects
     to have a missing file reported as such. In one of several lists, None is a sentence that
-    this reference does not translate.
+    this reference does not translate. `hypotheses` lets an error say where a file parts from them.
     """
     read, present = [], []
     for number, reference in enumerate(_each_reference(references, count), 1):
@@ -44,6 +56,8 @@ def read_references(
                 f"reference {number} has {len(lines)} sentences but {hypotheses_name} has "
                 f"{count}; {_REFERENCE_SHAPE}"
             )
+        if hypotheses is not None:
+            check_same_lines(hypotheses_name, hypotheses, source_name(reference), lines)
         check_same_length(hypotheses_name, count, source_name(reference), len(lines))
         read.append(lines)
     return fill_gaps(read, np.array(present))

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import PathLike
-from fastsmt.text._reader import read_lines, source_name
+from fastsmt.text._reader import read_table
+from fastsmt.text._rows import Choice, Columns
 
 GlossarySource: TypeAlias = PathLike | Mapping[str, str] | Iterable[tuple[str, str]]
 
@@ -25,16 +26,25 @@ def _unquoted(cell: str) -> str:
     return quoted[1].replace('""', '"') if quoted else cell
 
 
-def read_terms(source: GlossarySource, encoding: str | None = None) -> TermList:
+def _rows_of_file(
+    path: PathLike, encoding: str | None, choice: Choice
+) -> Iterator[tuple[str, list[str]]]:
+    for pairs in read_table(path, encoding, choice):
+        for line, term, text in zip(pairs.lines or (), pairs.source, pairs.target, strict=True):
+            if term.strip() or text.strip():
+                row = [_unquoted(cell) if pairs.is_verbatim else cell for cell in (term, text)]
+                yield f"{pairs.name}, line {line}", row
+
+
+def read_terms(
+    source: GlossarySource, encoding: str | None = None, columns: Columns | None = None
+) -> TermList:
     rows: Iterable[tuple[str, object]]
+    choice = Choice.of(columns=columns)
     if isinstance(source, str | os.PathLike):
-        lines = enumerate(read_lines(source, encoding=encoding), 1)
-        name = source_name(source)
-        rows = (
-            (f"{name}, line {at}", [_unquoted(cell) for cell in line.split("\t")[:2]])
-            for at, line in lines
-            if line.strip()
-        )
+        rows = _rows_of_file(source, encoding, choice)
+    elif columns is not None:
+        raise InputError("columns chooses from a glossary's file; leave it out")
     elif isinstance(source, Iterable):
         items = source.items() if isinstance(source, Mapping) else source
         rows = ((f"glossary entry {at}", item) for at, item in enumerate(items, 1))
@@ -48,5 +58,7 @@ def read_terms(source: GlossarySource, encoding: str | None = None) -> TermList:
                 terms.append(term.strip())
                 texts.append(text.strip())
             case _:
-                raise InputError(f"{place}: expected a source term, a tab and a target term")
+                raise InputError(
+                    f"{place}: expected a source term and a target term, neither empty"
+                )
     return TermList(places, Lines.from_strings(terms), Lines.from_strings(texts))

@@ -19,7 +19,6 @@ from fastsmt._support._api import (
     Workers,
     check_choice,
     check_flag,
-    check_languages,
     check_plotting,
     check_threads,
     connect,
@@ -28,7 +27,7 @@ from fastsmt._support._api import (
 from fastsmt.decoding._api import Feature, Request, columns_by_name, with_weights
 from fastsmt.model import Model
 from fastsmt.model._api import Block, Sparse, map_blocks
-from fastsmt.text._api import PairSource, References, find_present, with_gaps
+from fastsmt.text._api import Choice, Columns, PairSource, References, find_present, with_gaps
 from fastsmt.translation._api import finish, prepare, search
 from fastsmt.tuning._loop import TuningResult, tune_weights
 from fastsmt.tuning._plots import plot_rounds
@@ -52,6 +51,7 @@ def tune(
     cluster: "Cluster | None" = None,
     encoding: str | None = None,
     languages: tuple[str, str] | None = None,
+    columns: Columns | None = None,
     plot: PathLike | None = None,
     progress: bool = False,
 ) -> float:
@@ -64,7 +64,8 @@ def tune(
 
     `sparse_features` lists some of "word-pairs", "inserted-words", "dropped-words" and
     "phrase-lengths"; by default the model keeps those that it has. `plot` names a picture of the
-    score by round. `languages` chooses the sides of a TMX file (default: as in training).
+    score by round. `languages` chooses the sides of a TMX file (default: as in training), and
+    `columns` those of a table.
     `cluster` spreads the decoding, as for `Model.translate_batch`. `progress` shows progress bars,
     on a terminal.
     """
@@ -72,8 +73,10 @@ def tune(
         raise ArgumentTypeError(f"model must be a Model, not a {type(model).__name__}")
     if plot is not None:
         check_plotting(plot)
-    languages = check_languages(languages) or model._languages
-    tuning_set = read_tuning_set(source, references, encoding=encoding, languages=languages)
+    choice = Choice.of(languages, columns).or_languages(model._languages)
+    tuning_set = read_tuning_set(
+        source, references, encoding=encoding, choice=choice, known=model._vocabularies
+    )
     warn_if_trained_on(model, tuning_set)
     with showing_progress(check_flag("progress", progress)), connect(cluster) as workers:
         result = tune_model(

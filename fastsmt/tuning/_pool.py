@@ -1,6 +1,7 @@
 """The one n-best pool, which every optimiser works on."""
 
 import threading
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -8,14 +9,14 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from _fastsmt.support.errors import ArgumentTypeError, InputError
+from _fastsmt.support.errors import ArgumentTypeError, InputError, InputWarning
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from _fastsmt.tuning.pool import Pool, SeenHypotheses
 from _fastsmt.tuning.sparse import SparseMatrix, SparseRows, empty_matrix
 from fastsmt._support._api import check_threads
-from fastsmt.metrics._api import Metric, prepare_metric
+from fastsmt.metrics._api import Metric, prepare_metric, warn_if_unspaced
 from fastsmt.text._api import References, read_references
 
 Weights: TypeAlias = NDArray[np.float64]
@@ -61,6 +62,10 @@ class NBestPool:
         prepared = prepare_metric(
             metric, read, tokenizer=tokenizer, lowercase=lowercase, threads=threads
         )
+        warn_if_unspaced(prepared, read[0])
+        if lists.text.data.isspace():
+            message = "every hypothesis is empty, so no weights are better than others"
+            warnings.warn(message, InputWarning, stacklevel=2)
         self._start(prepared, lists, threads)
 
     @classmethod

@@ -10,12 +10,16 @@ from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.text.lines import Lines
 from fastsmt.model import Model
 from fastsmt.text._api import (
+    Choice,
+    KnownText,
     PairSource,
     References,
+    join_ranges,
     read_lines,
-    read_parallel,
+    read_pairs,
     read_references,
     source_name,
+    warn_of_slip,
 )
 
 _HARMLESS_OVERLAP = 0.01  # short sentences recur by chance
@@ -38,18 +42,24 @@ def read_tuning_set(
     references: References | None,
     *,
     encoding: str | None,
-    languages: tuple[str, str] | None = None,
+    choice: Choice | None = None,
+    known: KnownText | None = None,
 ) -> TuningSet:
     """Read the set, and leave out the sentences that are blank or have only blank references."""
     name = source_name(source, "the tuning set")
+    choice = choice or Choice()
     if references is None:
-        sources, targets = read_parallel(source, encoding=encoding, languages=languages)
-        whole = TuningSet(sources, [targets])
+        sides: tuple[Lines, ...] = read_pairs(source, None, encoding, choice, known).sides
     else:
+        choice.check_no_columns()
         sources = read_lines(source, encoding=encoding)  # type: ignore[arg-type]
-        whole = TuningSet(
-            sources, read_references(references, len(sources), name, encoding=encoding)
+        read = read_references(
+            references, len(sources), name, encoding=encoding, hypotheses=sources
         )
+        warn_of_slip(sources, read[0], f"{name} and its references")
+        sides = (sources, *read)
+    sources, *translations = join_ranges(sides, name)
+    whole = TuningSet(sources, translations)
     reference_lengths = sum(lines.count_tokens() for lines in whole.references)
     usable = np.flatnonzero((sources.count_tokens() > 0) & (reference_lengths > 0))
     if not len(usable):

@@ -78,13 +78,14 @@ def test_every_file_of_pairs_is_the_same_corpus(run, command):
         f'<tuv xml:lang="en"><seg>{target}</seg></tuv></tu>\n'
         for source, target in PAIRS
     )
-    clean = run(command)
+    codes = ["--languages", "fr", "en"] * command.startswith("train")  # which a TMX file gives
+    clean = run(command, None, *codes)
     for text in (
         "\n".join(f"{source}\t{target}\tCC-BY" for source, target in PAIRS),
         "\n".join(map("|||".join, PAIRS)),
         f'<tmx><header srclang="fr"/><body>{units}</body></tmx>',
     ):
-        assert run(command, text)[:3] == clean[:3]
+        assert run(command, text, *codes)[:3] == clean[:3]
     assert "line 2: no separator" in run(command, "a\tb\nc d\ne\tf\n").err
 
 

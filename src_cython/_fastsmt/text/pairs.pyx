@@ -1,10 +1,14 @@
 """Lines that each hold a sentence pair: `source<tab>target` or `source ||| target`."""
 
+from libc.stdint cimport int32_t
 from libc.string cimport memchr, memcmp
 
+from _fastsmt.support.arrays cimport array_data
 from _fastsmt.text.lines cimport (
-    Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
+    Lines, LinesBuilder, Text, end_line, finish_lines, is_separator, line_at, next_token
 )
+
+import numpy as np
 
 from _fastsmt.support.errors import InputError
 
@@ -60,6 +64,26 @@ def has_more_tabs_than_bars(Lines lines not None):
             line = line_at(&lines.view, index)
             lead += <int>(find_tab(line) >= 0) - <int>(find_bars(line) >= 0)
     return lead >= 0
+
+
+def count_cells(Lines lines not None):
+    """The number of tab-separated cells on each line, up to the last that has text."""
+    counts = np.zeros(lines.view.count, np.int32)
+    cdef int32_t* cells = <int32_t*>array_data(counts, "int32")
+    cdef Py_ssize_t index, tab
+    cdef Text rest
+    with nogil:
+        for index in range(lines.view.count):
+            rest = line_at(&lines.view, index)
+            while rest.size and is_separator(rest.data[rest.size - 1]):
+                rest.size -= 1
+            while rest.size:
+                cells[index] += 1
+                tab = find_tab(rest)
+                if tab < 0:
+                    break
+                rest = Text(rest.data + tab + 1, rest.size - tab - 1)
+    return counts
 
 
 def split_pairs(Lines lines not None, str name, first_line=1, use_tabs=None):

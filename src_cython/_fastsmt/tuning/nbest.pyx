@@ -64,6 +64,16 @@ cdef bint next_column(Text* rest, Text* column) noexcept nogil:
     return False
 
 
+cdef bint first_column(Text* rest, Text* column) noexcept nogil:
+    """As `next_column`, but a number cannot hold a bar, so no space need part it from `|||`."""
+    cdef const char* bar = <const char*>memchr(rest.data, c"|", rest.size)
+    if bar == NULL or rest.data + rest.size - bar < 3 or memcmp(bar, b"|||", 3) != 0:
+        return next_column(rest, column)
+    column[0] = trimmed(Text(rest.data, bar - rest.data))
+    rest[0] = Text(bar + 3, rest.data + rest.size - bar - 3)
+    return True
+
+
 cdef inline Text trimmed(Text text) noexcept nogil:
     while text.size and is_separator(text.data[0]):
         text = Text(text.data + 1, text.size - 1)
@@ -128,7 +138,7 @@ cdef int read_line(Parser* parser, Text line) except -1 nogil:
     cdef Text rest = line, number, text, features, total
     cdef int64_t sentence
     cdef double value = NAN
-    if not (next_column(&rest, &number) and next_column(&rest, &text)):
+    if not (first_column(&rest, &number) and next_column(&rest, &text)):
         refuse("expected `id ||| text ||| features ||| total`, not {!r}", line)
     if not parse_count(number.data, number.size, &sentence):
         refuse("expected a sentence number before the first |||, not {!r}", number)
