@@ -10,6 +10,7 @@ from xml.sax.saxutils import escape
 
 from docs_shell import command_lines, run_pipeline
 from fastsmt.cli._demo import PHRASEBOOK
+from table_helpers import as_csv
 
 _MADE_BY_COMMANDS = """
 fastsmt train train.fr train.en --no-tune -o de-en
@@ -48,6 +49,8 @@ def write_stand_ins():
             _write(f"{name}.en", [target for _, target in pairs])
     _write("train.tsv pairs.tsv", map("\t".join, train))
     _write("corpus.fr-en", map(" ||| ".join, train))
+    numbered = [(str(number), *pair) for number, pair in enumerate(train, 1)]
+    _write("phrases.csv", [as_csv([("Ref", "French", "English"), *numbered], lineterminator="\n")])
     _write("memory.tmx", _translation_memory(_pairs("train", 220)))
     _write("document.fr", [test[0][0], "", f"{test[1][0]} {test[2][0]}"])
     _write("terms.tsv", ["gare\trailway station", "Hund\thound"])

@@ -1,4 +1,4 @@
-"""Rows saved as spreadsheets and translation tools save them, by libraries other than the reader's."""
+"""Rows as spreadsheets and translation tools save them, written without the reader's library."""
 
 import csv
 import datetime

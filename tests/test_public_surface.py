@@ -13,7 +13,13 @@ from fastsmt.lm import LanguageModel
 from public_surface import present_facts, recorded_facts, spell
 from surface import commands, python
 
-DESCRIBED_ONCE = {"threads", "seed", "encoding", "languages"}  # in the package's docstring
+DESCRIBED_ONCE = {
+    "threads",
+    "seed",
+    "encoding",
+    "languages",
+    "columns",
+}  # in the package's docstring
 
 
 @pytest.fixture(scope="module")

@@ -123,7 +123,7 @@ class Aligner(Storable):
 
         The arguments are those of `fastsmt.align`.
         """
-        blocks = self._stream(source, target, encoding, check_threads(threads), languages)
+        blocks = self._stream(source, target, encoding, check_threads(threads), languages, columns)
         return np.concatenate([np.zeros(0), *(linking.scores for _, _, linking in blocks)])
 
     def __repr__(self) -> str:

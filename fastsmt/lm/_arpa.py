@@ -16,8 +16,8 @@ from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.lines import Lines
-from fastsmt._support._api import PathLike, file_errors, open_output, progress
-from fastsmt.text._api import source_name, stream_lines
+from fastsmt._support._api import PathLike, open_output, progress
+from fastsmt.text._api import read_chunks, source_name, stream_lines
 
 # How other toolkits' binary models start, what each is, and how to get its text.
 _BINARY_FORMATS = {
@@ -97,8 +97,7 @@ def _write_sections(
 def _refuse_binary(path: PathLike, name: str) -> None:
     if not os.path.isfile(path):
         return
-    with file_errors(path), open(path, "rb") as file:
-        start = file.read(16)
+    start = next(read_chunks(path), b"")  # SRILM's are often compressed
     for magic, (toolkit, remedy) in _BINARY_FORMATS.items():
         if start.startswith(magic):
             raise InputError(f"{name} is {toolkit} binary model, not ARPA text: {remedy}")

@@ -48,6 +48,9 @@ class ExtraSources(NamedTuple):
     lm: Any
     phrase_table: Any
 
+    def has_corpora(self) -> bool:
+        return not (isinstance(self.extra_corpus, tuple | list) and len(self.extra_corpus) == 0)
+
     def read(
         self,
         source: Tokenizer,

@@ -61,7 +61,7 @@ def read_text(
     threads: int,
 ) -> Text:
     name, choice = source_name(source, "the corpus"), Choice.of(recipe.languages, columns)
-    if dev is not None or extra_sources.extra_corpus:  # the columns may be meant for those
+    if dev is not None or extra_sources.has_corpora():  # the columns may be meant for those
         choice = choice._replace(may_lack_columns=True)
     pairs = read_pairs(source, target, encoding, choice)
     raw, choice = pairs.sides, choice.after(pairs)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
-    from fastsmt.text._chunks import path_name
+    from fastsmt.text._chunks import path_name, read_chunks
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
     from fastsmt.text._direction import KnownText
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending

@@ -63,7 +63,7 @@ def _fit(lines: Sequence[str], separator: str, expected: bool) -> float:
         return evenness / 2 if expected and evenness > 0.95 else 0
     if expected or separator == TAB or lines[0].startswith('"'):
         return evenness if evenness >= 0.5 else 0
-    return evenness if evenness >= 0.9 and len(body) > 1 else 0
+    return evenness if evenness >= 0.8 and len(body) > 1 else 0
 
 
 def has_quoted_cells(lines: Lines) -> bool | None:

@@ -70,11 +70,11 @@ def _find_header(rows: Sequence[Row]) -> int | None:
     full = [at for at, row in enumerate(rows[:_DEEPEST_HEADER]) if row.filled > 1]
     for place, at in enumerate(full):
         row, above = rows[at], [rows[each] for each in full[:place]]
-        if not all(map(is_short, row.cells)):
+        if (sentences := sum(not is_short(cell) for cell in row.cells)) > 1:
             return None
         # Details of an export may stand above a header, but they are set off or are narrower.
         is_set_off = place and not rows[at - 1].filled and names_columns(row.cells)
-        if not is_set_off and any(each.filled >= row.filled for each in above):
+        if sentences or (not is_set_off and any(each.filled >= row.filled for each in above)):
             continue
         if names_columns(row.cells) or _differs_from_body(row, rows[at + 1 :]):
             return at
@@ -140,7 +140,9 @@ class _Sample:
         numbers = [column for column in choice.columns or () if isinstance(column, int)]
         if len(numbers) < 2:
             return named is not None and max(numbers, default=0) <= self.width
-        return max(numbers) <= self.width and choice.inherited_width in (0, self.width)
+        if max(numbers) > self.width or choice.inherited_width not in (0, self.width):
+            return False
+        return self.width == 2 or not any(self._non_text(number - 1) for number in numbers)
 
     def given_columns(self, given: tuple[int | str, int | str]) -> tuple[int, int]:
         source, target = map(self._given_column, given)
@@ -194,6 +196,8 @@ class _Sample:
         kind, says = describe_non_text(cells), meaning(heading)
         if fold(heading) == "id" and not kind and holds_prose(cells):
             return None  # Indonesian
+        if column == 0 and len(cells) > 2 and len(set(cells)) == 1 and is_short(cells[0]):
+            kind = kind or FEW_LABELS
         if says == {_headings.OTHER}:
             return kind or f"headed {shorten(heading)}"
         return None if names_language(heading) else kind

@@ -80,7 +80,10 @@ def read_pairs(
     pairs = _concatenated(blocks)
     name = source_name(source, "the corpus")
     if target is not None:
-        warn_of_slip(*pairs.sides, f"{name} and {source_name(target, 'its target')}")
+        names = name, source_name(target, "its target")
+        for each, lines in zip(names, pairs.sides, strict=True):
+            _warn_if_csv(each, lines)
+        warn_of_slip(*pairs.sides, " and ".join(names))
     elif pairs.languages is None:  # a TMX file's units cannot slip
         for block in blocks:
             warn_of_slip(*block.sides, block.name or name, block.lines)
@@ -231,20 +234,30 @@ def _concatenated(blocks: list[Pairs]) -> Pairs:
     return Pairs(source, target, width=blocks[0].width if blocks else 0)
 
 
-def _facing_forward(pairs: Pairs, name: str, choice: Choice, known: KnownText) -> Pairs:
-    """A memory is turned round, since its direction is only that of the job that made it."""
-    is_memory = pairs.languages is not None
-    if (is_memory and choice.languages) or not runs_backward(pairs.sides, known):
-        return pairs
-    if pairs.languages is None:
+def _warn_if_csv(name: str, lines: Lines) -> None:
+    if name.lower().endswith(".csv") and re.search(rb'(?m)^"|[,;]\S', lines.data[:HEAD_SIZE]):
         warn(
-            f"{name} seems to be in the wrong direction: its source has the words of the model's "
-            "target. Swap the two files, or a table's columns with --columns"
+            f"{name} is read as one sentence a line, so its quotation marks and separators are "
+            "text; to have it read as a table, put both languages in one file and give only that"
         )
+
+
+def _facing_forward(pairs: Pairs, name: str, choice: Choice, known: KnownText) -> Pairs:
+    """Pairs are turned round where the user did not choose their direction, and else warned of."""
+    if (pairs.languages and choice.languages) or not runs_backward(pairs.sides, known):
         return pairs
-    target, source = pairs.languages
-    warn(f"{name} is read from {source} to {target}, which is the model's direction by its words")
-    return Pairs(pairs.target, pairs.source, languages=(source, target))
+    if pairs.languages:
+        target, source = pairs.languages
+        warn(f"{name} is read from {source} to {target}: its words show that this is the way round")
+        return Pairs(pairs.target, pairs.source, languages=(source, target))
+    if pairs.width and choice.columns and choice.inherited_width:
+        warn(f"{name} is read with its columns the other way round, as its words show it must be")
+        return Pairs(pairs.target, pairs.source)
+    warn(
+        f"{name} seems to be in the wrong direction: its source has the words of the model's "
+        "target. Swap the two files, or a table's columns with --columns"
+    )
+    return pairs
 
 
 def _join_sides(sides: list[Any], encoding: str | None, whole: bool) -> Iterator[Sides]:

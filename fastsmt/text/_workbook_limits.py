@@ -10,7 +10,7 @@ from _fastsmt.support.errors import InputError
 MOST_BYTES = 512 << 20  # of the file, of its parts unpacked, and of the text of its cells
 MOST_CELLS = 20_000_000  # from A1 to the last row and column in use: the empty ones take memory too
 
-_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(?:\s*<(?:\w+:)?v>(\d{1,9})<)?")
+_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(?!</)(?:\s*<(?:\w+:)?v>(\d{1,9})<)?")
 _XLSX_PLACE = re.compile(rb"""\br=["']([A-Za-z]{1,7})(\d{1,12})""")
 _XLSX_SHARED = re.compile(rb"""\bt=["']s["']""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*)?/?>")

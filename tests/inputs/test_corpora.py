@@ -175,3 +175,16 @@ def test_a_folder_that_holds_something_else_is_left_alone(run, tmp_path, command
     (folder / "draft").write_text("mine")
     assert run(command.replace("{out}", str(folder))).status == 1
     assert [(path.name, path.read_text()) for path in folder.iterdir()] == [("draft", "mine")]
+
+
+@pytest.mark.parametrize("command", [*LINKED, "extract {pairs} {links} -o {out}"])
+def test_links_that_fit_once_swapped(run, tmp_path, command):
+    (pairs := tmp_path / "uneven").write_text("a b\tx y z w\n" * 3)
+    result = run(command.replace("{pairs}", str(pairs)), "0-0 3-1\n" * 3)
+    assert result.status == 1 and "line 1" in result.err and "swapped" in result.err
+
+
+@pytest.mark.parametrize("command", TRANSLATING)
+def test_a_line_of_100_000_words_is_one_line(run, command):
+    result = run(command, "le thé est froid " * 25_000 + "\n")
+    assert result.out.count("\n") == 1 and result.out.count("cold") == 25_000

@@ -121,3 +121,20 @@ def test_a_c_locale_takes_and_gives_utf8(samples):
 def test_an_argument_that_is_not_utf8_is_explained(run, command):
     result = run(command)
     assert result.status == 1 and "is not valid UTF-8; set the terminal" in result.err
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs what `<(...)` gives")
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_reads_a_pipe_that_has_a_name(run, samples, command):
+    reading, writing = os.pipe()
+    with open(reading, "rb"):
+        with open(writing, "wb") as pipe:
+            pipe.write(gzip.compress(samples[varied_sample(command)].read_bytes()))
+        assert run(command, Path(f"/dev/fd/{reading}"))[:3] == run(command)[:3]
+
+
+def test_a_console_with_a_code_page_still_gets_utf8(samples, tmp_path):
+    command = [sys.executable, "-m", "fastsmt", "translate", samples["model"]]
+    how = {"env": os.environ | {"PYTHONIOENCODING": "cp437"}, "capture_output": True}
+    assert subprocess.run(command, input="猫\r\n".encode(), **how).stdout == "猫\n".encode()
+    assert "猫.txt".encode() in subprocess.run([*command, tmp_path / "猫.txt"], **how).stderr

@@ -1,5 +1,6 @@
 """Files from other tools that look usable and would give wrong numbers."""
 
+import gzip
 import re
 
 import pytest
@@ -63,3 +64,9 @@ def test_bleu_without_spaces_points_to_a_tokenizer(cli, tmp_path, sentence, toke
 @pytest.mark.filterwarnings("error")
 def test_text_that_is_cut_into_words_needs_no_hint():
     assert fastsmt.score(*[["明日 は 公園 へ 行き ます 。"]] * 2).score > 99
+
+
+@pytest.mark.parametrize("command", READING_ARPA)
+def test_a_compressed_binary_model_is_named(run, command):
+    result = run(command, gzip.compress(b"SRILM_BINARY_NGRAM_002\n\0\xff"))
+    assert result.status == 1 and "SRILM binary" in result.err and "-write-lm" in result.err

@@ -12,8 +12,6 @@ from fastsmt.phrases import PhraseTable
 from input_helpers import COMMANDS, PAIRS, TRAIN, train, varied_sample
 from table_helpers import as_csv, as_ods, as_tmx, as_xlsx
 
-pytestmark = pytest.mark.filterwarnings("default::fastsmt.InputWarning")
-
 READING_PAIRS = [
     *(each for each in COMMANDS if varied_sample(each) in ("pairs", "glossary")),
     "train --dev {pairs} -o {out} --recipe moses {source} {target}",
@@ -84,6 +82,28 @@ def test_the_columns_of_the_corpus_hold_for_further_files_where_they_fit(
     clean = run(command)
     assert run(command, table, "--columns", *columns).files == clean.files != {}
     assert run(command.replace("{pairs}", str(table)), None, "--columns", *columns)[2] == clean[2]
+
+
+@pytest.mark.parametrize(
+    ("corpus", "columns", "more"),
+    [
+        ([pair[::-1] for pair in PAIRS], ("2", "1"), []),
+        ([(number, *pair) for number, pair in enumerate(PAIRS)], ("2", "3"), ["2024-05-01"]),
+    ],
+)
+def test_a_clean_further_file_of_the_same_width_is_still_read_rightly(
+    run, tmp_path, corpus, columns, more
+):
+    (extra := tmp_path / "extra.csv").write_bytes(as_csv((*pair, *more) for pair in PAIRS).encode())
+    command = f"{TRAIN} {{pairs}} --extra-corpus {extra}"
+    assert run(command, as_csv(corpus), "--columns", *columns).files == run(command).files != {}
+
+
+def test_a_csv_file_for_each_language_is_warned_of(run, tmp_path):
+    (side := tmp_path / "fr.csv").write_bytes(
+        as_csv([f"oui, {each}"] for each, _ in PAIRS).encode()
+    )
+    assert "fr.csv is read as one sentence a line" in run(TRAIN + " {source} {target}", side).err
 
 
 def test_columns_without_a_table_are_refused(run):

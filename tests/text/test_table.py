@@ -78,6 +78,7 @@ def test_every_form_is_the_clean_file(read, form):
         [("Phrases for the trip",), (), ("DEUTSCH ", " englisch")],
         [("Phrases", ""), ("", ""), ("de-DE", "en_US")],
         [("Exported", "today"), (), ("Source text (de)", "Translation")],
+        [("About", "These were collected on a trip."), (), ("Original", "Übersetzung")],
         [("# exported today",), ("deu_Latn", "eng_Latn")],
         [("Español", "Bribri")],
         [("原文", "訳文")],
@@ -126,6 +127,7 @@ def test_a_header_in_unknown_words_is_doubted_and_can_be_named(read):
         lambda n: f"May {n}, 2024",
         lambda n: f"menu.item_{'abcdefg'[n]}",
         lambda n: "de-AT",
+        lambda n: "Genesis",
     ],
 )
 def test_a_column_in_front_is_no_language(read, form, label):
