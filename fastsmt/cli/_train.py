@@ -5,7 +5,7 @@ If a run is interrupted, the same command picks it up after its last finished st
 
 examples:
   fastsmt train train.de train.en --dev dev.de dev.en -o de-en
-  fastsmt train sentences.xlsx --columns German English -o de-en
+  fastsmt train phrases.csv --columns French English -o fr-en
   fastsmt train memory.tmx --languages fr en -o fr-en
 """
 

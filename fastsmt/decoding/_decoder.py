@@ -18,6 +18,7 @@ from fastsmt.phrases import PhraseTable
 from fastsmt.text._api import (
     Columns,
     GlossarySource,
+    KnownText,
     TermList,
     check_line_sizes,
     read_terms,
@@ -131,6 +132,12 @@ class Decoder:
     def _features(self) -> tuple[Feature, ...]:
         return self._engine.features
 
+    @property
+    def _vocabularies(self) -> KnownText:
+        """The words of its two languages, which show the direction of a file of pairs."""
+        table = self._engine.tables[0]._table
+        return table.source_vocabulary, table.target_vocabulary
+
     def _request(self, search: Mapping[str, Any], threads: int | None = 1) -> Request:
         return Request(self._search.changed(**search), check_threads(threads))
 
@@ -144,7 +151,7 @@ class Decoder:
             if columns is not None:
                 raise InputError("--columns chooses from a glossary, and none is given")
             return None
-        terms = read_terms(source, encoding, columns)
+        terms = read_terms(source, encoding, columns, self._vocabularies)
         return Glossary(terms, *self._tokenize_terms(terms))
 
     def _best(self, lines: Lines, request: Request, glossary: Glossary | None) -> Iterator[str]:

@@ -12,6 +12,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_choice, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import METRICS, prepare_metric
+from fastsmt.metrics._spellings import warn_if_spelled_apart
 from fastsmt.metrics._unspaced import warn_if_unspaced
 from fastsmt.text._api import (
     References,
@@ -111,9 +112,10 @@ def read_systems(
         name, lines = read_hypotheses(source, encoding, f"system {number}")
         check_same_lines(first_name, first, name, lines)
         systems.append(lines)
-    return systems, read_references(
-        references, len(first), first_name, encoding=encoding, hypotheses=first
-    )
+    read = read_references(references, len(first), first_name, encoding=encoding, hypotheses=first)
+    if read:
+        warn_if_spelled_apart(first, read[0])
+    return systems, read
 
 
 def count_systems(

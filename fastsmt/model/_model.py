@@ -25,7 +25,7 @@ from fastsmt.model._corrections import Corrections
 from fastsmt.model._folder import ModelFolder
 from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import Columns, GlossarySource, KnownText, TermList, read_parallel
+from fastsmt.text._api import Columns, GlossarySource, TermList, read_parallel
 from fastsmt.translation._api import StoredTranslations, Translator, same_sentence, translate
 
 if TYPE_CHECKING:
@@ -145,12 +145,6 @@ class Model(Decoder):
         """The codes that it was trained with, which choose the sides of a TMX file."""
         source, target = self._parts.source._scheme.language, self._parts.target._scheme.language
         return (source, target) if source and target else None
-
-    @property
-    def _vocabularies(self) -> KnownText:
-        """The words of its two languages, which show the direction of a file of pairs."""
-        table = self._engine.tables[0]._table
-        return table.source_vocabulary, table.target_vocabulary
 
     def _translator(self, threads: int = 1) -> Translator:
         """With all that the corrections teach, which is worked out on first use."""

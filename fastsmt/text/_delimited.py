@@ -35,19 +35,30 @@ def guess_csv_separator(lines: Sequence[str], *, expected: bool) -> str | None:
     Prose has commas too, but not equally many on each line, and with a space after them. Less
     evidence is needed where a table is `expected`, by the file's name or the user's options.
     """
-    fits = {separator: _fit(lines, separator, expected) for separator in (TAB, ";", ",")}
-    best = max(fits, key=fits.__getitem__)
-    return best if fits[best] else None
+    fits = {each: _fit(lines, each, expected) for each in (TAB, ";", ",")}
+    # Only the right separator makes sense of all the quotation marks.
+    candidates = [each for each, fit in fits.items() if fit]
+    sound = [each for each in candidates if _parse(lines, each, strict=True) is not None]
+    return max(sound or candidates, key=fits.__getitem__, default=None)
+
+
+def _parse(lines: Sequence[str], separator: str, *, strict: bool) -> list[list[str]] | None:
+    """The rows that are not empty, or None if the quoting is wrong."""
+    hidden = (line.translate(_HIDE_STRAYS) + "\n" for line in lines)
+    reader, rows = csv.reader(hidden, delimiter=separator, strict=strict), []
+    with _long_cells():
+        try:
+            for row in reader:
+                if "".join(row).strip():
+                    rows.append(row)
+        except csv.Error as error:
+            return rows if "end of data" in str(error) else None  # the sample may end in a cell
+    return rows
 
 
 def _fit(lines: Sequence[str], separator: str, expected: bool) -> float:
     """From 0, for no table, upwards."""
-    hidden = (line.translate(_HIDE_STRAYS) + "\n" for line in lines)
-    with _long_cells():
-        try:
-            rows = [row for row in csv.reader(hidden, delimiter=separator) if "".join(row).strip()]
-        except csv.Error:
-            return 0
+    rows = _parse(lines, separator, strict=False) or []
     first = next((at for at, row in enumerate(rows[:10]) if len(row) > 1), None)
     if first is None:
         return 0
@@ -59,11 +70,12 @@ def _fit(lines: Sequence[str], separator: str, expected: bool) -> float:
     width = max(widths, key=lambda each: (widths[each], -each))
     evenness = widths[width] / len(body) if width > 1 and len(body) > first else 0
     cells = [cell for row in body for cell in row[1:]]
-    if separator != TAB and 2 * sum(cell[:1] == " " for cell in cells) > len(cells):
+    spaced = sum(cell[:1] == " " for cell in cells) / len(cells) if separator != TAB else 0
+    if spaced > 0.5:
         return evenness / 2 if expected and evenness > 0.95 else 0
     if expected or separator == TAB or lines[0].startswith('"'):
-        return evenness if evenness >= 0.5 else 0
-    return evenness if evenness >= 0.8 and len(body) > 1 else 0
+        return evenness - spaced / 2 if evenness >= 0.5 else 0
+    return evenness - spaced / 2 if evenness >= 0.8 and len(body) > 1 else 0
 
 
 def has_quoted_cells(lines: Lines) -> bool | None:

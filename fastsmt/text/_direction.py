@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
+from fastsmt.text._rows import warn
 
 # The sentences or the words of a source and a target language.
 KnownText: TypeAlias = Sequence[Lines | Vocabulary]
@@ -15,25 +16,34 @@ KnownText: TypeAlias = Sequence[Lines | Vocabulary]
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff"
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\s\d!-@\[-`{{-~{_UNSPACED}]+")
 _LINES_COUNTED = 2000
-_WORDS_COUNTED = 20_000
 _CLEARLY = 4  # times as often
 
 
 def runs_backward(pairs: Sequence[Lines], known: KnownText) -> bool:
     """Whether the first side of `pairs` has the words of the second of `known`, and vice versa."""
-    usual = [_count_words(side) for side in known]
+    usual = [_frequency_in(side) for side in known]
     votes = [0, 0]  # forward, backward
     for side, lines in enumerate(pairs):
         for word in _count_words(lines):
-            here, there = usual[side][word], usual[1 - side][word]
+            here, there = usual[side](word), usual[1 - side](word)
             votes[0] += here > _CLEARLY * there
             votes[1] += there > _CLEARLY * here
     return votes[1] > max(1, _CLEARLY * votes[0])
 
 
-def _count_words(text: Lines | Vocabulary) -> Counter[str]:
+def warn_of_direction(name: str) -> None:
+    warn(
+        f"{name} seems to be in the wrong direction: its source has the words of the model's "
+        "target. Swap the two sides, or choose a table's with --columns"
+    )
+
+
+def _frequency_in(text: Lines | Vocabulary) -> Callable[[str], int]:
     if isinstance(text, Lines):
-        indices = range(0, len(text), 1 + len(text) // _LINES_COUNTED)
-    else:  # the words that came first, among which are the common ones
-        indices = range(min(len(text), _WORDS_COUNTED))
-    return Counter(_WORD.findall(" ".join(text[index] for index in indices).casefold()))
+        return _count_words(text).__getitem__
+    return lambda word: word in text or word.capitalize() in text
+
+
+def _count_words(lines: Lines) -> Counter[str]:
+    indices = range(0, len(lines), 1 + len(lines) // _LINES_COUNTED)
+    return Counter(_WORD.findall(" ".join(lines[index] for index in indices).lower()))

@@ -8,11 +8,11 @@ from fastsmt.text._language_names import LANGUAGE_OF, fold
 SOURCE, TARGET, OTHER = "<source>", "<target>", "<other>"
 
 _WORDS = {
-    SOURCE: """source src original origin input from quelle quelltext ausgangstext ausgangssprache
+    SOURCE: """source src original origin input quelle quelltext ausgangstext ausgangssprache
         quellsprache origine origen fuente origem fonte sorgente originale bron källa źródło
         источник оригинал исходный 原文 源文 源语言 원문""",
     TARGET: """target tgt trg translation translated output ziel zieltext zielsprache
-        übersetzung cible traduction destino objetivo meta traducción alvo tradução destinazione
+        übersetzung cible traduction destino objetivo traducción alvo tradução destinazione
         traduzione doel vertaling mål översättning tłumaczenie перевод 译文 譯文 目标语言 訳文
         翻訳 번역 번역문""",
     OTHER: """key index idx nr num number row line verse chapter book ref date time timestamp
@@ -31,7 +31,10 @@ _MEANING_OF = LANGUAGE_OF | {
 _MEANING_OF |= {"id": OTHER}  # far more often than Indonesian
 _CODES = frozenset(LANGUAGE_OF.values())
 # Codes that are also everyday words, so that two of them may be an entry of a word list.
-_EVERYDAY = re.compile("am|be|el|es|et|he|hi|is|it|la|lo|mi|my|ne|no|si|so|ta|te|vi")
+_EVERYDAY = re.compile(
+    "am|be|ca|da|el|es|et|ha|he|hi|is|it|ja|la|lo|mi|my|ne|no|si|so|ta|te|vi"
+    "|cat|dan|est|fin|ice|mal|mar|mon|nor|pan|per|por|que|sin"
+)
 _REGION = re.compile(r"(?<=\b[a-z]{2})(?:[-_][a-z]{4})?[-_](?:[a-z]{2}|\d{3}|[a-z]{4})\b")
 _SENTENCE_END = tuple(".!?…。！？؟।።")
 
@@ -51,6 +54,8 @@ def meaning(cell: str) -> set[str] | None:
     if not is_short(cell):
         return None
     text = fold(re.sub("(?<=[a-z]{3})(?=[A-Z])", " ", cell))
+    if text in LANGUAGE_OF and not names_language(cell) and not cell.isascii():
+        return None  # `sí` is no code
     if not any(word in _MEANING_OF and len(word) > 3 for word in re.split("[-_]", text)):
         text = re.sub(r"(?<=\b[a-z]{3})_[a-z]{4}\b", "", _REGION.sub("", text))
     outside, _, bracketed = text.partition("(")
@@ -67,7 +72,7 @@ def meaning(cell: str) -> set[str] | None:
 
 def names_language(cell: str) -> bool:
     """Whether it is a language's name in full."""
-    return fold(cell) in LANGUAGE_OF and (len(cell.strip()) > 3 or not cell.isascii())
+    return (name := fold(cell)) in LANGUAGE_OF and (len(name) > 3 or not name.isascii())
 
 
 def names_columns(cells: Sequence[str]) -> bool:

@@ -31,14 +31,17 @@ class Layout(NamedTuple):
     notices: list[str]  # what was decided for the user
 
 
-def find_layout(rows: Sequence[Row], name: str, choice: Choice) -> Layout:
+def find_layout(
+    rows: Sequence[Row], name: str, choice: Choice, *, is_plain: bool = False
+) -> Layout:
+    """With `is_plain`, the rows are lines with tabs or bars, each of which may be a pair."""
     rows = rows[:SAMPLE_ROWS]
     if not any(row.filled for row in rows):
         return Layout(0, None, (0, 1), 2, [])
     named = find_headings(rows, choice)
     at = _find_header(rows) if named is None else named
     header = None if at is None else rows[at]
-    start = _below_title(rows) if at is None else at + 1
+    start = _below_title(rows, is_plain) if at is None else at + 1
     table = _Sample(name, header, [row for row in rows[start:] if row.filled])
     if choice.columns and (choice.inherited_width is None or table.takes(choice, named)):
         columns = table.given_columns(choice.columns)
@@ -107,15 +110,15 @@ def _has_one_language(cells: Sequence[str]) -> bool:
     return len(unknown) == 1 and any(map(names_language, cells))
 
 
-def _below_title(rows: Sequence[Row]) -> int:
+def _below_title(rows: Sequence[Row], is_plain: bool) -> int:
     """Where a table with no header starts.
 
     A lone cell may be a pair that lacks a side, or a mistake. It is a title if it is a comment,
-    or if it has no separator and an empty row follows.
+    or if an empty row follows and it is not a plain line with a separator.
     """
     first = next((at for at, row in enumerate(rows[:_DEEPEST_HEADER]) if row.filled > 1), 0)
     lone = [row for row in rows[:first] if row.filled]
-    if not lone or any(len(row.cells) > 1 for row in lone):
+    if not lone or (is_plain and any(len(row.cells) > 1 for row in lone)):
         return 0
     is_comment = all(row.cells[0].startswith("#") for row in lone)
     return first if is_comment or not rows[first - 1].filled else 0
@@ -268,7 +271,8 @@ class _Sample:
             return
         cells = [first.cell(column).strip() for column in columns]
         stands_out = len(self.body) >= _ENOUGH_ROWS and not any(map(is_bare, self.body[1:]))
-        if stands_out or _has_one_language(cells):
+        has_words = all(len(cell) > 2 or not cell.isascii() for cell in cells)
+        if (stands_out and has_words) or _has_one_language(cells):
             options = " ".join(f'"{cell}"' for cell in cells)
             self.notices.append(
                 f"{self.name}: line {first.line} is read as a pair ({first.show()}). If it is a "

@@ -15,7 +15,7 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
 from fastsmt._support._api import PathLike
 from fastsmt.text._chunks import HEAD_SIZE, WORKBOOKS, path_name, peek, read_chunks
-from fastsmt.text._direction import KnownText, runs_backward
+from fastsmt.text._direction import KnownText, runs_backward, warn_of_direction
 from fastsmt.text._encodings import to_utf8
 from fastsmt.text._lines import check_line_sizes, cut_lines
 from fastsmt.text._rows import Choice, Columns, Pairs, Row, Sides, warn
@@ -253,10 +253,7 @@ def _facing_forward(pairs: Pairs, name: str, choice: Choice, known: KnownText) -
     if pairs.width and choice.columns and choice.inherited_width:
         warn(f"{name} is read with its columns the other way round, as its words show it must be")
         return Pairs(pairs.target, pairs.source)
-    warn(
-        f"{name} seems to be in the wrong direction: its source has the words of the model's "
-        "target. Swap the two files, or a table's columns with --columns"
-    )
+    warn_of_direction(name)
     return pairs
 
 

@@ -40,7 +40,7 @@ def read_text_table(blocks: Iterator[Lines], name: str, choice: Choice) -> Itera
         first, line = first.take(np.arange(1, len(first))), line + 1
     else:
         separator = _find_separator(first, name, choice)
-    table = _Table(name, choice, keeps_empty_rows=separator in (TAB, BARS))
+    table = _Table(name, choice, is_plain=separator in (TAB, BARS))
     quoted = None if separator == TAB else separator != BARS
     blocks = chain([first], blocks)
     for lines in blocks:
@@ -58,7 +58,7 @@ def read_text_table(blocks: Iterator[Lines], name: str, choice: Choice) -> Itera
 
 def read_rows(rows: list[Row], name: str, choice: Choice) -> Pairs:
     """The pairs of a table whose cells are already apart."""
-    table = _Table(name, choice, keeps_empty_rows=False)
+    table = _Table(name, choice, is_plain=False)
     pairs = table.cut_rows(rows)
     table.warn_of_wide_rows()
     return pairs
@@ -129,8 +129,8 @@ def _find_separator(lines: Lines, name: str, choice: Choice) -> str:
 class _Table:
     """Takes the pairs out of each part of a table, by the layout of the first."""
 
-    def __init__(self, name: str, choice: Choice, *, keeps_empty_rows: bool) -> None:
-        self._name, self._choice, self._keeps_empty_rows = name, choice, keeps_empty_rows
+    def __init__(self, name: str, choice: Choice, *, is_plain: bool) -> None:
+        self._name, self._choice, self._is_plain = name, choice, is_plain
         self._layout: Layout | None = None
         self._wide_lines: list[int] = []  # the first few
         self._wide_count = 0
@@ -174,14 +174,14 @@ class _Table:
         )
 
     def _decide(self, rows: list[Row]) -> Layout:
-        self._layout = find_layout(rows, self._name, self._choice)
+        self._layout = find_layout(rows, self._name, self._choice, is_plain=self._is_plain)
         for notice in self._layout.notices:
             warn(notice)
         return self._layout
 
     def _take(self, rows: list[Row], layout: Layout) -> Pairs:
         self._check_separators(rows)
-        if layout.header or not self._keeps_empty_rows:
+        if layout.header or not self._is_plain:
             rows = [row for row in rows if row.width]
         most = layout.width
         self._note_wide([row.line for row in rows if len(row.cells) > most and row.width > most])

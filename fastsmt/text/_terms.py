@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import PathLike
-from fastsmt.text._reader import read_table
+from fastsmt.text._direction import KnownText, runs_backward, warn_of_direction
+from fastsmt.text._reader import read_table, source_name
 from fastsmt.text._rows import Choice, Columns
 
 GlossarySource: TypeAlias = PathLike | Mapping[str, str] | Iterable[tuple[str, str]]
@@ -37,7 +38,10 @@ def _rows_of_file(
 
 
 def read_terms(
-    source: GlossarySource, encoding: str | None = None, columns: Columns | None = None
+    source: GlossarySource,
+    encoding: str | None = None,
+    columns: Columns | None = None,
+    known: KnownText | None = None,
 ) -> TermList:
     rows: Iterable[tuple[str, object]]
     choice = Choice.of(columns=columns)
@@ -59,6 +63,10 @@ def read_terms(
                 texts.append(text.strip())
             case _:
                 raise InputError(
-                    f"{place}: expected a source term and a target term, neither empty"
+                    f"{place}: expected a source term and a target term; fill in the one that is "
+                    "missing, or if this is a title, delete it"
                 )
-    return TermList(places, Lines.from_strings(terms), Lines.from_strings(texts))
+    sides = Lines.from_strings(terms), Lines.from_strings(texts)
+    if known and isinstance(source, str | os.PathLike) and runs_backward(sides, known):
+        warn_of_direction(source_name(source))
+    return TermList(places, *sides)

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import warnings
 
 import pytest
 
@@ -70,3 +71,20 @@ def test_text_that_is_cut_into_words_needs_no_hint():
 def test_a_compressed_binary_model_is_named(run, command):
     result = run(command, gzip.compress(b"SRILM_BINARY_NGRAM_002\n\0\xff"))
     assert result.status == 1 and "SRILM binary" in result.err and "-write-lm" in result.err
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        ("l'e\u0301te\u0301 est chaud", "have accents as separate"),
+        ("l’été est chaud", "have curly"),
+    ],
+)
+def test_words_that_only_look_the_same_are_warned_of(other, message):
+    with pytest.warns(fastsmt.InputWarning, match=f"the references {message}"):
+        fastsmt.score(["l'été est chaud"], [other])
+    with pytest.warns(fastsmt.InputWarning, match=f"the hypotheses {message}"):
+        fastsmt.score([other], ["l'été est chaud"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        fastsmt.score([other], [other])

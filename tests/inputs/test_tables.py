@@ -157,8 +157,10 @@ def test_a_memory_is_read_in_the_direction_of_the_model(cli, samples, tmp_path, 
     assert scores[0] == scores[1] > 0
 
 
-def test_a_table_in_the_wrong_direction_is_warned_of(run):
-    command = "learn {model} {pairs} -o {out}"
+@pytest.mark.parametrize(
+    "command", ["learn {model} {pairs} -o {out}", "translate {model} --glossary {pairs} {source}"]
+)
+def test_a_table_in_the_wrong_direction_is_warned_of(run, command):
     assert "wrong direction" in run(command, as_csv(pair[::-1] for pair in PAIRS)).err
     assert "direction" not in run(command).err
 

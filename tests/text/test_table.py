@@ -97,6 +97,9 @@ def test_a_header_a_title_and_empty_rows_are_no_pairs(read, form, top):
         ("Übersetzung", "translation"),
         ("Text", "text"),
         ("es", "is"),
+        ("Ja", "Sí"),
+        ("sí", "yes"),
+        ("per", "por"),
         ("Hallo", "Hello"),
         ("Kommentar", "comment"),
         ("Deutsch.", "English."),
@@ -106,6 +109,12 @@ def test_a_header_a_title_and_empty_rows_are_no_pairs(read, form, top):
 @pytest.mark.parametrize("rest", [PAIRS, TERMS])
 def test_a_first_row_that_is_a_pair_stays(read, first, rest):
     assert read(tsv([first, *rest]))[0] == [first, *rest]
+
+
+@pytest.mark.parametrize("name", ["commas", "semicolons", "xlsx", "ods"])
+def test_a_title_above_no_header(read, name):
+    pairs, said = read(FORMS[name]([("Phrases", ""), ("", ""), *PAIRS]))
+    assert pairs == PAIRS and "as a title (1 'Phrases')" in said
 
 
 def test_a_header_in_unknown_words_is_doubted_and_can_be_named(read):
@@ -239,6 +248,10 @@ def test_sentences_with_commas_are_no_csv(read, text):
 
 def test_a_csv_by_name_may_have_spaces_after_its_commas(read):
     assert read("Hund, dog\nKatze, cat\nMaus, mouse\n", "TERMS.CSV")[0] == TERMS
+
+
+def test_quotation_marks_tell_the_separator_of_one_row(read):
+    assert read('"ja,gut";"yes,fine"\n', "one.csv")[0] == [("ja,gut", "yes,fine")]
 
 
 def test_an_open_quotation_mark_in_csv_is_named(read):
