@@ -20,6 +20,7 @@ from fastsmt._support._api import check_integer, connect, open_output, progress
 from fastsmt.cli._options import (
     add_choice,
     add_cluster,
+    add_columns,
     add_common_options,
     add_input,
     add_model,
@@ -101,8 +102,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "links and confidences (default: text, or moses with --nbest)",
     )
     parser.add_argument(
-        "--glossary", metavar="FILE", help="terms that must come out as given: source, tab, target"
+        "--glossary", metavar="FILE", help="a table of terms that must come out as given"
     )
+    add_columns(parser, "the glossary")
     parser.add_argument("--prefix", metavar="TEXT", help="what each translation must start with")
     parser.add_argument(
         "--no-stored",
@@ -138,7 +140,7 @@ def run(arguments: argparse.Namespace) -> None:
         nbest=check_integer("--nbest", arguments.nbest or 1, 1, MAX_NBEST),
         distinct=arguments.distinct,
     )
-    glossary = model._glossary(arguments.glossary, arguments.encoding)
+    glossary = model._glossary(arguments.glossary, arguments.encoding, arguments.columns)
     form = arguments.format or ("moses" if arguments.nbest else "text")
     write: Callable[..., Iterator[tuple[int, bytes]]]
     write, how = _format_block, form

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from _fastsmt.support.errors import ArgumentTypeError
+from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_flag, check_threads
 from fastsmt.decoding._engine import Engine
@@ -15,7 +15,15 @@ from fastsmt.decoding._settings import Request, SearchSettings
 from fastsmt.decoding._standard_features import DEFAULT_TABLE_LIMIT, standard_features
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
-from fastsmt.text._api import GlossarySource, TermList, check_line_sizes, read_terms, split_tokens
+from fastsmt.text._api import (
+    Columns,
+    GlossarySource,
+    KnownText,
+    TermList,
+    check_line_sizes,
+    read_terms,
+    split_tokens,
+)
 
 
 class Decoder:
@@ -66,27 +74,29 @@ class Decoder:
         text: str,
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         prefix: str = "",
         stored: bool = True,
         **search: Any,
     ) -> str:
         """The best translation of `text`, one line: a sentence or, for a `Model`, a paragraph.
 
-        `glossary` maps source terms to the translations that they must get, or names a file of
-        them with a tab between. `prefix` is what the translation must start with. Without
-        `stored`, a `Model` translates even a sentence of its training text afresh. `search` takes
-        the options that `Decoder` lists.
+        `glossary` maps source terms to the translations that they must get, or names a table of
+        them, of which `columns` chooses two. `prefix` is what the translation must start with.
+        Without `stored`, a `Model` translates even a sentence of its training text afresh.
+        `search` takes the options that `Decoder` lists.
         """
         if not isinstance(prefix, str):
             raise ArgumentTypeError(f"prefix must be a string, not a {type(prefix).__name__}")
         line, request = check_sentence(text), self._request(search, stored)
-        return self._starting_with(prefix, line, request, self._glossary(glossary))
+        return self._starting_with(prefix, line, request, self._glossary(glossary, columns=columns))
 
     def translate_batch(
         self,
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         stored: bool = True,
         threads: int | None = None,
         **search: Any,
@@ -96,7 +106,9 @@ class Decoder:
         The other arguments are those of `Decoder.translate`.
         """
         request = self._request(search, stored, threads)
-        return list(self._best(check_sentences(lines), request, self._glossary(glossary)))
+        return list(
+            self._best(check_sentences(lines), request, self._glossary(glossary, columns=columns))
+        )
 
     def nbest(
         self,
@@ -105,6 +117,7 @@ class Decoder:
         *,
         distinct: bool = False,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         stored: bool = True,
         **search: Any,
     ) -> list[Hypothesis]:
@@ -115,23 +128,35 @@ class Decoder:
         request = self._request(search, stored)._replace(
             nbest=n, distinct=check_flag("distinct", distinct)
         )
-        [only] = self._translate(check_sentence(text), request.in_full(), self._glossary(glossary))
+        terms = self._glossary(glossary, columns=columns)
+        [only] = self._translate(check_sentence(text), request.in_full(), terms)
         return only.hypotheses(self._features)[0]
 
     @property
     def _features(self) -> tuple[Feature, ...]:
         return self._engine.features
 
+    @property
+    def _vocabularies(self) -> KnownText:
+        """The words of its two languages, which show the direction of a file of pairs."""
+        table = self._engine.tables[0]._table
+        return table.source_vocabulary, table.target_vocabulary
+
     def _request(self, search: Mapping[str, Any], stored: bool, threads: int | None = 1) -> Request:
         settings = self._search.changed(**search)
         return Request(settings, check_threads(threads), stored=check_flag("stored", stored))
 
     def _glossary(
-        self, source: GlossarySource | None, encoding: str | None = None
+        self,
+        source: GlossarySource | None,
+        encoding: str | None = None,
+        columns: Columns | None = None,
     ) -> Glossary | None:
         if source is None:
+            if columns is not None:
+                raise InputError("--columns chooses from a glossary, and none is given")
             return None
-        terms = read_terms(source, encoding)
+        terms = read_terms(source, encoding, columns, self._vocabularies)
         return Glossary(terms, *self._tokenize_terms(terms))
 
     def _best(self, lines: Lines, request: Request, glossary: Glossary | None) -> Iterator[str]:

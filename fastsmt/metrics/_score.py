@@ -12,10 +12,12 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_choice, check_threads
 from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._registry import METRICS, prepare_metric
+from fastsmt.metrics._spellings import warn_if_spelled_apart
+from fastsmt.metrics._unspaced import warn_if_unspaced
 from fastsmt.text._api import (
     References,
     TextSource,
-    check_same_length,
+    check_same_lines,
     read_lines,
     read_references,
     source_name,
@@ -108,9 +110,12 @@ def read_systems(
     systems = [first]
     for number, source in enumerate(sources[1:], 2):
         name, lines = read_hypotheses(source, encoding, f"system {number}")
-        check_same_length(first_name, len(first), name, len(lines))
+        check_same_lines(first_name, first, name, lines)
         systems.append(lines)
-    return systems, read_references(references, len(first), first_name, encoding=encoding)
+    read = read_references(references, len(first), first_name, encoding=encoding, hypotheses=first)
+    if read:
+        warn_if_spelled_apart(first, read[0])
+    return systems, read
 
 
 def count_systems(
@@ -125,6 +130,7 @@ def count_systems(
     check_choice("metric", metric, METRICS)
     systems, read = read_systems(sources, references, encoding)
     prepared = prepare_metric(metric, read, threads=threads, **options)
+    warn_if_unspaced(prepared, read[0])
     return prepared, [prepared.count_corpus(lines, threads) for lines in systems]
 
 

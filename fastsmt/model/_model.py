@@ -25,7 +25,7 @@ from fastsmt.model._corrections import Corrections
 from fastsmt.model._folder import ModelFolder
 from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import GlossarySource, TermList, UsualCase, read_parallel
+from fastsmt.text._api import Columns, GlossarySource, TermList, UsualCase, read_parallel
 from fastsmt.translation._api import (
     CorpusMemory,
     CorrectedSentences,
@@ -79,6 +79,7 @@ class Model(Decoder):
         lines: Iterable[str],
         *,
         glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
         stored: bool = True,
         threads: int | None = None,
         cluster: "Cluster | None" = None,
@@ -92,7 +93,8 @@ class Model(Decoder):
         """
         sentences, request = check_sentences(lines), self._request(search, stored, threads)
         with connect(cluster) as workers:
-            work = functools.partial(self._best_of, request.on(workers), self._glossary(glossary))
+            terms = self._glossary(glossary, columns=columns)
+            work = functools.partial(self._best_of, request.on(workers), terms)
             return list(map_blocks(work, [(sentences, 0)], workers))
 
     def save(self, path: PathLike) -> None:
