@@ -84,6 +84,9 @@ _LOOKS_LIKE_CODE = re.compile(
     re.VERBOSE,
 )
 _TIME_OR_FRACTION = re.compile(r"\d[\d.,-]*[:/][\d.,:/-]*\d")
+# No option: „Stop“-Schild, Ein- und -ausgang.
+_HALF_A_WORD = re.compile(r"-[^\W\d_](?:-?[^\W\d_]){2,}")
+_BEFORE_HALF_A_WORD = re.compile(r'(?:\S["“”«»]|\w (?:und|oder|en|och|og|eller|ja|tai|és|vagy) )$')
 _SHORT_OPTION = re.compile(r"-[a-zA-Z]+")
 _WITH_KEY = re.compile(r"((?:[^\W_]+[-'’/])*[^\W_]*)([_&])([^\W\d_][^\W_]*|\d)((?:[-'’/][^\W_]+)*)")
 # A combining mark, or a letter of a script that has many.
@@ -227,6 +230,8 @@ def _spans_of_run(line: str, filled: str, start: int, end: int) -> Iterator[Span
         return Span(start, end, kind, bool(_UNNUMBERED.search(line[start:end].replace("%%", ""))))
 
     run = filled[start:end]
+    if _HALF_A_WORD.fullmatch(run) and _BEFORE_HALF_A_WORD.search(line[max(start - 12, 0) : start]):
+        return
     # At the very start of a line, a dash before a word is that of a dialogue.
     if _LOOKS_LIKE_CODE.search(run) or (start and _SHORT_OPTION.fullmatch(run)):
         yield span(start, end, CODE)

@@ -1,0 +1,120 @@
+"""Ordinals, names, apostrophes that are letters, and scripts without spaces."""
+
+import random
+import re
+
+import pytest
+
+import fastsmt
+from _fastsmt.text.lines import Lines
+from translation import small_models
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*discounts")
+
+THAI = {
+    "hospital": "โรงพยาบาล",
+    "university": "มหาวิทยาลัย",
+    "restaurant": "ภัตตาคารอาหาร",
+    "teacher": "คุณครู",
+    "student": "นักศึกษา",
+    "computer": "คอมพิวเตอร์",
+    "government": "รัฐบาล",
+    "television": "โทรทัศน์",
+    "newspaper": "หนังสือพิมพ์",
+    "airport": "ท่าอากาศยาน",
+}
+GLOTTAL = {
+    "fire": "q'aq'",
+    "dog": "tz'i'",
+    "tree": "che'",
+    "road": "b'e",
+    "water": "ja'",
+    "word": "ch'ab'al",
+    "land": "'aina",
+    "house": "ochoch",
+    "moon": "ik'",
+    "love": "'ano'i",
+}
+
+
+def word_for_word(lexicon, join, seed, count):
+    rng = random.Random(seed)
+    picks = (rng.sample(sorted(lexicon), rng.randint(2, 5)) for _ in range(count))
+    return [(" ".join(words), join([lexicon[word] for word in words])) for words in picks]
+
+
+@pytest.mark.parametrize(("lexicon", "join"), [(THAI, "".join), (GLOTTAL, " ".join)])
+@pytest.mark.parametrize("step", [1, -1])
+def test_words_are_learned_whole(lexicon, join, step):
+    training, test = ([e[::step] for e in word_for_word(lexicon, join, n, n)] for n in (500, 40))
+    model = fastsmt.train(training, tune=False)
+    found = model.translate_batch([source for source, _ in test], stored=False)
+    assert found == [target for _, target in test]
+
+
+def test_spaces_between_clauses_are_kept():
+    def clauses(seed, count):
+        one, other = (word_for_word(THAI, "".join, seed + at, count) for at in (0, 1))
+        return [(f"{a} , {c}", f"{b} {d}") for (a, b), (c, d) in zip(one, other, strict=True)]
+
+    model, test = fastsmt.train(clauses(0, 400), tune=False), clauses(5, 30)
+    assert model.translate_batch([source for source, _ in test]) == [target for _, target in test]
+
+
+def test_a_stop_after_an_ordinal_or_abbreviation_causes_no_capital():
+    rng = random.Random(0)
+    verbs, nouns = {"kommt": "comes", "geht": "goes"}, {"Tag": "day", "Monat": "month"}
+
+    def pair(number):
+        verb, noun = rng.choice(sorted(verbs)), rng.choice(sorted(nouns))
+        return rng.choice(
+            [
+                (
+                    f"Er {verb} am {number}. {noun}.",
+                    f"He {verbs[verb]} on {number}. {nouns[noun]}.",
+                ),
+                (f"Er {verb} bzw. er {verb}.", f"He {verbs[verb]} resp. he {verbs[verb]}."),
+            ]
+        )
+
+    model = fastsmt.train([pair(rng.randrange(1, 20)) for _ in range(200)], tune=False)
+    sources, targets = zip(*(pair(number) for number in range(1, 32)), strict=True)
+    assert model.translate_batch(sources, stored=False) == list(targets)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return small_models.make("plain")
+
+
+def test_names_stay_names_in_a_title(model):
+    assert model.translate("Ma Sœur Aime Zanzibar") == model.translate("Ma sœur aime Zanzibar")
+    assert "Zanzibar" in model.translate("Ma Sœur Aime Zanzibar")
+
+
+@pytest.mark.parametrize(("opening", "closing"), [("<b>", "</b>"), ("(", ")"), ("[", "]")])
+def test_marks_go_round_the_words_that_translate_what_they_held(model, opening, closing):
+    for line, held in [
+        ("Ma sœur a acheté une {}voiture{} bleue.", "car"),
+        ("Ma sœur a acheté une voiture {}bleue{}.", "blue"),
+        ("{}Ma sœur{} a acheté une voiture bleue.", "My sister"),
+    ]:
+        assert opening + held + closing in model.translate(line.format(opening, closing))
+
+
+@pytest.mark.parametrize("line", ["le „chat“-chien", "des chats und -chien"])
+def test_half_a_word_is_no_option(model, line):
+    assert "⟨code⟩" not in model.source_tokenizer._model_tokens(Lines.from_strings([line]))[0]
+
+
+def test_a_sign_never_becomes_a_placeholder():
+    pairs = [("le % chat", "the %s"), ("% chat", "%cat"), ("le chien", "the dog"), ("a % b", "a%)")]
+    model = fastsmt.train(pairs * 5 + [("% (", "%(")] * 20, tune=False)
+    assert not re.search("%[a-z]", model.translate("10 % chien"))
+
+
+@pytest.mark.parametrize("opening", ["<b>", "(", "«"])
+def test_nesting_past_the_limit_is_taken_as_text(model, opening):
+    closing = {"<b>": "</b>", "(": ")", "«": "»"}[opening]
+    text = model.translate(f"{opening * 2000}le chat{closing * 2000}")
+    assert "cat" in text and min(text.count(opening), text.count(closing)) >= 2000 - 32
