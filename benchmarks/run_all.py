@@ -37,6 +37,7 @@ def plan(moses: Path | None, fast_align: Path | None, lmplz: Path | None) -> dic
         "lm_queries": Benchmark([], missing_package("kenlm")),
         "metrics": Benchmark([], missing_package("sacrebleu", "bleuscore")),
         "mert": Benchmark([tools], no_moses),
+        "long_lines": Benchmark([]),
         "suffix_array": Benchmark(["--moses2", moses2] if moses else []),
         **dict.fromkeys(
             ["scaling", "learning", "features", "optimizers", "streaming", "interrupts"],

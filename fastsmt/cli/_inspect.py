@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from _fastsmt.text.lines import Lines
 from fastsmt._support._api import open_output
 from fastsmt.cli._options import add_common_options, add_model, read_typed_text, report
 from fastsmt.model import Model, load
@@ -40,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         lines += ["", "Every checksum is right."] * arguments.verify
     else:
         typed = read_typed_text("the phrase", arguments.phrase)
-        phrase = " ".join(model.source_tokenizer.tokenize(typed))
+        phrase = model.source_tokenizer._model_tokens(Lines.from_strings([typed]))[0]
         lines = list(_translations(model, phrase))
         if not lines:
             report(arguments, f"The phrase table does not have {phrase!r}.")

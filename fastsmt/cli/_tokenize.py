@@ -1,7 +1,8 @@
 """Split text into tokens, with one space between them.
 
-With --model, the tokens are exactly those that the model sees, with its learned casing and
-clitics. A token that would break a table or an ARPA file, such as |||, is escaped.
+With --model, the text is cut as the model cuts it, with its learned casing and clitics. Numbers
+and placeholders stay as they are. A token that would break a table or an ARPA file, such as |||,
+is escaped.
 
 example:
   fastsmt tokenize --model de-en --side target news.en -o news.tok.en

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
-    from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_pattern
+    from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_pattern, case_patterns
     from fastsmt.text._chunks import path_name, read_chunks
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
     from fastsmt.text._direction import KnownText
     from fastsmt.text._learning import learn_tokenizer
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
+    from fastsmt.text._markup import DEEPEST_NESTING
     from fastsmt.text._masks import (
         CLASS_TOKENS,
         INVISIBLE,
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
     from fastsmt.text._rows import Choice, Columns
     from fastsmt.text._sentences import PAUSES, sentence_starts
     from fastsmt.text._slips import warn_of_slip
-    from fastsmt.text._spans import BREAK, DEEPEST_NESTING, NUMBER, SILENT, Span
+    from fastsmt.text._spans import BREAK, CODE, NUMBER, SILENT, Span
     from fastsmt.text._terms import GlossarySource, TermList, read_terms
     from fastsmt.text._tokenizer import TOKENIZERS, Cut
     from fastsmt.text._tokens import split_tokens

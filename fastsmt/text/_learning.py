@@ -1,12 +1,14 @@
 """A tokeniser that has learned from a corpus, and the tokens to train a model on."""
 
+import numpy as np
+
 from _fastsmt.text.characters import normalize_lines
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_threads
 from fastsmt.text import _conventions as learning
 from fastsmt.text._apostrophes import ends_words, has_clitics, learn_apostrophes
-from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_pattern
+from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_patterns
 from fastsmt.text._masks import as_spaced, mask_lines, ready_to_split, replace_lines
 from fastsmt.text._schemes import Scheme
 from fastsmt.text._tokenizer import Tokenizer, map_lines
@@ -40,11 +42,11 @@ def learn_tokenizer(
             scheme, map_lines(normalize_lines, shown, threads), keep_positions, threads
         )
     written = tokenizer._split_masked(lines, masks, threads)
-    patterns = {at: pattern for at, line in enumerate(written) if (pattern := case_pattern(line))}
+    patterns = case_patterns(written)
     # Headings say nothing of a word's usual case, unless there is little else.
     if keep_positions or 2 * len(patterns) > len(written):
         patterns = {}
-    ordinary = written.take([at for at in range(len(written)) if at not in patterns])
+    ordinary = written.take(np.delete(np.arange(len(written)), list(patterns)))
     conventions.lowered, conventions.capitalized = learning.learn_casing(ordinary)
     conventions.mixes_case = learning.mixes_case(learning.count_first_words(written))
     if keep_positions:

@@ -4,6 +4,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from _fastsmt.text import screening
 from _fastsmt.text.lines import Lines
 from fastsmt.text._spans import BREAK, CODE, NUMBER, SILENT, VALUE, Accelerator, Span, find_spans
 
@@ -17,6 +20,7 @@ _INSIDE_A_WORD = re.compile(r"(?<=[^\W\d_])[\u00ad\u200b]+(?=[a-zß-ÿā-ɏά-ώ
 _INLINE_TAG = re.compile(r"</?(?:b|i|u|em|strong|span|font|mark|sub|sup)\b")
 _MASK = re.compile("[\ufdd0-\ufdd4]")
 _TOUCHING = re.compile("(?<=[^ ])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?=[^ ])")
+_BEFORE_CLITIC = re.compile("(?<=[\ufdd0-\ufdd4])\u200b+(?=['’][a-z]{1,2}\\b)")
 _BRACKETED = re.compile(r"(?<=\[)(?=[A-Za-z]{2,99}\])")  # [x] is a word, but [applause] holds one
 _TO_PART = re.compile(
     _BRACKETED.pattern + "|(?<!['’])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?![-'’])"
@@ -42,13 +46,16 @@ def is_mask(token: str) -> bool:
 
 def mask_lines(lines: Lines, is_word: Callable[[str], bool]) -> dict[int, Mask]:
     """For each line that has anything to hide."""
-    masks = {}
-    for number, line in enumerate(lines):
-        spans, accelerator = find_spans(line, is_word)
-        text = line if line.isascii() else _INSIDE_A_WORD.sub(_skip, INVISIBLE.sub(_SKIPPED, line))
-        if spans or accelerator or _SKIPPED in text or ("[" in text and _BRACKETED.search(text)):
-            masks[number] = _mask(text, spans, accelerator)
-    return masks
+    masks = ((at, mask_line(lines[at], is_word)) for at in screening.with_spans(lines))
+    return {at: mask for at, mask in masks if mask}
+
+
+def mask_line(line: str, is_word: Callable[[str], bool]) -> Mask | None:
+    spans, accelerator = find_spans(line, is_word)
+    text = line if line.isascii() else _INSIDE_A_WORD.sub(_skip, INVISIBLE.sub(_SKIPPED, line))
+    if spans or accelerator or _SKIPPED in text or ("[" in text and _BRACKETED.search(text)):
+        return _mask(text, spans, accelerator)
+    return None
 
 
 def _skip(found: re.Match[str]) -> str:
@@ -79,14 +86,13 @@ def _mask(text: str, spans: list[Span], accelerator: Accelerator | None) -> Mask
 def replace_lines(lines: Lines, changed: dict[int, str]) -> Lines:
     if not changed:
         return lines
-    order = list(range(len(lines)))
-    for new, line in enumerate(changed, len(lines)):
-        order[line] = new
+    order = np.arange(len(lines))
+    order[list(changed)] = len(lines) + np.arange(len(changed))
     return Lines.concatenate([lines, Lines.from_strings(changed.values())]).take(order)
 
 
 def ready_to_split(lines: Lines, masks: dict[int, Mask]) -> Lines:
-    texts = {at: mask.text.replace(_SKIPPED, "") for at, mask in masks.items()}
+    texts = {at: _BEFORE_CLITIC.sub("", e.text.replace(_SKIPPED, "")) for at, e in masks.items()}
     return replace_lines(lines, {at: _TO_PART.sub(_PADDING, text) for at, text in texts.items()})
 
 
@@ -126,8 +132,9 @@ def with_classes(tokens: Lines, plain_numbers_too: bool) -> Lines:
     def classed(found: re.Match[str]) -> str:
         return NUMBER if plain_numbers_too or not found[0].isdigit() else found[0]
 
-    text = _NUMBER.sub(classed, tokens.data.decode())
+    picked = screening.with_classes(tokens)
+    text = _NUMBER.sub(classed, tokens.take(picked).data.decode())
     text = re.sub(f"{SILENT} ?", "", text).replace(" \n", "\n") if SILENT in text else text
     for mask, name in CLASS_TOKENS.items():
         text = text.replace(mask, name)
-    return Lines.from_bytes(text.encode())
+    return replace_lines(tokens, dict(zip(picked, text.split("\n"), strict=False)))

@@ -47,7 +47,10 @@ def sentence_starts(
         if after[0].islower() and (end > stop + 1 or before not in known):
             continue  # "Go!" he said
         if written[stop] == "." and end == stop + 1 and stop not in wide:
-            if _is_initial_or_title(before) or (stop == start + 1 and _ORDINAL.fullmatch(before)):
+            is_pronoun = before == "I" and written[stop - 2].islower() and usual[seen] != after
+            if (_is_initial_or_title(before) and not is_pronoun) or (
+                stop == start + 1 and _ORDINAL.fullmatch(before)
+            ):
                 continue
             # Only a capital that the next word does not usually have settles these.
             if _may_be_shortened(before, after, known) and usual[seen] == after:

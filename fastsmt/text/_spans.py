@@ -8,6 +8,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from fastsmt.text._markup import DEEPEST_NESTING, find_markup
+
 # The kinds of span. Each is a Unicode noncharacter that stands for it while it is tokenised.
 NUMBER = "\ufdd0"  # 10 000, %d
 VALUE = "\ufdd1"  # %s, {name}, <x id="1"/>: it stands for some words
@@ -15,22 +17,24 @@ CODE = "\ufdd2"  # an address, a path, an option
 BREAK = "\ufdd3"  # \n, <br>
 SILENT = "\ufdd4"  # a list mark, or one of a pair of tags: the search does not see it
 
-DEEPEST_NESTING = 32
-
 _PRINTF = r"""
     % (?: % | [A-Z_]{3,40}% | <\w{1,40}> | [<>] | \{[\w.-]{1,80}\}
         | (?: \([\w.]{1,80}\) | \d{1,2}\$ )? [-+#0'_^]{0,4} (?: \d{1,4} | \*(?:\d{1,2}\$)? )?
           (?: \. (?: \d{1,4} | \*(?:\d{1,2}\$)? )? )?
           (?: (?:hh|ll|[hlLqjzt]) (?=[diouxXcsfegn]) | (?:hh|ll|[EO]) (?=[a-zA-Z]) )?
           (?: [a-zA-Z@] (?<!%L) | L(?!\d) | <PRI\w{1,12}> )
-        | L?\d{1,2} )
+        | L?\d{1,2} (?![.,]?\d) )
 """
 _PLACEHOLDER = re.compile(
     rf"""(?: (?<!\d) | (?=%(?:%|[-#0]?\d*l{{0,2}}[sdiufx](?![^\W\d]))) ) (?:{_PRINTF})+"""
     r"""
     | \$?\{\{ [^{}]{0,200} \}\}\}? | \{% [^{}]{0,200} %\} | \{\d{1,3},[^{}]{1,80}\}
     | [$#]?\{ (?: [^\s{}]{0,80} | \ [-$]?[\w.]{1,80}\  ) \}
-    | \$\([\w.-]{1,80}\) | \$[A-Za-z_][A-Za-z0-9_]* | \$\d(?![.,]?\d)
+    | \{\w{1,40},\ ?(?:number|date|time|plural|select(?:ordinal)?)\b
+      (?: [^{}]{1,80}(?![^{}])
+        | \{ (?: [^{}]{1,200}(?![^{}]) | \{[^{}]{0,80}\} ){0,20} \} ){0,20} \}
+    | \$t?\([\w.:-]{1,80}\) | \$[A-Za-z_][A-Za-z0-9_]*(?:\$(?![\w{(]))? | \$\d(?![.,]?\d)
+    | \[\[ [\w.]{1,80} \]\] | (?<![^\s(]) :[a-z][a-z_]{2,40}\b(?!:)
     """,
     re.VERBOSE,
 )
@@ -40,16 +44,23 @@ _UNNUMBERED = re.compile(r"%(?!\d+\$)[-+#0'.*\d]*[a-zA-Z@<]|\{(?:[:!][^{}]*)?\}"
 _APART = re.compile(
     r"""
       (?P<tag> < (?P<closing>/?) (?P<name> [A-Za-z][\w:.-]{0,60} | \d{1,3} )
+        (?: = (?: "[^"]{0,200}" | [^\s<>"]{1,200} ) )?
         (?P<attributes> (?: \s+ [\w:.@-]{1,60}
           (?: \s?=\s? (?: \\?"[^"]{0,2000}" | '[^']{0,2000}' | [^\s<>"']{1,2000} ) )? ){0,30} )
         \s{0,9} (?P<empty>/?) > )
     | (?P<code> <!--.{0,2000}?--> | `[^`'\s](?:[^`']{0,200}[^`'\s])?` | [\ufdd0-\ufdd4▁]
-        | (?<![\w\\]) (?: [A-Za-z]: | %[A-Z_]{3,40}% | \.{1,2} (?=\\[^ntr]) | \\ (?=\\\w) ) \\
+        | (?<![\w.%$-]) [A-Za-z][A-Za-z0-9]{0,40} _ [\w.]{1,60} \( [^()]{3,200} \)
+        | (?<![\w%$-]) (?: -- [\w-]{1,60} | [A-Z][A-Z_]{1,60} ) = " [^"]{1,200} "
+        | (?<![\w\\%$*)#.+-])
+          (?: [A-Za-z]: | %[A-Z_]{3,40}% | \.{1,2} (?=\\[^ntr]) | \\ (?=\\\w) ) \\
           (?: [^\s\\"<>|]{1,80} (?: \ [A-Z(][^\s\\"<>|]{0,40} ){0,3} \\ ){0,40}
           (?: [^\s"'<>|]{0,400} [\w*\\] )? )
-    | (?P<line> (?: \\[ntr] ){1,200} )
+    | (?P<line> (?: \\[ntr] ){1,200}
+        | & (?: nbsp | \#160 | [mn]dash | hellip ) ; )
     | (?P<number> (?<![\w.,%]) [-+]? \d{1,3} (?: [ \u00a0\u202f\u2009'’] \d{3} ){1,20}
-        (?:[.,]\d+)? (?!\d) )
+        (?:[.,]\d+)? (?!\d)
+        | (?<![\w+]) (?: \+\d{1,3} (?:\ ?\(\d{1,4}\))? | \(\d{3}\) | 0\d{1,3} )  # telephones
+          (?: [ -]\d{1,4} ){2,6} (?!\d) )
     """,
     re.VERBOSE,
 )
@@ -57,12 +68,17 @@ _LINE_TAG = re.compile("br|hr|p|li|div|t[rdh]|[uo]l|h[1-6]")
 _NEVER_CLOSED = frozenset(["br", "hr", "img", "input", "wbr", "meta", "link"])
 
 _LIST_MARK = re.compile(
-    r"""[\s\u200e\u200f]{0,200} ( (?: [•◦▪▸►‣⁃・]\s{0,9}
-        | (?: [-*+>·–—]{1,3} | \#{1,6} | \d{1,3}(?:\.\d{1,3}){0,4}[.)] | \(?[a-zA-Z]\) | \(\d{1,3}\)
-            | \(?[ivx]{2,4}\) | \[[ xX]\] ) \s{1,9} ){1,9} ) (?=\S)""",
+    r"""[\s\u200e\u200f]{0,200} ( (?: [•◦▪▸►‣⁃・※]\s{0,9} | \d{1,3}、
+        | (?: [-*+>·–—]{1,3} | \#{1,6} | \d{1,3}(?:\.\d{1,3}){0,4}[.)] | \(?[^\W\d_]\) | \(\d{1,3}\)
+            | \(?[ivx]{2,4}\) | \[[ xX]\]
+            | (?: [a-z]\. | [IVX]{2,4}\. | \d{1,2}(?:\.\d{1,2}){1,4} ) (?=\s{1,9}[A-Z]) )
+          \s{1,9} ){1,9} ) (?=\S)""",
     re.VERBOSE,
 )
-_KEY_IN_BRACKETS = re.compile(r"\(([_&])([A-Za-z0-9])\)")  # as in Japanese: 開く(_O)
+_KEY_IN_BRACKETS = re.compile(r"[(（]([_&])([A-Za-z0-9])[)）]")  # as in Japanese: 開く(_O)
+_KEY_IN_UNSPACED = re.compile(
+    r"(?<![A-Za-z0-9_&])([_&])([\u0e01-\u0edf\u1000-\u109f\u1780-\u17b3])"
+)
 
 # Scripts that join words to foreign text without a space end a run, as quotation marks do.
 _RUN = re.compile(
@@ -79,7 +95,7 @@ _LOOKS_LIKE_CODE = re.compile(
     | (?:\w\w|\x01|\*)\.[a-z][a-z0-9]{1,5}(?:$|[/:]) | \w{3}\.[cho]$ | \w/$
     | (?<![\w-])--[\w\x01\[] | ^-[A-Za-z?]$ | ^-[a-zA-Z][\w-]{0,40}[-=\d|]      # options
     | \w_ | _\w | \w\(\) | \w::\w | \w->\w | [\w\x01\]]=|=[\w\x01] | \w\(\d\)$      # code
-    | ^[<>~^]\d+\.\d | \d\.[*x]$                                        # versions
+    | ^[<>~^]\d+\.\d | \d\.[*x]$ | ^[!=]=+$ | ^\+[a-z]$                  # versions and signs
     """,
     re.VERBOSE,
 )
@@ -92,8 +108,8 @@ _WITH_KEY = re.compile(r"((?:[^\W_]+[-'’/])*[^\W_]*)([_&])([^\W\d_][^\W_]*|\d)
 # A combining mark, or a letter of a script that has many.
 _MARK = re.compile(r"[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff]")
 _SUSPECT = re.compile(
-    r"[%{$<>\\`_&@=/*^▁\ufdd0-\ufdd4]|(?<!\w)[-.]\S|\w\.[a-z]"
-    r"|\d[ \u00a0\u202f\u2009'’:]\d|\(\d?\)|::"
+    r"[%{$<>\\`_&@=/*^~[+▁\ufdd0-\ufdd4]|(?<!\w)[-.]\S|\w\.[a-z]"
+    r"|\d[ \u00a0\u202f\u2009'’:-]\d|\(\d*\)|::|(?<![^\s(]):[a-z]"
 )
 _OPENERS = {")": "(", "]": "[", "}": "{", ">": "<"}
 
@@ -124,9 +140,18 @@ def find_spans(line: str, is_word: Callable[[str], bool]) -> tuple[list[Span], A
         return spans, None
     spans += (apart := _stand_apart(rest))
     rest, accelerator = _filled(rest, apart, " "), None
+    tags = [(span.start, span.partner) for span in apart if span.partner >= 0]
+    markup = sorted(
+        Span(*one, SILENT, partner=other[0])
+        for pair in find_markup(rest, tags)
+        for one, other in (pair, pair[::-1])
+    )
+    spans, rest = spans + markup, _filled(rest, markup, " ")
     if key := _KEY_IN_BRACKETS.search(rest):
         spans.append(Span(*key.span(), SILENT))
         rest, accelerator = _filled(rest, spans[-1:], " "), Accelerator(key.start(), key[1], key[2])
+    elif len(unspaced := list(_KEY_IN_UNSPACED.finditer(rest))) == 1:
+        accelerator = Accelerator(unspaced[0].start(), *unspaced[0].groups())
     placeholders = [Span(*found.span(), VALUE) for found in _PLACEHOLDER.finditer(rest)]
     rest = _filled(rest, placeholders, _FILLER)
     runs = [_trimmed(rest, *run.span()) for run in _RUN.finditer(rest) if not run[0].isalpha()]
@@ -220,7 +245,8 @@ def _accelerator(
         is_key = after.istitle() or not after.isascii() or is_word(after)
     else:
         are_two_words = min(len(before), len(after)) > 2 and is_word(before) and is_word(after)
-        is_key = not are_two_words and (word.istitle() or (word.islower() and is_word(word)))
+        looks_like_one = word.istitle() or not word.isascii() or (word.islower() and is_word(word))
+        is_key = looks_like_one and not are_two_words and after != "innen"  # Lehrer_innen
     at = start + found.start(2)
     return Accelerator(at, sign, line[at + 1]) if is_key else None
 

@@ -1,5 +1,6 @@
 """Continuing what a translator has typed."""
 
+import re
 from collections import Counter
 
 from _fastsmt.decoding.results import Translations
@@ -15,6 +16,8 @@ from fastsmt.translation._sentences import find_starts, find_stops
 from fastsmt.translation._steps import search, translate
 from fastsmt.translation._translator import Translator
 
+_SEPARATOR = re.compile(r"(?<=\d)[\s.,'’](?=\d)")
+
 
 def complete(
     translator: Translator, line: Lines, prefix: str, request: Request, glossary: Glossary | None
@@ -23,6 +26,7 @@ def complete(
     target, engine, raw = translator.target, translator.engine, line[0]
     whole = prepare(translator.without_stored(), line, glossary).lines.get(0)
     sources = [0, *(each.start for each in whole.sentences[1:])] if whole else [0]
+    prefix += _rest_of_slot(whole, prefix) if whole else ""
     typed = target._cut(Lines.from_strings([prefix]))
     starts = [0, *find_starts(typed, 0, find_stops(typed).get(0, ()), engine.summary.vocabulary)]
     current = min(len(starts), len(sources)) - 1
@@ -45,6 +49,22 @@ def complete(
     return text + ("" if is_parted else " ") + following.text[0]
 
 
+def _rest_of_slot(plan: LinePlan, prefix: str) -> str:
+    """What finishes a number or placeholder that has been half typed."""
+    texts = [slot.text for slot in plan.slots.values() if not _is_typed(slot, prefix)]
+    for start in range(max(len(prefix) - 200, 0), len(prefix)):
+        if not prefix[start - 1 : start].isalnum():
+            for text in texts:
+                if text.startswith(prefix[start:]) and not prefix[start:].isalpha():
+                    return text[len(prefix) - start :]
+    return ""
+
+
+def _is_typed(slot: Slot, typed: str) -> bool:
+    """A number may have been typed with other separators."""
+    return _SEPARATOR.sub("", slot.text) in _SEPARATOR.sub("", typed)
+
+
 def _continued(
     translator: Translator, plan: Plan, best: Translations, typed: str, steering: Prefix
 ) -> str:
@@ -60,7 +80,8 @@ def _continued(
     rest = [
         word
         for word in found
-        if word.position >= cut or (isinstance(word.given, Slot) and word.given.text not in typed)
+        if word.position >= cut
+        or (isinstance(word.given, Slot) and not _is_typed(word.given, typed))
     ]
     inside = max((number for number, count in marks.items() if count == 1), default=NO_PAIR)
     completion = last.removeprefix("".join(steering.words[-1:]))

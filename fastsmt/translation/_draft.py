@@ -2,12 +2,13 @@
 
 import bisect
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from _fastsmt.decoding.results import Translations
 from fastsmt.text._api import CLASS_TOKENS, NUMBER, split_tokens
 from fastsmt.translation._marks import APOSTROPHES, BRACKETS, MARKS, QUOTES, invented_marks
-from fastsmt.translation._plan import NO_PAIR, LinePlan, Sentence, Slot
+from fastsmt.translation._plan import ALL_CAPITALS, NO_PAIR, LinePlan, Sentence, Slot
 from fastsmt.translation._slots import fill_slots
 
 # Takes the place of given text while case and spacing are restored: a letter that has no case.
@@ -36,6 +37,7 @@ def draft(plan: LinePlan, translations: Translations, index: int, use_stored: bo
     terms = {(term.start, term.end): term.text for term in plan.terms}
     owners, searched_marks = _owners(plan, tokens, segments, links)
     left_out, firsts = _marks_to_leave_out(plan, tokens), [each.first for each in plan.sentences]
+    from_marks, recased = _made_of_marks(plan, segments, links), _recased(plan, tokens, links)
 
     sentences: list[list[Word]] = [[] for _ in firsts]
     for start, end, first, stop, _ in segments:
@@ -47,8 +49,8 @@ def draft(plan: LinePlan, translations: Translations, index: int, use_stored: bo
             if at in slots:
                 shape = "0" if plan.words[slots[at]] == CLASS_TOKENS[NUMBER] else STAND_IN
                 words.append(Word(shape, plan.slots[slots[at]], owners[at], at))
-            elif tokens[at] not in left_out:
-                words.append(Word(tokens[at], None, owners[at], at))
+            elif tokens[at] not in left_out and at not in from_marks:
+                words.append(Word(recased.get(at, tokens[at]), None, owners[at], at))
     stored = [each for each in plan.sentences if each.stored] if use_stored else []
     for words, sentence in zip(sentences, plan.sentences, strict=True):
         if use_stored and sentence.stored:
@@ -83,6 +85,45 @@ def _owners(
             owner = owners[target]
             owners[target] = max(plan.owners[source], NO_PAIR if owner is None else owner)
     return owners, marks
+
+
+def _made_of_marks(
+    plan: LinePlan, segments: Sequence[Sequence[int]], links: Sequence[Sequence[int]]
+) -> set[int]:
+    """The target words that translate only a paired mark, which a model may take for another."""
+    marks = {
+        at
+        for pair in plan.pairs
+        for at in (pair.first, pair.stop - 1)
+        if not pair.is_tag and pair.first < pair.stop and plan.words[at] in APOSTROPHES | {"‚"}
+    }
+    if not marks:
+        return set()
+    alone = (range(*each[2:4]) for each in segments if marks.issuperset(range(*each[:2])))
+    linked = {target for source, target in links if source in marks}
+    return linked.difference(target for source, target in links if source not in marks).union(
+        *alone
+    )
+
+
+def _recased(
+    plan: LinePlan, tokens: Sequence[str], links: Sequence[Sequence[int]]
+) -> dict[int, str]:
+    """Capitals go to the word's translation; one capital to the first word of its clause."""
+    recased: dict[int, str] = {}
+    linked: dict[int, list[int]] = {}
+    for source, target in links if plan.recased else ():
+        if tokens[target].islower() and tokens[target][0].isalpha():
+            linked.setdefault(source, []).append(target)
+    for at, case in plan.recased.items():
+        if case == ALL_CAPITALS:
+            recased |= {target: tokens[target].upper() for target in linked.get(at, ())}
+            continue
+        clause = takewhile(lambda each: each[1].isalnum(), enumerate(plan.words[at : at + 4], at))
+        first = min((each for source, _ in clause for each in linked.get(source, ())), default=0)
+        if first and not tokens[first - 1][0].isalnum():
+            recased.setdefault(first, tokens[first].capitalize())
+    return recased
 
 
 def _marks_to_leave_out(plan: LinePlan, tokens: Sequence[str]) -> set[str] | frozenset[str]:

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 
 from _fastsmt.text.casing import Respellings
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import ALL_CAPS, case_pattern
+from fastsmt.text._api import ALL_CAPS, SILENT, case_pattern
+from fastsmt.translation._marks import MARKS
 from fastsmt.translation._plan import ALL_CAPITALS, CAPITAL, SMALL
 from fastsmt.translation._translator import Translator
+
+_BEFORE_A_CLAUSE = MARKS | {SILENT, ":", "…", "...", "-", "–", "—", "|", "/", ">"}
+_TRANSLATIONS_OF_A_COMMON_WORD = 3
 
 
 def fold_sentence(translator: Translator, written: Sequence[str]) -> tuple[list[str], str | None]:
@@ -20,6 +24,29 @@ def fold_sentence(translator: Translator, written: Sequence[str]) -> tuple[list[
     if pattern == ALL_CAPS:
         return words, ALL_CAPITALS
     return words, first_letter(translator.source, translator.target, written[first], words[first])
+
+
+def fold_inner_words(
+    translator: Translator, words: list[str], previous: Sequence[str]
+) -> dict[int, str]:
+    """Lower the unknown words of `Note: The end` and `Do NOT go`, and say what each lost.
+
+    `previous` has the token before each word, even if the search does not see it.
+    """
+    table, lost = translator.engine.tables[0]._table, {}
+    lowered = translator.source._scheme.conventions.lowered
+    for at, word in enumerate(words):
+        if not word[0].isupper() or not (usual := lowered.get(word.capitalize())):
+            continue
+        if word.isupper() and len(word) > 2:
+            case, least = ALL_CAPITALS, _TRANSLATIONS_OF_A_COMMON_WORD  # or it is an acronym
+        elif at and word == word.capitalize() and previous[at] in _BEFORE_A_CLAUSE:
+            case, least = CAPITAL, 1
+        else:
+            continue
+        if not table.find_pairs([word]) and len(table.find_pairs([usual])) >= least:
+            words[at], lost[at] = usual, case
+    return lost
 
 
 def first_letter(source: Tokenizer, target: Tokenizer, written: str, usual: str) -> str | None:

@@ -2,11 +2,10 @@
 
 import bisect
 import re
-import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
-from fastsmt.decoding._api import Demands, Term, inside_terms
+from fastsmt.decoding._api import Term, inside_terms
 from fastsmt.text._api import (
     BREAK,
     CLASS_TOKENS,
@@ -18,7 +17,8 @@ from fastsmt.text._api import (
     is_mask,
     split_tokens,
 )
-from fastsmt.translation._letter_case import fold_sentence
+from fastsmt.translation._clauses import find_parts, is_block_tag, is_emoji
+from fastsmt.translation._letter_case import fold_inner_words, fold_sentence
 from fastsmt.translation._marks import APOSTROPHES, MARKS, pair_marks
 from fastsmt.translation._plan import NO_PAIR, Key, LinePlan, Pair, Sentence, Slot
 from fastsmt.translation._sentences import find_starts
@@ -51,12 +51,15 @@ class LinePlanner:
         }
         self._protect_numbers_and_lone_marks()
 
-    def plan(self, stops: Sequence[int], terms: Sequence[Term]) -> tuple[LinePlan, Demands]:
+    def plan(self, stops: Sequence[int], terms: Sequence[Term]) -> LinePlan:
         inside = inside_terms(terms)
         starts = find_starts(self._cut, self._line, stops, self._known) if stops else []
-        edges = [0, *(at for at in starts if at not in inside), len(self._words)]
+        written, done, last = split_tokens(self._cut.written[self._line]), 0, 0
+        lowered = self._translator.source._scheme.conventions.lowered
+        starts += find_parts(self._raw, written, self._spans, self._protected, lowered)
+        edges = sorted({0, *starts, len(written)} - inside)
         parts = [part for span in pairwise(edges) if (part := self._without_layout(*span))]
-        written, done = split_tokens(self._cut.written[self._line]), 0
+        recased: dict[int, str] = {}
         words: list[str] = []
         origins: list[int] = []
         sentences: list[Sentence] = []
@@ -64,9 +67,15 @@ class LinePlanner:
             if not (seen := [at for at in part if self._is_searched(at)]):
                 seen = [self._as_lone_mark(part)]
             folded, case = fold_sentence(self._translator, [written[at] for at in seen])
+            previous = [written[at - 1] for at in seen]
+            for at, lost in fold_inner_words(self._translator, folded, previous).items():
+                recased[len(words) + at] = lost
             start, end = self._spans[part[0]][0], self._spans[part[-1]][1]
             gap = _UNPRINTED.sub(" " if sentences else "", self._raw[done:start])
-            gap_is_usual = sentences and not gap.removeprefix(" ")
+            after_block = sentences and is_block_tag(self._raw, self._starts[last])
+            is_in_markup = after_block or is_block_tag(self._raw, start)
+            gap_is_usual = sentences and not gap.removeprefix(" ") and not is_in_markup
+            last = part[-1]
             first, done = len(words), end
             words += [
                 CLASS_TOKENS[self._protected[at].kind] if at in self._protected else word
@@ -77,9 +86,10 @@ class LinePlanner:
                 Sentence(first, len(words), start, end, None if gap_is_usual else gap, case)
             )
         ending = _UNPRINTED.sub("", self._raw[done:]) if self._words else ""
-        return self._with_positions(LinePlan(words, origins, sentences, ending), terms)
+        plan = LinePlan(words, origins, sentences, ending, recased=recased)
+        return self._with_positions(plan, terms)
 
-    def _with_positions(self, plan: LinePlan, terms: Sequence[Term]) -> tuple[LinePlan, Demands]:
+    def _with_positions(self, plan: LinePlan, terms: Sequence[Term]) -> LinePlan:
         """Add all that refers to what the search sees."""
 
         def position(token: int) -> int:
@@ -101,7 +111,7 @@ class LinePlanner:
                 position(self._token_at(pair.start)),
                 position(self._token_at(pair.end - 1) + 1),
             )
-            is_in_term = first in in_terms and stop - 1 in in_terms and len(pair.opening) == 1
+            is_in_term = first in in_terms and stop - 1 in in_terms and not pair.is_tag
             pairs.append(
                 (_without_marks(pair) if is_in_term else pair)._replace(first=first, stop=stop)
             )
@@ -109,16 +119,10 @@ class LinePlanner:
         key = None
         if self._mask and (found := self._mask.accelerator):
             key = Key(found.sign, found.key, position(self._token_at(found.at + 1)))
-        # Tags do not change what a sentence means, so they must not change its translation.
-        zones = [
-            (pair.first, pair.stop)
-            for pair in pairs
-            if len(pair.opening) == 1 and pair.stop > pair.first + 1
-        ]
-        ordered = [at for at, slot in slots.items() if slot.ordered]
-        plan = plan._replace(terms=terms, slots=slots, pairs=pairs, owners=owners, key=key)
-        plan = plan._replace(free=frozenset(_FREE_SIGN.findall(self._raw)))
-        return plan, Demands(terms, zones, ordered if len(ordered) > 1 else ())
+        free = frozenset(_FREE_SIGN.findall(self._raw))
+        return plan._replace(
+            terms=terms, slots=slots, pairs=pairs, owners=owners, key=key, free=free
+        )
 
     def _token_at(self, character: int) -> int:
         return max(bisect.bisect_right(self._starts, character) - 1, 0)
@@ -133,7 +137,7 @@ class LinePlanner:
 
     def _without_layout(self, first: int, stop: int) -> range:
         """A sentence's tokens, less the list marks, breaks and emoji round it."""
-        while first < stop and self._is_layout(first):
+        while first < stop and (self._is_layout(first) or self._is_dash(first, stop)):
             first += 1
         while first < stop and self._is_layout(stop - 1):
             stop -= 1
@@ -145,8 +149,11 @@ class LinePlanner:
                 self._mask and self._mask.accelerator and self._mask.accelerator.at == span.start
             )
             return span.kind == BREAK or (span.kind == SILENT and span.partner < 0 and not is_key)
-        first = self._words[at][0]
-        return first >= "\u2190" and first != "▁" and unicodedata.category(first) == "So"
+        return is_emoji(self._words[at])
+
+    def _is_dash(self, at: int, stop: int) -> bool:
+        """That of a dialogue."""
+        return self._words[at] in ("-", "–", "—") and at + 1 < stop
 
     def _is_searched(self, at: int) -> bool:
         word = self._words[at]

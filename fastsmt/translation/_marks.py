@@ -57,6 +57,7 @@ def pair_marks(
         while parent != NO_PAIR and pairs[parent].end <= start:
             parent = pairs[parent].parent
         pairs.append(Pair(line[start:inside], line[closer:end], start, end, parent))
+        pairs[-1] = pairs[-1]._replace(is_tag=start in ends)
         parent = len(pairs) - 1
     return pairs
 
@@ -75,6 +76,8 @@ def _roles(line: str, at: int) -> tuple[bool, bool]:
     mark, before, after = line[at], line[at - 1] if at else " ", line[at + 1 : at + 2] or " "
     if mark in BRACKETS or mark in "「」『』":
         return True, True
+    if before.isdigit() and mark == '"':  # inches, unless it closes
+        return False, True
     if before.isspace() and after.isspace():
         return (mark not in APOSTROPHES,) * 2
     if mark in APOSTROPHES:
@@ -105,7 +108,11 @@ def quote_styles(tokenizer: Tokenizer, known: Vocabulary) -> list[QuoteStyle]:
     styles = []
     for opening, closers in _QUOTES.items():
         for closing in closers[:2]:
-            if opening in known and closing in known:
+            if (
+                opening in known
+                and closing in known
+                and _is_used(opening, closing, tokenizer, known)
+            ):
                 space = tokenizer.detokenize(["x", opening, "x", closing]).partition(opening)[2][:1]
                 is_odd = opening in APOSTROPHES or (closing == '"') != (opening == '"')
                 rank = is_odd, max(known.find(opening), known.find(closing)), known.find(opening)
@@ -116,11 +123,29 @@ def quote_styles(tokenizer: Tokenizer, known: Vocabulary) -> list[QuoteStyle]:
     return [style for _, style in sorted(styles, key=lambda each: each[0])]
 
 
+def _is_used(opening: str, closing: str, tokenizer: Tokenizer, known: Vocabulary) -> bool:
+    """A mark that mostly closes opens only in a corpus that shows it: ”Finnish”, »German«."""
+    if opening == closing and opening in "”»":
+        return all(known.find(each) < 0 or known.find(each) > known.find(opening) for each in "“„«")
+    if opening in "»›":
+        return tokenizer.detokenize(["x", opening, "x"])[1:] == f" {opening}x"
+    return opening + closing != "““"
+
+
+def closing_of(typed: str, styles: Sequence[QuoteStyle]) -> str | None:
+    """What closes the last quotation mark of a text."""
+    opening = next((each for each in reversed(typed) if each in _QUOTES.keys() - APOSTROPHES), "")
+    own = (each.space + each.closing for each in styles if each.opening == opening)
+    return next(own, _QUOTES[opening][0]) if opening else None
+
+
 def written_marks(
     pair: Pair, searched: tuple[str, str], styles: Sequence[QuoteStyle]
 ) -> tuple[str, str]:
     """A pair's marks in the target, given the tokens that the search turned them into."""
     own = pair.opening, pair.closing
+    if pair.is_tag:
+        return own
     if pair.opening not in QUOTES:
         narrow = (
             unicodedata.normalize("NFKC", pair.opening),

@@ -1,5 +1,6 @@
 """The translation that a corpus gives each sentence: the most frequent, then the latest."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -10,9 +11,12 @@ from numpy.typing import NDArray
 
 from _fastsmt.support.errors import ModelError
 from _fastsmt.text.lines import Lines
+from _fastsmt.text.screening import with_odd_spelling
 from fastsmt._store._api import Storable, Stored
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import INVISIBLE
+from fastsmt.text._api import INVISIBLE, replace_lines
+
+_SIGN_OF_CODE = re.compile(r"[%$&<>{}\\_@=|/`[]|--|(?<!\w)-\w")
 
 
 class SentenceMemory(Protocol):
@@ -32,8 +36,9 @@ class Memory(Storable):
 
     @classmethod
     def of(cls, source: Lines, target: Lines) -> "Memory":
-        folded, exact = _hashes(list(source))
-        texts = Lines.from_strings(each.strip().replace("\n", " ") for each in target)
+        folded, exact = _hashes(source)
+        odd = {at: target[at].strip().replace("\n", " ") for at in with_odd_spelling(target)}
+        texts = replace_lines(target, odd)
         # A pair's hash; the last line that has each pair, and the number of those that do.
         pairs = (exact * np.uint64(0x9E3779B97F4A7C15) + texts.hashes())[::-1]
         _, from_the_end, counts = np.unique(pairs, return_index=True, return_counts=True)
@@ -45,7 +50,7 @@ class Memory(Storable):
         return cls(Stored("memory", {}, {**arrays, "text": np.frombuffer(kept.data, np.uint8)}))
 
     def find(self, sentences: Sequence[str], any_case: Sequence[bool]) -> list[str | None]:
-        folded, exact = _hashes(sentences)
+        folded, exact = _hashes(Lines.from_strings(sentences))
         firsts, stops = (np.searchsorted(self._folded, folded, side) for side in ("left", "right"))
         found: list[str | None] = [None] * len(sentences)
         for at in np.flatnonzero(stops > firsts).tolist():
@@ -90,12 +95,15 @@ class CorpusMemory:
         best = {
             key: self._target.detokenize([each.most_common(1)[0][0]]) for key, each in seen.items()
         }
-        return [best.get(key) for key in wanted.tolist()]
+        # Its tokens do not say how code was spaced, so such a sentence is translated afresh.
+        found = (best.get(key) for key in wanted.tolist())
+        return [None if each and _SIGN_OF_CODE.search(each) else each for each in found]
 
 
-def _hashes(sentences: Sequence[str]) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    plain = [" ".join((each if each.isascii() else _visible(each)).split()) for each in sentences]
-    return Lines.from_strings(map(str.upper, plain)).hashes(), Lines.from_strings(plain).hashes()
+def _hashes(sentences: Lines) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    odd = {at: " ".join(_visible(sentences[at]).split()) for at in with_odd_spelling(sentences)}
+    plain = replace_lines(sentences, odd)
+    return Lines.from_bytes(plain.data.decode().upper().encode()).hashes(), plain.hashes()
 
 
 def _visible(text: str) -> str:

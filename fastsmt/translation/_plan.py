@@ -36,6 +36,7 @@ class Pair(NamedTuple):
     parent: int  # the pair that it lies in, or NO_PAIR
     first: int = 0  # the positions that it covers, with its own marks if the search sees those
     stop: int = 0
+    is_tag: bool = False  # if so, the search never sees its marks
 
 
 class Stored(NamedTuple):
@@ -78,6 +79,7 @@ class LinePlan(NamedTuple):
     pairs: Sequence[Pair] = ()  # in the order in which they open
     owners: Sequence[int] = ()  # for each position, the innermost pair round it
     key: Key | None = None
+    recased: Mapping[int, str] = {}  # words inside a sentence that lost a CAPITAL or ALL_CAPITALS
     free: frozenset[str] = frozenset()  # signs such as = that have a space on both sides
 
 

@@ -12,7 +12,8 @@ from fastsmt.decoding._api import (
     cut_into_pieces,
     inside_terms,
 )
-from fastsmt.text._api import Cut, case_pattern, loses_spaces, replace_lines, split_tokens
+from fastsmt.text._api import SILENT, Cut, case_patterns, loses_spaces, replace_lines, split_tokens
+from fastsmt.translation._demands import demands_of
 from fastsmt.translation._letter_case import first_letter, is_word
 from fastsmt.translation._line_planner import LinePlanner
 from fastsmt.translation._marks import MARKS, QUOTES, quote_styles
@@ -24,7 +25,8 @@ from fastsmt.translation._translator import Translator
 # In tokens: a mark, what may be a number of several characters, or a symbol such as an emoji.
 _NOT_PLAIN = re.compile(
     rf"(?<![^ ])[{re.escape(''.join(sorted(MARKS)))}](?![^ ])"
-    r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|[\u2190-\u2bff\U0001f000-\U0001faff]"
+    r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|: |[….–—-] [^a-z]|[A-Z]{3}"
+    r"|[\u2190-\u2bff\U0001f000-\U0001faff]"
 )
 
 _Planned = dict[int, tuple[LinePlan, Demands]]
@@ -36,7 +38,7 @@ def prepare(
     """Tokenise the lines, and find all that their translations must keep."""
     source, engine = translator.source, translator.engine
     cut = source._cut(lines, threads)
-    terms = glossary.find(cut.tokens) if glossary else {}
+    terms = _find_terms(glossary, cut) if glossary else {}
     if source._protects:
         planned = _plan_raw_text(translator, lines, cut, terms)
         starts = {
@@ -55,26 +57,48 @@ def prepare(
     return Plan(cut, plans, stored, query, styles, loses_spaces(source, translator.target, lines))
 
 
+def _find_terms(glossary: Glossary, cut: Cut) -> dict[int, list[Term]]:
+    """A term may have tags inside it."""
+    seen = {
+        line: [at for at, word in enumerate(split_tokens(cut.usual[line])) if word != SILENT]
+        for line in cut.masks
+    }
+    texts = {
+        line: " ".join(map(split_tokens(cut.tokens[line]).__getitem__, places))
+        for line, places in seen.items()
+    }
+    terms = {at: list(e) for at, e in glossary.find(replace_lines(cut.tokens, texts)).items()}
+    for line in terms.keys() & seen.keys():
+        terms[line] = [
+            term._replace(start=seen[line][term.start], end=seen[line][term.end - 1] + 1)
+            for term in terms[line]
+        ]
+    return terms
+
+
 def _plan_raw_text(
     translator: Translator, lines: Lines, cut: Cut, terms: Mapping[int, Sequence[Term]]
 ) -> _Planned:
     stops, planned = find_stops(cut), {}
+    special = {*cut.masks, *stops, *terms, *case_patterns(cut.written)}
     for at, (raw, written, usual) in enumerate(zip(lines, cut.written, cut.usual, strict=True)):
-        if (
-            at in cut.masks
-            or at in stops
-            or at in terms
-            or not _is_plain(translator, raw, written, usual)
-        ):
+        if at in special or not _is_plain(translator, raw, written, usual):
             planner = LinePlanner(translator, cut, at)
-            planned[at] = planner.plan(stops.get(at, ()), terms.get(at, ()))
+            plan = planner.plan(stops.get(at, ()), terms.get(at, ()))
+            planned[at] = plan, demands_of(plan)
     return planned
 
 
 def _is_plain(translator: Translator, raw: str, written: str, usual: str) -> bool:
     if not written:
         return True
-    if raw[0].isspace() or raw[-1].isspace() or _NOT_PLAIN.search(written) or case_pattern(written):
+    if (
+        raw[0].isspace()
+        or raw[-1].isspace()
+        or "\t" in raw
+        or "  " in raw
+        or _NOT_PLAIN.search(written)
+    ):
         return False
     first = written.partition(" ")[0], usual.partition(" ")[0]
     return is_word(first[0]) and first_letter(translator.source, translator.target, *first) is None

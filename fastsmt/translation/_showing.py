@@ -2,7 +2,7 @@
 
 import bisect
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +36,8 @@ def as_shown(tokenizer: Tokenizer, plan: Plan, found: Found) -> Found:
             details = _Details(tokens, old.segments_of(index), old.links_of(index), sureness)
             if own := plan.lines.get(line):
                 _in_raw_tokens(details, own, split_tokens(plan.cut.tokens[line]))
-            for start, end, text in reversed(list(_stored(plan, line))) if index == best else ():
-                _with_stored(details, start, end, tokenizer.tokenize(text))
+            if index == best and (stored := list(_stored(plan, line))):
+                details = _with_stored(details, stored, tokenizer)
             shown.append(details)
     new = Translations(
         old.offsets,
@@ -70,25 +70,30 @@ def _stored(plan: Plan, line: int) -> Iterator[tuple[int, int, str]]:
                 yield own.origins[each.first], own.origins[each.stop - 1] + 1, each.stored.text
 
 
-def _with_stored(details: _Details, start: int, end: int, tokens: list[str]) -> None:
-    """It is one phrase, unless the search found the same words."""
-    segments = details.segments
-    # Sentences are in order, so their segments can be found by bisection.
-    low, high = (bisect.bisect_left(segments, at, key=lambda row: row[0]) for at in (start, end))
-    first = segments[low - 1][3] if low else 0
-    stop = segments[high - 1][3] if high > low else first
-    details.confidences[first:stop] = [1.0] * len(tokens)
-    if " ".join(details.tokens[first:stop]).lower() == " ".join(tokens).lower():
-        return
-    shift = first + len(tokens) - stop
-    details.tokens[first:stop] = tokens
-    later = [[*row[:2], row[2] + shift, row[3] + shift, row[4]] for row in segments[high:]]
-    segments[low:] = [[start, end, first, stop + shift, 0], *later]
-    details.links[:] = [
-        [source, target + shift * (source >= end)]
-        for source, target in details.links
-        if not start <= source < end
-    ]
+def _with_stored(
+    old: _Details, stored: Sequence[tuple[int, int, str]], tokenizer: Tokenizer
+) -> _Details:
+    """Each is one phrase, unless the search found the same words."""
+    edges, new = [edge for each in stored for edge in each[:2]], _Details([], [], [], [])
+    shifts: dict[int, int] = {}  # of the target, for each stretch of the source that stays
+    for stretch, group in groupby(old.segments, lambda row: bisect.bisect_right(edges, row[0])):
+        rows, at = list(group), len(new.tokens)
+        own = slice(rows[0][2], rows[-1][3])
+        tokens = found = old.tokens[own]
+        if stretch % 2:
+            start, end, text = stored[stretch // 2]
+            tokens = tokenizer.tokenize(text)
+        new.tokens.extend(tokens)
+        new.confidences.extend([1.0] * len(tokens) if stretch % 2 else old.confidences[own])
+        if list(map(str.lower, tokens)) == list(map(str.lower, found)):
+            shift = shifts[stretch] = at - own.start
+            new.segments.extend([a, b, c + shift, d + shift, origin] for a, b, c, d, origin in rows)
+        else:
+            new.segments.append([start, end, at, at + len(tokens), 0])
+    for source, target in old.links:
+        if (stretch := bisect.bisect_right(edges, source)) in shifts:
+            new.links.append([source, target + shifts[stretch]])
+    return new
 
 
 def _as_arrays(

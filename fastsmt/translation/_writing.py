@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from fastsmt.translation._draft import Draft, Word
-from fastsmt.translation._marks import MARKS, is_spaced_letter, is_wide, written_marks
+from fastsmt.translation._marks import QUOTES, closing_of, is_spaced_letter, is_wide, written_marks
 from fastsmt.translation._placing import place_pairs
 from fastsmt.translation._plan import Key, LinePlan, QuoteStyle, Slot
 
@@ -91,7 +91,7 @@ class LineWriter:
         plan, draft, texts = self._plan, self._draft, self._texts
         positions = [word.position for word in self._words]
         near = [
-            bisect.bisect_left(positions, draft.near.get(pair.first + (len(pair.opening) == 1), 0))
+            bisect.bisect_left(positions, draft.near.get(pair.first + (not pair.is_tag), 0))
             for pair in plan.pairs
         ]
         stored = [each.stored for each in draft.stored if each.stored]
@@ -110,12 +110,14 @@ class LineWriter:
                 draft.searched_marks.get(pair.stop - 1, ""),
             )
             opening, closing = written_marks(pair, searched, styles)
+            if done and pair.opening in QUOTES:
+                closing = closing_of(texts[0], styles) or closing
             if typed is not None and not done:
                 first, last = max(first, 1), max(last, 1)
             if last == len(texts):  # all was typed but these marks
                 texts[-1] += opening + closing
                 continue
-            if first and pair.opening in MARKS and _follows_letter(self._gaps, texts, first):
+            if first and not pair.is_tag and _follows_letter(self._gaps, texts, first):
                 self._gaps[first] = "" if texts[first][:1].isalnum() else " "
             texts[first] = ("" if done else opening) + texts[first]
             texts[last] += closing
@@ -139,7 +141,7 @@ def _space_slot(slot: Slot, at: int, gaps: list[str], texts: Sequence[str]) -> N
         if slot.is_break:
             gaps[gap] = " " if own.isspace() else ""
         elif (own == neighbour and own in "-/#+*~@") or (
-            is_spaced_letter(own) and own.isalpha() and neighbour.isalpha()
+            own.lower() != own.upper() and neighbour.isalpha()
         ):
             gaps[gap] = ""
         elif (

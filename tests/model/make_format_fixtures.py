@@ -93,6 +93,16 @@ def corrected_model():
     return model, [*dict(CORRECTIONS), "Le tigre noir mange.", "Le chien noir dort."]
 
 
+def model_with_classes():
+    pairs = [
+        ("Le chat voit 12 chiens.", "12 dogs, the cat sees."),
+        ("%s voit le chat.", "The cat is seen by %s."),
+        ("Le chat dort.", "猫はぐっすり ねむる。"),
+    ]
+    sentences = ["Le chat voit 345 chiens.", "{0} voit le chien.", "Le chat dort."]
+    return fastsmt.train(PAIRS + pairs, **SMALL), sentences
+
+
 MODELS = {
     "imported": imported_model,
     "char": character_model,
@@ -100,6 +110,7 @@ MODELS = {
     "given-links": model_from_links,
     "corrected": corrected_model,
 }
+SINCE_FORMAT_2 = {"classes": model_with_classes}
 
 
 def model_results(model, sentences):
@@ -138,7 +149,7 @@ def save_phrasebook_models(folder):
 
 def save_small_models(folder):
     recorded = {}
-    for kind, make in MODELS.items():
+    for kind, make in (MODELS | (SINCE_FORMAT_2 if folder.name != "format1" else {})).items():
         model, sentences = make()
         model.save(folder / kind)
         recorded[kind] = model_results(fastsmt.load(folder / kind), sentences)

@@ -53,8 +53,10 @@ def test_the_current_format_has_fixtures():
     assert {folder.name for folder in FORMATS} == {f"format{version}" for version in versions}
 
 
-@pytest.mark.parametrize("kind", [*fixtures.KINDS, *fixtures.MODELS])
+@pytest.mark.parametrize("kind", [*fixtures.KINDS, *fixtures.MODELS, *fixtures.SINCE_FORMAT_2])
 def test_a_saved_model_gives_its_recorded_translations(saved, kind, cli, tmp_path):
+    if kind in fixtures.SINCE_FORMAT_2 and not (saved / kind).exists():
+        pytest.skip("format 1 has no such model")
     recorded = recorded_for(saved, kind)
     fastsmt.load(saved / kind).save(tmp_path / "again")
     for folder in (saved / kind, tmp_path / "again"):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingExtraError
 from fastsmt._store._api import open_array_file, write_array_file
 from fastsmt.text import Tokenizer
+from fastsmt.text._capitals import case_pattern
 from fastsmt.text._learning import learn_tokenizer
 from fastsmt.text._reader import read_lines, read_parallel
 from fastsmt.text._schemes import _sacremoses
@@ -85,7 +86,9 @@ def test_only_spaces_are_lost(text):
 @given(st.lists(awkward_text))
 def test_learning_gives_the_tokens_that_tokenizing_does(lines):
     tokenizer, tokens = learn_tokenizer(read_lines(lines), "default")
-    assert tokens.data == tokenizer._model_tokens(read_lines(lines)).data
+    written, again = (f(read_lines(lines)) for f in (tokenizer._cut, tokenizer._model_tokens))
+    ordinary = [at for at, line in enumerate(written.written) if not case_pattern(line)]
+    assert list(tokens.take(ordinary)) == list(again.take(ordinary))
 
 
 def test_clitics_take_the_apostrophe():

@@ -13,13 +13,17 @@ WORDS = sorted({word for each in SENTENCES for word in re.findall(r"\b[a-zéèà
 COUNT = 120
 
 NUMBERS = ["7", "42", "1984", "10 000", "1'500", "3,5", "12:30", "2.75", "1\u202f234,56", "-40"]
-NUMBERS += ["1,000,000", "2024-03-01", "٣٤", "007"]
+NUMBERS += ["1,000,000", "2024-03-01", "٣٤", "007", "+1 (555) 123-4567", "01 23 45 67 89"]
 UNNUMBERED = ["%s", "%d", "%-10.2f", "%lu", "%5x", "%c", "%.*s", "%@", "{}"]
 OTHERS = ["%1$s", "%2$d", "%(name)s", "{0}", "{user}", "{{ name }}", "${x}", "$HOME", "\\n", "\\t"]
 OTHERS += ["--dry-run", "--color=auto", "-v", "/usr/local/chat", "C:\\Users\\chat\\le.txt", "~/.rc"]
 OTHERS += ["https://example.org/le-chat?a=1&b=2", "le.chat@example.org", "v2.10.3", "1.2.3-rc1"]
 OTHERS += ["le_chat()", "maison.txt", "`le chat`", "<br/>", '<x id="1"/>', "%APPDATA%", "#{count}"]
+OTHERS += ["le_chat(le, chat)", '--le="le chat"', "{n, plural, one {# chat}}", "$CHAT$"]
+OTHERS += [":chat", "[[chat]]", "-o|--le-chat", "!="]
 TAGS = [("<b>", "</b>"), ("<i>", "</i>"), ('<a href="/le chat?a=1">', "</a>"), ("<1>", "</1>")]
+MARKUP = [("[b]", "[/b]"), ("**", "**"), ("[", "](le/chat.md)"), ("<color=red>", "</color>")]
+MARKUP += [("&quot;", "&quot;"), ('\\"', '\\"'), ("{{#a}}", "{{/a}}"), ("&lt;i&gt;", "&lt;/i&gt;")]
 BRACKETS = [("(", ")"), ("[", "]")]
 QUOTES = [("« ", " »"), ('"', '"'), ("“", "”"), ("„", "“"), ("「", "」"), ("»", "«")]
 
@@ -144,6 +148,16 @@ def test_tags_change_no_word(model):
     assert [
         re.sub("<.*?>", "", each) for each in model.translate_batch(lines, stored=False)
     ] == bare
+
+
+def test_other_markup_changes_no_word(model):
+    rng = random.Random(12)
+    for opening, closing in rng.choices(MARKUP, k=COUNT):
+        words = rng.choices(WORDS, k=rng.randint(2, 8))
+        text = model.translate(line := with_pairs(rng, words, [(opening, closing)]), stored=False)
+        parts = re.fullmatch(rf"(.*){re.escape(opening)}(\S|\S.*\S){re.escape(closing)}(.*)", text)
+        bare = line.replace(closing, "").replace(opening, "")
+        assert parts and "".join(parts.groups()) == model.translate(bare, stored=False), line
 
 
 def test_quotation_marks_come_out_in_pairs(model):

@@ -107,6 +107,53 @@ def test_half_a_word_is_no_option(model, line):
     assert "⟨code⟩" not in model.source_tokenizer._model_tokens(Lines.from_strings([line]))[0]
 
 
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{}\t{}",
+        "{}<br>{}",
+        "{}\\n{}",
+        "<li>{}</li><li>{}</li>",
+        "{} 😀 {}",
+        "- {}. - {}.",
+        "1.2 {}   {}",
+        "a. {}\t{}",
+    ],
+)
+def test_parts_with_no_stop_between_are_translated_apart(model, form):
+    parts, stop = ["Le chat noir", "La voiture bleue"], "." * form.endswith(".")
+    apart = [each.removesuffix(stop) for each in model.translate_batch([e + stop for e in parts])]
+    assert model.translate(form.format(*parts)) == form.format(*apart)
+
+
+def test_a_capital_inside_a_sentence_hides_no_word(model):
+    assert model.translate("Xyzzy : La voiture est bleue.").endswith(": The car is blue.")
+    assert model.translate("La voiture EST bleue.") == "The car IS blue."
+    assert model.translate("LA FENETRE") == model.translate("La fenêtre").upper() != "THE FENETRE"
+
+
+@pytest.mark.parametrize(
+    ("line", "prefix", "finished"),
+    [
+        ("Elle a 120 chats.", "She has 12", "120"),
+        ("Elle a 1 500 chats.", "She has 1,500 ", "500"),
+        ("Elle a {count} chats.", "She has {co", "{count}"),
+    ],
+)
+def test_a_half_typed_span_is_finished_and_not_repeated(model, line, prefix, finished):
+    text = model.translate(line, prefix=prefix)
+    assert text.count(finished) == text.count(prefix.split()[-1]) == 1
+
+
+def test_a_glossary_term_may_have_tags_inside(model):
+    text = model.translate("Ma sœur a une <b>voiture</b> bleue.", glossary={"voiture bleue": "cab"})
+    assert "<b>cab</b>" in text
+
+
+def test_a_placeholder_before_a_colon_is_no_drive(model):
+    assert model.translate("Le chat %s:\\n") == "The cat %s:\\n"
+
+
 def test_a_sign_never_becomes_a_placeholder():
     pairs = [("le % chat", "the %s"), ("% chat", "%cat"), ("le chien", "the dog"), ("a % b", "a%)")]
     model = fastsmt.train(pairs * 5 + [("% (", "%(")] * 20, tune=False)

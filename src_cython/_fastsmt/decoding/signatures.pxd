@@ -1,4 +1,4 @@
-# What a translation may neither lose nor invent: digits, and tokens that look like code.
+# What a translation may neither lose nor invent: digits, code, and brackets inside a word.
 #
 # Each token has a signature, which is 0 for an ordinary word. A phrase pair is faithful if the
 # signatures of its two sides have the same sum, so "20th" may become "20e" but never "twentieth".
@@ -39,6 +39,8 @@ cdef inline uint32_t signature_of(Text token) noexcept nogil:
             number = extend_hash(number, character.code)
         elif number:
             total, number = total + scramble(number), 0
+        if token.size > 2 and character.code in (c"(", c"["):  # file(s)
+            total += scramble(character.code)
         if character.size == 0:
             return <uint32_t>total
         at += character.size
