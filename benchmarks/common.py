@@ -118,3 +118,14 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
     print()
+
+
+def count_stored(model: Path, text: Path) -> int:
+    """How many lines get a stored translation, as a whole or for one of their sentences."""
+    import fastsmt
+    from _fastsmt.text.lines import Lines
+    from fastsmt.translation._api import prepare
+
+    translator = fastsmt.load(model)._translator()
+    lines = text.read_bytes().decode().split("\n")
+    return sum(prepare(translator, Lines.from_strings([line])).has_stored() for line in lines)

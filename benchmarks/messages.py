@@ -23,7 +23,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from against_release import isolated
-from common import FASTSMT, THREADS, print_table, timed, verdict
+from common import FASTSMT, THREADS, count_stored, print_table, timed, verdict
 
 Pair = tuple[str, str]
 
@@ -148,6 +148,8 @@ def train_and_translate(command: list[str], splits: Path, seed: int) -> list[str
         timed([*train, "--threads", THREADS], stderr=log)
         translate = [*command, "translate", model, "--threads", THREADS]
         timed(translate, stdin=splits / "test.src", stdout=output, stderr=log)
+        if command == FASTSMT:
+            print(f"{count_stored(model, splits / 'test.src')} messages get a stored translation")
         return read_lines(output)
 
 

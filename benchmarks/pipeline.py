@@ -17,6 +17,7 @@ from common import (
     Corpus,
     Run,
     bleu_of,
+    count_stored,
     prepare_corpus,
     print_table,
     stage_seconds,
@@ -40,6 +41,7 @@ class Training(NamedTuple):
     run: Run
     stages: dict[str, float]
     bleu: float
+    stored: str  # what stored translations do to the test set
 
     @property
     def busy(self) -> float:
@@ -53,7 +55,11 @@ def train(corpus: Corpus, options: list[object], work: Path) -> Training:
         command += ["--threads", THREADS, *["--tokenizer", "none"] * corpus.tokenized]
         run = timed(command, stderr=log)
         timed([*FASTSMT, "translate", model, corpus.test[0]], stdout=output)
-        return Training(run, stage_seconds(log), bleu_of(output, corpus))
+        afresh = Path(folder, "afresh.out")
+        timed([*FASTSMT, "translate", model, corpus.test[0], "--no-stored"], stdout=afresh)
+        stored = f"{count_stored(model, corpus.test[0])} lines stored"
+        stored += f", {bleu_of(afresh, corpus):.2f} without"
+        return Training(run, stage_seconds(log), bleu_of(output, corpus), stored)
 
 
 def describe(label: str, stages: dict[str, float]) -> str:
@@ -97,7 +103,7 @@ def measure(name: str, arguments: argparse.Namespace, options: list[str], work: 
     for recipe, done in runs.items():
         for seed in arguments.seeds:
             done.append(train(corpus, ["--recipe", recipe, "--seed", seed, *options], work))
-            label = f"{name}, {recipe}, seed {seed}, BLEU {done[-1].bleu:.2f}"
+            label = f"{name}, {recipe}, seed {seed}, BLEU {done[-1].bleu:.2f} ({done[-1].stored})"
             print(describe(label, done[-1].stages), flush=True)
     moses_seconds, against = RECORDED[name][1], "recorded"
     if arguments.moses:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fastsmt.text._markup import DEEPEST_NESTING
     from fastsmt.text._masks import (
         CLASS_TOKENS,
+        COLOUR,
         INVISIBLE,
         is_classed_number,
         is_mask,

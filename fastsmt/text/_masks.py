@@ -13,6 +13,7 @@ from fastsmt.text._spans import BREAK, CODE, NUMBER, SILENT, VALUE, Accelerator,
 # No text is ever cut into these, since the brackets would be tokens of their own.
 CLASS_TOKENS = {NUMBER: "⟨number⟩", VALUE: "⟨value⟩", CODE: "⟨code⟩", BREAK: "⟨break⟩"}
 INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+COLOUR = re.compile(r"\x1b\[[\d;]{0,40}[mK]")  # for a terminal
 
 _SKIPPED = "\u00ad"  # in a mask, a character that is no part of its word
 _PADDING = "\u200b"  # parts tokens, and counts as no space
@@ -51,6 +52,7 @@ def mask_lines(lines: Lines, is_word: Callable[[str], bool]) -> dict[int, Mask]:
 
 
 def mask_line(line: str, is_word: Callable[[str], bool]) -> Mask | None:
+    line = COLOUR.sub(_skip, line)
     spans, accelerator = find_spans(line, is_word)
     text = line if line.isascii() else _INSIDE_A_WORD.sub(_skip, INVISIBLE.sub(_SKIPPED, line))
     if spans or accelerator or _SKIPPED in text or ("[" in text and _BRACKETED.search(text)):

@@ -9,6 +9,7 @@ from fastsmt.decoding._api import Term, inside_terms
 from fastsmt.text._api import (
     BREAK,
     CLASS_TOKENS,
+    COLOUR,
     NUMBER,
     SILENT,
     Cut,
@@ -25,7 +26,7 @@ from fastsmt.translation._sentences import find_starts
 from fastsmt.translation._translator import Translator
 
 _FREE_SIGN = re.compile(r"(?<= )(?:[<>=|&*+/\\_#@~^]{1,3}|--|->)(?= )")
-_UNPRINTED = re.compile("[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029\ufeff]+")
+_UNPRINTED = re.compile(f"(?:{COLOUR.pattern}|[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029\ufeff])+")
 
 
 class LinePlanner:

@@ -154,6 +154,13 @@ def test_a_placeholder_before_a_colon_is_no_drive(model):
     assert model.translate("Le chat %s:\\n") == "The cat %s:\\n"
 
 
+def test_a_terminals_colours_hide_no_word(model):
+    assert (
+        model.translate("\x1b[1;31mLa voiture\x1b[0m est \x1b[34mbleue.\x1b[m")
+        == "The car is blue."
+    )
+
+
 def test_a_sign_never_becomes_a_placeholder():
     pairs = [("le % chat", "the %s"), ("% chat", "%cat"), ("le chien", "the dog"), ("a % b", "a%)")]
     model = fastsmt.train(pairs * 5 + [("% (", "%(")] * 20, tune=False)
