@@ -67,13 +67,20 @@ class Engine:
 
     def _search_query(self, query: Query, request: Request) -> Iterator[Found]:
         """The hypotheses for each chunk of the pieces, with the positions that were given."""
-        chunks = self.search_pieces(query.pieces, self._forced_terms(query), request, _zones(query))
-        if query.origins and (request.with_segments or request.with_links):
+        chunks = self.search_pieces(
+            query.pieces, self._forced_terms(query), request, _zones(query), query.traced
+        )
+        if query.origins:
             chunks = (_restore_positions(chunk, query.origins) for chunk in chunks)
         return chunks
 
     def search_pieces(
-        self, pieces: Lines, constraints: Constraints, request: Request, zones: Zones | None = None
+        self,
+        pieces: Lines,
+        constraints: Constraints,
+        request: Request,
+        zones: Zones | None = None,
+        traced: bytes = b"",
     ) -> Iterator[Found]:
         """The hypotheses for each chunk of the pieces, in order."""
         if self._process != os.getpid():  # a fork may have copied the cache while it was locked
@@ -91,7 +98,15 @@ class Engine:
             except IndexError:
                 worker = Worker()
             translations = worker.translate(
-                self._scorer, self._cache, pieces, constraints, limits, start, stop, settings
+                self._scorer,
+                self._cache,
+                pieces,
+                constraints,
+                limits,
+                start,
+                stop,
+                settings,
+                traced,
             )
             if pieces.offsets[stop] - pieces.offsets[start] < _REUSABLE_BYTES:
                 self._idle.append(worker)

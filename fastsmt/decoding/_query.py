@@ -1,7 +1,7 @@
 """What the search is given: tokenised lines, cut into pieces that are searched alone."""
 
 import bisect
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,6 +40,12 @@ class Query(NamedTuple):
     starts: NDArray[np.int32]  # where each piece starts in its line
     demands: Mapping[int, Demands]  # by piece
     origins: Mapping[int, Sequence[int]]  # for a piece that has grown, each token's old position
+    traced: bytes = b""  # for each piece, whether it gets segments and links unasked
+
+    def tracing(self, lines: Iterable[int]) -> "Query":
+        flags = np.zeros(len(self.first_pieces) - 1, np.uint8)
+        flags[list(lines)] = 1
+        return self._replace(traced=np.repeat(flags, np.diff(self.first_pieces)).tobytes())
 
     def moved(self, piece: int, position: int) -> int:
         """Where a token of a piece stands now that the piece has grown."""

@@ -32,12 +32,17 @@ class Draft(NamedTuple):
 
 def draft(plan: LinePlan, translations: Translations, index: int, use_stored: bool) -> Draft:
     tokens, segments = split_tokens(translations.text[index]), translations.segments_of(index)
-    links = translations.links_of(index)
+    needs_links = plan.pairs or plan.key or plan.recased or len(plan.slots) > 1
+    links = translations.links_of(index) if needs_links else []
     slots = fill_slots(plan, tokens, segments, links) if plan.slots else {}
     terms = {(term.start, term.end): term.text for term in plan.terms}
     owners, searched_marks = _owners(plan, tokens, segments, links)
-    left_out, firsts = _marks_to_leave_out(plan, tokens), [each.first for each in plan.sentences]
-    from_marks, recased = _made_of_marks(plan, segments, links), _recased(plan, tokens, links)
+    firsts, recased = [each.first for each in plan.sentences], _recased(plan, tokens, links)
+    left_out = _made_of_marks(plan, segments, links) if plan.pairs else set()
+    if not MARKS.isdisjoint(tokens):
+        unwanted = _marks_to_leave_out(plan, tokens)
+        left_out.update(at for at, token in enumerate(tokens) if token in unwanted)
+    special = left_out.union(slots, recased)
 
     sentences: list[list[Word]] = [[] for _ in firsts]
     for start, end, first, stop, _ in segments:
@@ -46,11 +51,13 @@ def draft(plan: LinePlan, translations: Translations, index: int, use_stored: bo
             words.append(Word(STAND_IN, terms[start, end], owners[first], first))
             continue
         for at in range(first, stop):
-            if at in slots:
+            if at not in special:
+                words.append(Word(tokens[at], None, owners[at], at))
+            elif at in slots:
                 shape = "0" if plan.words[slots[at]] == CLASS_TOKENS[NUMBER] else STAND_IN
                 words.append(Word(shape, plan.slots[slots[at]], owners[at], at))
-            elif tokens[at] not in left_out and at not in from_marks:
-                words.append(Word(recased.get(at, tokens[at]), None, owners[at], at))
+            elif at not in left_out:
+                words.append(Word(recased[at], None, owners[at], at))
     stored = [each for each in plan.sentences if each.stored] if use_stored else []
     for words, sentence in zip(sentences, plan.sentences, strict=True):
         if use_stored and sentence.stored:

@@ -1,6 +1,5 @@
 """Brackets and quotation marks: which of a line's make pairs, and how the target writes them."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -21,7 +20,6 @@ BRACKETS = frozenset("".join([*_BRACKETS, *_BRACKETS.values()]))
 QUOTES = frozenset("".join([*_QUOTES, *_QUOTES.values()]))
 APOSTROPHES = frozenset("'’‘`")  # which may be no quotation marks at all
 MARKS = BRACKETS | QUOTES
-ANY_MARK = re.compile(f"[{re.escape(''.join(sorted(MARKS - APOSTROPHES)))}]")
 
 
 def pair_marks(
@@ -165,6 +163,8 @@ def written_marks(
 
 def invented_marks(words: Sequence[str]) -> set[str]:
     """Which marks to leave out of a translation whose source had none."""
+    if MARKS.isdisjoint(words):
+        return set()
     marks = [word for word in words if word in MARKS and word not in APOSTROPHES]
     quotes = [mark for mark in marks if mark in QUOTES]
     are_paired = len(quotes) % 2 == 0 and all(

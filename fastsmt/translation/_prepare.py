@@ -49,6 +49,7 @@ def prepare(
     plans = {at: plan for at, (plan, _) in planned.items()}
     searched = replace_lines(cut.usual, {at: " ".join(plan.words) for at, plan in plans.items()})
     query = cut_into_pieces(searched, starts, {at: demands for at, (_, demands) in planned.items()})
+    query = query.tracing(plans)
     if translator.unknown_words:
         query = translator.unknown_words.rewrite(query, engine.tables[1:])
     stored = find_stored(translator, lines, cut, plans)

@@ -29,7 +29,5 @@ def translate(
 
 
 def search(translator: Translator, plan: Plan, request: Request) -> Iterator[Found]:
-    """The second step. Its hypotheses have all that `finish` needs of them."""
-    if plan.lines:
-        request = request._replace(with_segments=True, with_links=True)
+    """The second step. Lines that are not plain get segments and links, which `finish` needs."""
     return translator.engine.search(plan.query, request)

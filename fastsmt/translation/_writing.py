@@ -30,20 +30,20 @@ class LineWriter:
         if not words:
             self._ending += gap or ""
             return
-        for at, word in enumerate(words):
-            if word.given is not None:
-                texts[at] = word.given if isinstance(word.given, str) else word.given.text
-        for at, word in enumerate(words):
-            if isinstance(word.given, Slot):
-                _space_slot(word.given, at, gaps, texts)
-        for at, (one, other) in enumerate(pairwise(words), 1):
-            if isinstance(one.given, Slot) and isinstance(other.given, Slot):
-                if (one.given.after, other.given.before) == (texts[at][0], texts[at - 1][-1]):
-                    gaps[at] = ""  # as in --mode=<name>
-            elif self._plan.free.intersection(texts[at - 1 : at + 1]) or (
-                texts[at - 1] in ("%", "$") and texts[at][:1].isascii() and texts[at][:1].isalpha()
-            ):  # which would make a placeholder
-                gaps[at] = gaps[at] or " "
+        given = {at: word.given for at, word in enumerate(words) if word.given is not None}
+        for at, each in given.items():
+            texts[at] = each if isinstance(each, str) else each.text
+        slots = {at: each for at, each in given.items() if isinstance(each, Slot)}
+        for at, slot in slots.items():
+            _space_slot(slot, at, gaps, texts)
+        for at, slot in slots.items():
+            if at - 1 in slots and (slots[at - 1].after, slot.before) == (
+                texts[at][0],
+                texts[at - 1][-1],
+            ):
+                gaps[at] = ""  # as in --mode=<name>
+        if self._plan.free or "%" in texts or "$" in texts:
+            _space_signs(self._plan.free, gaps, texts)
         if gap is None:
             last = self._texts[-1][-1:] if self._texts else "。"
             gap = "" if is_wide(last) and not last.isalnum() else " "
@@ -128,6 +128,14 @@ class LineWriter:
 
 def _follows_letter(gaps: Sequence[str], texts: Sequence[str], at: int) -> bool:
     return at > 0 and not gaps[at] and is_spaced_letter(texts[at - 1][-1:])
+
+
+def _space_signs(free: frozenset[str], gaps: list[str], texts: Sequence[str]) -> None:
+    """Those that stood free stay so, and none makes a placeholder with the next word."""
+    for at, (one, other) in enumerate(pairwise(texts), 1):
+        is_letter = other[:1].isascii() and other[:1].isalpha()
+        if one in free or other in free or (one in ("%", "$") and is_letter):
+            gaps[at] = gaps[at] or " "
 
 
 def _space_slot(slot: Slot, at: int, gaps: list[str], texts: Sequence[str]) -> None:

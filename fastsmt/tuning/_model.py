@@ -30,12 +30,15 @@ from fastsmt.decoding._api import Feature, Request, columns_by_name, with_weight
 from fastsmt.model import Model
 from fastsmt.model._api import Block, Sparse, map_blocks
 from fastsmt.text._api import Choice, Columns, PairSource, References, find_present, with_gaps
-from fastsmt.translation._api import finish, prepare, search
+from fastsmt.translation._api import Plan, finish, prepare, search
 from fastsmt.tuning._loop import TuningResult, tune_weights
 from fastsmt.tuning._plots import plot_rounds
 from fastsmt.tuning._pool import NBestLists, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER
 from fastsmt.tuning._tuning_set import TuningSet, read_tuning_set, warn_if_trained_on
+
+# For each block, what no weights change: its plan, and the hypotheses that have been finished.
+_Kept = dict[int, tuple[Plan, dict[int, str]]]
 
 
 def tune(
@@ -174,6 +177,7 @@ class _Decoding:
         )
         self.workers = workers
         self.sources = tuning_set.sources
+        self.kept: _Kept = {}
         self.tuned = [feature for feature in model._features if feature.tuned]
         columns = columns_by_name(model._features)
         self.columns = np.r_[tuple(columns[feature.name] for feature in self.tuned)]
@@ -199,7 +203,14 @@ class _Decoding:
         features = self.reweighted(self.model._features, weights, sparse_weights)
         self.model = self.model._with_features(features)
         request = self.request._replace(nbest=nbest)
-        work = functools.partial(_nbest_lists, self.model, request, self.on_tokens, self.columns)
+        work = functools.partial(
+            _nbest_lists,
+            self.model,
+            request,
+            self.on_tokens,
+            self.columns,
+            {} if self.workers else self.kept,
+        )
         chunks = []
         with progress("translating", len(self.sources), "sentences") as advance:
             for chunk in map_blocks(work, [(self.sources, 0)], self.workers):
@@ -219,13 +230,21 @@ class _Decoding:
 
 
 def _nbest_lists(
-    model: Model, request: Request, on_tokens: bool, columns: NDArray[np.intp], block: Block
+    model: Model,
+    request: Request,
+    on_tokens: bool,
+    columns: NDArray[np.intp],
+    kept: _Kept,
+    block: Block,
 ) -> Iterator[Translations]:
     """One round's work, here or on a worker: hypotheses as they are scored, and tuned columns."""
     # A stored translation would hide what the weights do.
     translator = model._translator(request.threads).without_stored()
-    plan = prepare(translator, block[0], threads=request.threads)
+    lines, first = block
+    if first not in kept:
+        kept[first] = prepare(translator, lines, threads=request.threads), {}
+    plan, seen = kept[first]
     for found in search(translator, plan, request):
         translations = found.translations
-        text = translations.text if on_tokens else finish(translator.target, plan, found)
+        text = translations.text if on_tokens else finish(translator.target, plan, found, seen)
         yield translations._replace(text=text, features=translations.features[:, columns])

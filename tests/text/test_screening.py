@@ -9,6 +9,7 @@ from _fastsmt.text import screening
 from _fastsmt.text.lines import Lines
 from fastsmt.text._capitals import case_pattern
 from fastsmt.text._masks import INVISIBLE, mask_line
+from fastsmt.translation._marks import APOSTROPHES, MARKS
 
 COMMON = ["le", "Chat", "ÉTÉ", "maison", "ß", "Я", "я", "日本", "א", "e\u0301", "1", "234", "٣"]
 COMMON += ["A", "a", "IV", *"    "]
@@ -48,3 +49,9 @@ def test_classes(lines):
 def test_headings(lines):
     tokens = [" ".join(line.split()) for line in lines]
     assert [e for e in passed_over(screening.headings, tokens, 4) if case_pattern(e)] == []
+
+
+def test_marks():
+    marks = sorted(MARKS - APOSTROPHES)
+    lines = Lines.from_strings([*(f"é {mark} a" for mark in marks), "l’été , qu'il ."])
+    assert screening.with_marks(lines) == list(range(len(marks)))

@@ -5,8 +5,9 @@ import pytest
 
 import fastsmt
 from _fastsmt.text.lines import Lines
+from fastsmt.decoding._api import Request
 from fastsmt.text import Tokenizer
-from fastsmt.translation._api import prepare
+from fastsmt.translation._api import finish, prepare, search
 
 PIECES = [
     "Où",
@@ -49,3 +50,16 @@ def test_only_lines_that_need_it_get_a_plan_of_their_own(demo_model):
     sentences = [lines[1][each.start : each.end] for each in plan.lines[1].sentences]
     assert sentences == ["Bonjour.", "Où est la gare ?"]
     assert plan.query.pieces[2] == plan.query.pieces[0]
+
+
+def test_remembered_hypotheses_are_finished_alike(demo_model):
+    model, seen = fastsmt.load(demo_model), {}
+    lines = Lines.from_strings(
+        ["Le <b>chat</b> a %s et %d.", "Le chat <i>a</i> {0} et 12.", "Oui."]
+    )
+    plan = prepare(translator := model._translator(), lines)
+    for nbest in (20, 50):
+        for found in search(translator, plan, Request(model._search, nbest=nbest)):
+            afresh = finish(translator.target, plan, found)
+            assert list(finish(translator.target, plan, found, seen)) == list(afresh)
+    assert len(seen) == 2 * 50

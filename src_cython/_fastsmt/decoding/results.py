@@ -28,6 +28,14 @@ class Translations(NamedTuple):
     def links_of(self, hypothesis: int) -> list[list[int]]:
         return self._rows(self.links, self.link_offsets, hypothesis)
 
+    def identity_of(self, hypothesis: int) -> tuple[str, bytes, bytes]:
+        """Its words, segments and links."""
+        segments = self.segments[
+            self.segment_offsets[hypothesis] : self.segment_offsets[hypothesis + 1]
+        ]
+        links = self.links[self.link_offsets[hypothesis] : self.link_offsets[hypothesis + 1]]
+        return self.text[hypothesis], segments.tobytes(), links.tobytes()
+
     @staticmethod
     def _rows(rows: NDArray[np.int32], offsets: NDArray[np.int64], index: int) -> list[list[int]]:
         listed: list[list[int]] = rows[offsets[index] : offsets[index + 1]].tolist()

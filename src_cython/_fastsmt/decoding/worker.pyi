@@ -17,4 +17,5 @@ class Worker:
         start: int,
         stop: int,
         settings: Mapping[str, float],
+        traced: bytes,
     ) -> Translations: ...

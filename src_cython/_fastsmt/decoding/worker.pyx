@@ -57,6 +57,7 @@ cdef class Worker:
     """The memory that one thread reuses from sentence to sentence."""
 
     cdef Settings settings
+    cdef bint is_traced
     cdef Scoring* scoring
     cdef Input sentence
     cdef Lattice lattice
@@ -70,9 +71,14 @@ cdef class Worker:
     def translate(
         self, Scorer scorer not None, OptionCache cache not None, Lines lines not None,
         Constraints constraints not None, Zones zones not None, Py_ssize_t start, Py_ssize_t stop,
-        settings,
+        settings, bytes traced not None,
     ):
-        """The hypotheses for the tokenised lines from `start` to `stop`."""
+        """The hypotheses for the tokenised lines from `start` to `stop`.
+
+        A line whose byte in `traced` is set gets segments and links, whatever the settings say.
+        """
+        cdef const char* flags = traced
+        cdef Py_ssize_t flag_count = len(traced)
         cdef Output* output = &self.output
         cdef Py_ssize_t line
         self.settings = settings
@@ -86,6 +92,7 @@ cdef class Worker:
             output.segments.clear()
             output.links.clear()
             for line in range(max(start, 0), min(stop, lines.view.count)):
+                self.is_traced = line < flag_count and flags[line]
                 self.read_sentence(scorer, line_at(&lines.view, line), line)
                 zones.lay_out(line, self.sentence.tokens.size(), &self.lattice.limits)
                 self.translate_sentence(cache, constraints)
@@ -155,9 +162,9 @@ cdef class Worker:
                 values[column] += worked.values[column]
             if columns and previous != NULL:
                 add_reordering(self.scoring, previous, ORIENTATIONS + arc.orientation, values)
-            if self.settings.with_segments:
+            if self.settings.with_segments or self.is_traced:
                 write_segment(output, arc, target_start)
-            if self.settings.with_links:
+            if self.settings.with_links or self.is_traced:
                 write_links(output, arc, target_start)
             previous = arc
             target_start += arc.option.candidate.pair.target_length

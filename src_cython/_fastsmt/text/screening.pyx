@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport copy_to_array
 from _fastsmt.text.characters cimport (
-    CURLY_APOSTROPHE, DIGIT, LOWERCASE, SPACE, SPACE_SIGN_CODE, UNSTABLE, Character, character_at
+    CURLY_APOSTROPHE, DIGIT, LOWERCASE, SPACE, SPACE_SIGN_CODE, UNSTABLE, Character, character_at,
+    is_punctuation
 )
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
 
@@ -29,6 +30,11 @@ def with_odd_spelling(Lines raw not None):
 def with_classes(Lines tokens not None):
     """Those that have a digit, or the mask of a span."""
     return pick(tokens, has_class)
+
+
+def with_marks(Lines tokens not None):
+    """Those that may have a bracket, or a quotation mark other than an apostrophe."""
+    return pick(tokens, may_have_mark)
 
 
 def headings(Lines tokens not None, Py_ssize_t longest_small_word):
@@ -124,6 +130,19 @@ cdef bint has_class(Text line) noexcept nogil:
         if this.kind == DIGIT or is_mask(this.code):
             return True
         at += this.size
+    return False
+
+
+cdef bint may_have_mark(Text line) noexcept nogil:
+    cdef Py_ssize_t index
+    cdef Character this
+    for index in range(line.size):
+        if line.data[index] in b"()[]{}\"":
+            return True
+        if line.data[index] & 0xC0 == 0xC0:
+            this = character_at(line.data + index, line.data + line.size)
+            if is_punctuation(this) and this.code != CURLY_APOSTROPHE:
+                return True
     return False
 
 
