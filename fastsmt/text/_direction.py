@@ -14,7 +14,7 @@ KnownText: TypeAlias = Sequence[Lines | Vocabulary]
 
 # In a script with no spaces, each character counts as a word.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff"
-_WORD = re.compile(rf"[{_UNSPACED}]|[^\s\d!-@\[-`{{-~{_UNSPACED}]+")
+_WORD = rf"[{_UNSPACED}]|[^\s\d!-@\[-`{{-~{_UNSPACED}]+"  # slow to compile, and seldom needed
 _LINES_COUNTED = 2000
 _CLEARLY = 4  # times as often
 
@@ -46,4 +46,4 @@ def _frequency_in(text: Lines | Vocabulary) -> Callable[[str], int]:
 
 def _count_words(lines: Lines) -> Counter[str]:
     indices = range(0, len(lines), 1 + len(lines) // _LINES_COUNTED)
-    return Counter(_WORD.findall(" ".join(lines[index] for index in indices).lower()))
+    return Counter(re.findall(_WORD, " ".join(lines[index] for index in indices).lower()))

@@ -22,10 +22,12 @@ from fastsmt.translation._sentences import find_starts, find_stops
 from fastsmt.translation._stored import find_stored
 from fastsmt.translation._translator import Translator
 
-# In tokens: a mark, what may be a number of several characters, or a symbol such as an emoji.
+# Much quicker than the next, and most lines of the Latin script fail it.
+_MAY_NOT_BE_PLAIN = re.compile(r"[^a-zß-ÿ ,.?!](?:(?<![A-Z])|[A-Z]{2})")
+# In tokens: a mark, a number, a sign, a colon, a capital that may hide a word, or an emoji.
 _NOT_PLAIN = re.compile(
     rf"(?<![^ ])[{re.escape(''.join(sorted(MARKS)))}](?![^ ])"
-    r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|: |[….–—-] [^a-z]|[A-Z]{3}"
+    r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|: |[…–—-] [^a-z]|[A-Z]{3}"
     r"|[\u2190-\u2bff\U0001f000-\U0001faff]"
 )
 
@@ -93,13 +95,9 @@ def _plan_raw_text(
 def _is_plain(translator: Translator, raw: str, written: str, usual: str) -> bool:
     if not written:
         return True
-    if (
-        raw[0].isspace()
-        or raw[-1].isspace()
-        or "\t" in raw
-        or "  " in raw
-        or _NOT_PLAIN.search(written)
-    ):
+    if raw[0].isspace() or raw[-1].isspace() or "\t" in raw or "  " in raw:
+        return False
+    if _MAY_NOT_BE_PLAIN.search(written) and _NOT_PLAIN.search(written):
         return False
     first = written.partition(" ")[0], usual.partition(" ")[0]
     return is_word(first[0]) and first_letter(translator.source, translator.target, *first) is None

@@ -81,8 +81,10 @@ class StandIns(Storable):
         }
         if not stand_ins:
             return query
-        places = np.flatnonzero(np.isin(corpus.words, list(stand_ins)))
-        changed = np.unique(np.searchsorted(corpus.offsets, places, "right") - 1)
+        has_one = np.zeros(len(unknown), bool)
+        has_one[list(stand_ins)] = True
+        places = np.searchsorted(corpus.offsets, np.flatnonzero(has_one[corpus.words]), "right") - 1
+        changed = np.flatnonzero(np.bincount(places))  # np.unique would import numpy.ma
         texts, origins = [], {}
         for line in changed.tolist():
             words = corpus.words[corpus.offsets[line] : corpus.offsets[line + 1]].tolist()
