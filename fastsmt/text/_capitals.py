@@ -48,6 +48,9 @@ class UsualCase:
         return [self._fold(word, pattern) for word in words]
 
     def _fold(self, word: str, pattern: str) -> str:
+        is_plain = word.istitle() or (word[0].isupper() and word[1:].islower())
+        if not (is_plain or pattern == ALL_CAPS) or word.lower() == word:
+            return word
         likely = dict.fromkeys([word.lower(), word.capitalize(), word.upper(), word])
         spellings = [each for each in likely if each in self._words]
         # IPHONE for iPhone, capitals that lack their accents, and Turkish, whose i becomes İ.
@@ -55,11 +58,9 @@ class UsualCase:
             alike = self._spellings.get(_key(word), [])
             same = [each for each in alike if _upper(each) == _upper(word)]
             spellings = same or (alike if word.isupper() else [])
-        if pattern != ALL_CAPS:
-            is_plain = word.istitle() or (word[0].isupper() and word[1:].islower())
-            # Among small words, a capital that the corpus also has is more likely a name's.
-            if not is_plain or (pattern == LOOSE_TITLE and word in spellings):
-                return word
+        # Among small words, a capital that the corpus also has is more likely a name's.
+        if pattern == LOOSE_TITLE and word in spellings:
+            return word
         if not spellings:
             return word.capitalize() if pattern == ALL_CAPS and word.isalpha() else word
         usual = (self._lowered.get(each) for each in (spellings[0].capitalize(), *spellings))
@@ -68,8 +69,9 @@ class UsualCase:
     @functools.cached_property
     def _spellings(self) -> dict[str, list[str]]:
         spellings: dict[str, list[str]] = {}
-        for word in self._words:
-            spellings.setdefault(_key(word), []).append(word)
+        words = list(self._words)
+        for key, word in zip(_key("\n".join(words)).split("\n"), words, strict=False):
+            spellings.setdefault(key, []).append(word)
         return spellings
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from fastsmt.translation._draft import Draft, Word
 from fastsmt.translation._marks import QUOTES, closing_of, is_spaced_letter, is_wide, written_marks
 from fastsmt.translation._placing import place_pairs
-from fastsmt.translation._plan import Key, LinePlan, QuoteStyle, Slot
+from fastsmt.translation._plan import NO_PAIR, Key, LinePlan, QuoteStyle, Slot
 
 _ENDING = re.compile(r"[\s.:…!?：。]*$")
 
@@ -109,7 +109,9 @@ class LineWriter:
                 draft.searched_marks.get(pair.first, ""),
                 draft.searched_marks.get(pair.stop - 1, ""),
             )
-            opening, closing = written_marks(pair, searched, styles)
+            # A quotation inside another keeps its own marks, or the two might look the same.
+            is_inner = pair.parent != NO_PAIR and plan.pairs[pair.parent].opening in QUOTES
+            opening, closing = written_marks(pair, searched, () if is_inner else styles)
             if done and pair.opening in QUOTES:
                 closing = closing_of(texts[0], styles) or closing
             if typed is not None and not done:

@@ -161,6 +161,19 @@ def test_a_terminals_colours_hide_no_word(model):
     )
 
 
+def test_a_quotation_inside_another_keeps_its_marks():
+    model = fastsmt.train([("le « chat »", 'the "cat"'), ("le chien", "the dog")] * 3, tune=False)
+    assert model.translate("« le ‹chien› »") == '"the ‹dog›"'
+
+
+@pytest.mark.parametrize("marks", ["“”", "„“", "«»", "»«", "””", "「」", '""'])
+def test_quotation_marks_are_those_of_the_target_corpus(marks):
+    nouns = {"chat": "cat", "chien": "dog", "loup": "wolf", "rat": "rat"}
+    pairs = [(f'le "{a}" dort', f"the {marks[0]}{b}{marks[1]} sleeps") for a, b in nouns.items()]
+    text = fastsmt.train(pairs * 3, tune=False).translate("le chat “dort”")
+    assert text.replace(" ", "") == f"thecat{marks[0]}sleeps{marks[1]}"
+
+
 def test_a_sign_never_becomes_a_placeholder():
     pairs = [("le % chat", "the %s"), ("% chat", "%cat"), ("le chien", "the dog"), ("a % b", "a%)")]
     model = fastsmt.train(pairs * 5 + [("% (", "%(")] * 20, tune=False)
