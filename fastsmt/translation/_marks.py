@@ -123,8 +123,10 @@ def quote_styles(tokenizer: Tokenizer, known: Vocabulary) -> list[QuoteStyle]:
 
 def _is_used(opening: str, closing: str, tokenizer: Tokenizer, known: Vocabulary) -> bool:
     """A mark that mostly closes opens only in a corpus that shows it: ”Finnish”, »German«."""
-    if opening == closing and opening in "”»":
-        return all(known.find(each) < 0 or known.find(each) > known.find(opening) for each in "“„«")
+    if opening + closing == "»»":
+        return "«" not in known
+    if opening + closing == "””":
+        return all(each not in known or known.find(each) > known.find(opening) for each in "“„")
     if opening in "»›":
         return tokenizer.detokenize(["x", opening, "x"])[1:] == f" {opening}x"
     return opening + closing != "““"
