@@ -17,7 +17,10 @@ COLOUR = re.compile(r"\x1b\[[\d;]{0,40}[mK]")  # for a terminal
 
 _SKIPPED = "\u00ad"  # in a mask, a character that is no part of its word
 _PADDING = "\u200b"  # parts tokens, and counts as no space
-_INSIDE_A_WORD = re.compile(r"(?<=[^\W\d_])[\u00ad\u200b]+(?=[a-zß-ÿā-ɏά-ώа-џ])")
+_INSIDE_A_WORD = re.compile(
+    r"(?<=[^\W\d_]|['’-])[\u00ad\u200b]+(?=['’a-zß-ÿā-ɏά-ώа-џ-])"
+    r"|(?<=['’A-ZÀ-Þ-])[\u00ad\u200b]+(?=[A-ZÀ-Þ])"
+)
 _INLINE_TAG = re.compile(r"</?(?:b|i|u|em|strong|span|font|mark|sub|sup)\b")
 _MASK = re.compile("[\ufdd0-\ufdd4]")
 _TOUCHING = re.compile("(?<=[^ ])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?=[^ ])")

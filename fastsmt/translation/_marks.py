@@ -106,11 +106,7 @@ def quote_styles(tokenizer: Tokenizer, known: Vocabulary) -> list[QuoteStyle]:
     styles = []
     for opening, closers in _QUOTES.items():
         for closing in closers[:2]:
-            if (
-                opening in known
-                and closing in known
-                and _is_used(opening, closing, tokenizer, known)
-            ):
+            if opening in known and closing in known and _is_used(opening, closing, known):
                 space = tokenizer.detokenize(["x", opening, "x", closing]).partition(opening)[2][:1]
                 is_odd = opening in APOSTROPHES or (closing == '"') != (opening == '"')
                 rank = is_odd, max(known.find(opening), known.find(closing)), known.find(opening)
@@ -121,14 +117,14 @@ def quote_styles(tokenizer: Tokenizer, known: Vocabulary) -> list[QuoteStyle]:
     return [style for _, style in sorted(styles, key=lambda each: each[0])]
 
 
-def _is_used(opening: str, closing: str, tokenizer: Tokenizer, known: Vocabulary) -> bool:
+def _is_used(opening: str, closing: str, known: Vocabulary) -> bool:
     """A mark that mostly closes opens only in a corpus that shows it: ”Finnish”, »German«."""
     if opening + closing == "»»":
         return "«" not in known
     if opening + closing == "””":
         return all(each not in known or known.find(each) > known.find(opening) for each in "“„")
     if opening in "»›":
-        return tokenizer.detokenize(["x", opening, "x"])[1:] == f" {opening}x"
+        return known.find(opening) < known.find(closing)  # the corpus had it first
     return opening + closing != "““"
 
 

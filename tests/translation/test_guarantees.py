@@ -205,7 +205,8 @@ def test_invisible_characters_hide_no_word(model):
             line = line[:at] + rng.choice("\u00ad\u200e\u200f\u200b\u2060\u202a\ufeff") + line[at:]
         return line
 
-    found = model.translate_batch(list(map(hidden, lines)))
+    found = model.translate_batch([*map(hidden, lines), "J\u200b'ai l'\u200baddition."])
+    lines.append("J'ai l'addition.")
     visible = [re.sub("[\u00ad\u200e\u200f\u200b\u2060\u202a\ufeff]", "", each) for each in found]
     assert visible == model.translate_batch(lines)
 
