@@ -32,6 +32,8 @@ def find_parts(
             parted = at
             if before and before.kind == CODE and raw.startswith("-", before.start):
                 yield at  # an option, and what it does
+            elif raw.startswith(".\t", spans[at - 1][1] - 1) and word[0].isupper():
+                yield at  # even after an abbreviation
         if (span and span.kind == BREAK) or (not span and is_emoji(word)):
             parted = at + 1
         elif not (span and span.kind == SILENT):

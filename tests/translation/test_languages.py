@@ -174,6 +174,10 @@ def test_quotation_marks_are_those_of_the_target_corpus(marks):
     assert text.replace(" ", "") == f"thecat{marks[0]}sleeps{marks[1]}"
 
 
+def test_a_tab_after_an_abbreviation_stays(model):
+    assert "U.S.\t" in model.translate("Le chat U.S.\tXyzzy dort.")
+
+
 def test_a_sign_never_becomes_a_placeholder():
     pairs = [("le % chat", "the %s"), ("% chat", "%cat"), ("le chien", "the dog"), ("a % b", "a%)")]
     model = fastsmt.train(pairs * 5 + [("% (", "%(")] * 20, tune=False)
