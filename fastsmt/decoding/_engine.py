@@ -36,23 +36,26 @@ _REUSABLE_BYTES = 1 << 14  # a worker that has seen more text at once has grown,
 class Engine:
     """Features with fixed weights, and the caches that depend on them. Safe on any thread."""
 
-    def __init__(self, features: Sequence[Feature], faithful: bool = False) -> None:
-        """If `faithful`, no phrase pair is used that loses or invents a number or a span."""
-        self.features, self._faithful = tuple(features), faithful
+    def __init__(self, features: Sequence[Feature], letter_signs: str | None = None) -> None:
+        """Unless `letter_signs` is None, no pair is used that loses or invents digits or code.
+
+        It has the signs that are no mark of code after a letter, with 0 for the digits.
+        """
+        self.features, self._letter_signs = tuple(features), letter_signs
         self.tables = [table for feature in features for table in feature.phrase_tables()]
         if not self.tables:
             raise InputError("a model needs a phrase table")
         self.summary = _summarize(self.tables)
-        self._scorer = _compile(self.features, self.summary, faithful)
+        self._scorer = _compile(self.features, self.summary, letter_signs)
         self._cache, self._process = OptionCache(), os.getpid()
         self._idle: list[Worker] = []
         self._confidence: ConfidenceEstimator | None = None  # made on first use
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Engine, (self.features, self._faithful)
+        return Engine, (self.features, self._letter_signs)
 
     def with_feature(self, feature: Feature) -> "Engine":
-        return Engine([*self.features, feature], self._faithful)
+        return Engine([*self.features, feature], self._letter_signs)
 
     def search(self, query: Query, request: Request) -> Iterator[Found]:
         """The hypotheses for each run of whole lines, in order."""
@@ -156,7 +159,7 @@ def _summarize(tables: Sequence[PhraseTable]) -> TableSummary:
     return TableSummary(vocabulary, types.pop() if types else None)
 
 
-def _compile(features: Sequence[Feature], tables: TableSummary, faithful: bool) -> Scorer:
+def _compile(features: Sequence[Feature], tables: TableSummary, letter_signs: str | None) -> Scorer:
     names, classes = Counter(each.name for each in features), Counter(map(type, features))
     scorers = []
     weights: list[float] = []
@@ -171,7 +174,7 @@ def _compile(features: Sequence[Feature], tables: TableSummary, faithful: bool) 
                 f"{feature.name} takes {scorer.size} weights, not {len(feature.weights)}"
             )
         weights.extend(check_weights(feature.name, feature.weights))
-    return Scorer(scorers, weights, tables.vocabulary, faithful)
+    return Scorer(scorers, weights, tables.vocabulary, letter_signs)
 
 
 def _chunk_edges(tokens: Lines, size: int) -> list[int]:

@@ -25,7 +25,14 @@ from fastsmt.model._corrections import Corrections
 from fastsmt.model._folder import ModelFolder
 from fastsmt.model._parts import Parts
 from fastsmt.text import Tokenizer
-from fastsmt.text._api import Columns, GlossarySource, TermList, UsualCase, read_parallel
+from fastsmt.text._api import (
+    Columns,
+    GlossarySource,
+    TermList,
+    UsualCase,
+    find_letter_signs,
+    read_parallel,
+)
 from fastsmt.translation._api import (
     CorpusMemory,
     CorrectedSentences,
@@ -51,7 +58,8 @@ class Model(Decoder):
         if not isinstance(parts, Parts):
             raise ArgumentTypeError("get a Model from fastsmt.train or fastsmt.load")
         self._parts, self._search = parts, parts.search
-        self._engine = Engine(parts.features, parts.source._protects)
+        self._letter_signs = _letter_signs(parts)
+        self._engine = Engine(parts.features, self._letter_signs)
         known = self._engine.tables[0]._table.source_vocabulary
         self._usual_case = UsualCase(known, parts.source._scheme.conventions.lowered)
         self._changing = threading.RLock()
@@ -189,7 +197,7 @@ class Model(Decoder):
             from fastsmt.model._learning import learn
 
             self._learned = learn(parts, pairs, self._learned, threads)
-        engine = Engine(self._learned.applied_to(parts.features), parts.source._protects)
+        engine = Engine(self._learned.applied_to(parts.features), self._letter_signs)
         targets, known = Lines.from_strings(pair[1] for pair in pairs), engine.summary.vocabulary
         stored = CorrectedSentences(self._learned.sources, targets, parts.target, known)
         return plain._replace(engine=engine, corrections=stored)
@@ -220,7 +228,7 @@ class Model(Decoder):
 
     def _use_features(self, features: Sequence[Feature]) -> None:
         with self._changing:
-            self._engine, self._ready = Engine(features, self._parts.source._protects), None
+            self._engine, self._ready = Engine(features, self._letter_signs), None
             self._parts = dataclasses.replace(self._parts, features=tuple(features))
 
     def _add_note(self, name: str, facts: object) -> None:
@@ -255,6 +263,17 @@ class Model(Decoder):
         from fastsmt.translation._api import complete
 
         return complete(self._translator(), line, prefix, request, glossary)
+
+
+def _letter_signs(parts: Parts) -> str | None:
+    """None for a model of tokens. Format 1 did not store them, but its corpus shows them."""
+    source, target = (each._scheme.conventions for each in (parts.source, parts.target))
+    if not parts.source._protects:
+        return None
+    if parts.memory is None and parts.corpus is not None and not source.letter_signs:
+        signs = find_letter_signs(parts.corpus.source, parts.corpus.target)
+        source.letter_signs = target.letter_signs = signs
+    return source.letter_signs
 
 
 def load(path: PathLike) -> Model:

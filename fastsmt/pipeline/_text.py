@@ -22,6 +22,7 @@ from fastsmt.text._api import (
     KnownText,
     PairSource,
     TextSource,
+    find_letter_signs,
     join_ranges,
     learn_tokenizer,
     read_pairs,
@@ -106,6 +107,8 @@ def _read_dev(dev: Any, encoding: str | None, choice: Choice, known: KnownText) 
 def _tokenize(
     raw: tuple[Lines, Lines], alignment: Any, recipe: Recipe, encoding: str | None, threads: int
 ) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
+    signs = find_letter_signs(*raw) if recipe.tokenizer in ("default", "moses") else ""
+
     def learn(side: int) -> tuple[Tokenizer, Lines]:
         language = recipe.languages and recipe.languages[side]
         return learn_tokenizer(
@@ -115,6 +118,7 @@ def _tokenize(
             is_source=side == 0,
             number_class=recipe.number_class,
             keep_positions=alignment is not None,
+            letter_signs=signs,
             threads=threads,
         )
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
     from fastsmt.text._direction import KnownText
     from fastsmt.text._learning import learn_tokenizer
+    from fastsmt.text._letter_signs import find_letter_signs
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
     from fastsmt.text._markup import DEEPEST_NESTING
     from fastsmt.text._masks import (

@@ -50,6 +50,7 @@ class Conventions:
     glottal: bool = False  # an apostrophe is a letter, at a word's edge too
     mixes_case: bool = False  # many sentences start with a capital, and many do not
     number_class: bool = False  # the model saw one token for all whole numbers from 10 up
+    letter_signs: str = ""  # signs that are no mark of code in this corpus
     learned: bool = False  # it belongs to a model
 
     def to_stored(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
@@ -60,7 +61,8 @@ class Conventions:
         flags = {
             name: own for name, usual in _FLAGS.items() if (own := getattr(self, name)) != usual
         }
-        return {"starts_with_capitals": self.starts_with_capitals, **flags}, arrays
+        signs = {"letter_signs": self.letter_signs} if self.letter_signs else {}
+        return {"starts_with_capitals": self.starts_with_capitals, **flags, **signs}, arrays
 
     @classmethod
     def from_stored(cls, stored: Stored) -> "Conventions":
@@ -74,6 +76,7 @@ class Conventions:
             abbreviations=Vocabulary.from_arrays(arrays, "abbreviations."),
             starts_with_capitals=bool(settings["starts_with_capitals"]),
             spacing=Spacing(arrays["spacing.pairs"], arrays["spacing.gaps"]),
+            letter_signs=str(settings.get("letter_signs", "")),
             **fields,
         )
 

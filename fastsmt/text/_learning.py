@@ -24,6 +24,7 @@ def learn_tokenizer(
     is_source: bool = False,
     number_class: bool = True,
     keep_positions: bool = False,
+    letter_signs: str = "",
     threads: int | None = None,
 ) -> tuple[Tokenizer, Lines]:
     """A tokenizer that has learned the conventions of `lines`, and their tokens for a model.
@@ -35,7 +36,8 @@ def learn_tokenizer(
     conventions.learned = True
     if not scheme.learns_casing:
         return tokenizer, tokenizer._plain_tokens(lines, threads)
-    masks = {} if keep_positions else mask_lines(lines, conventions.is_word)
+    conventions.letter_signs = letter_signs
+    masks = {} if keep_positions else mask_lines(lines, conventions)
     if scheme.learns_punctuation:
         shown = as_spaced(ready_to_split(lines, masks), masks)
         _learn_punctuation(

@@ -1,13 +1,14 @@
 """Tokenising round a line's protected spans, and the tokens that a model sees in their place."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from _fastsmt.text import screening
 from _fastsmt.text.lines import Lines
+from fastsmt.text._conventions import Conventions
+from fastsmt.text._letter_signs import as_letters
 from fastsmt.text._spans import BREAK, CODE, NUMBER, SILENT, VALUE, Accelerator, Span, find_spans
 
 # No text is ever cut into these, since the brackets would be tokens of their own.
@@ -48,15 +49,15 @@ def is_mask(token: str) -> bool:
     return token in CLASS_TOKENS or token == SILENT
 
 
-def mask_lines(lines: Lines, is_word: Callable[[str], bool]) -> dict[int, Mask]:
+def mask_lines(lines: Lines, conventions: Conventions) -> dict[int, Mask]:
     """For each line that has anything to hide."""
-    masks = ((at, mask_line(lines[at], is_word)) for at in screening.with_spans(lines))
+    masks = ((at, mask_line(lines[at], conventions)) for at in screening.with_spans(lines))
     return {at: mask for at, mask in masks if mask}
 
 
-def mask_line(line: str, is_word: Callable[[str], bool]) -> Mask | None:
+def mask_line(line: str, conventions: Conventions) -> Mask | None:
     line = COLOUR.sub(_skip, line)
-    spans, accelerator = find_spans(line, is_word)
+    spans, accelerator = find_spans(as_letters(line, conventions.letter_signs), conventions.is_word)
     text = line if line.isascii() else _INSIDE_A_WORD.sub(_skip, INVISIBLE.sub(_SKIPPED, line))
     if spans or accelerator or _SKIPPED in text or ("[" in text and _BRACKETED.search(text)):
         return _mask(text, spans, accelerator)

@@ -127,7 +127,7 @@ class Tokenizer(Storable):
 
     def _split(self, lines: Lines, threads: int) -> tuple[Lines, dict[int, Mask]]:
         check_line_sizes(lines)
-        masks = mask_lines(lines, self._scheme.conventions.is_word) if self._protects else {}
+        masks = mask_lines(lines, self._scheme.conventions) if self._protects else {}
         return self._split_masked(lines, masks, threads), masks
 
     def _split_masked(self, lines: Lines, masks: dict[int, Mask], threads: int) -> Lines:

@@ -92,7 +92,7 @@ def test_only_pairs_with_the_same_digits_and_code_are_used(seed):
     targets = {tuple(random.choices(tokens, k=random.randint(1, 3))) for _ in range(300)}
     rows = [f"{' '.join(source)} ||| {' '.join(each)} ||| 0.5" for each in sorted(targets)]
     decoder = Decoder(PhraseTable.read(rows), [], **UNPRUNED)
-    found = search(decoder, Engine(decoder._features, True), source, Demands(), 1000)
+    found = search(decoder, Engine(decoder._features, ""), source, Demands(), 1000)
     used = {
         tuple(text.split())
         for index, text in enumerate(found.text)

@@ -8,6 +8,7 @@ import pytest
 from _fastsmt.text import screening
 from _fastsmt.text.lines import Lines
 from fastsmt.text._capitals import case_pattern
+from fastsmt.text._conventions import Conventions
 from fastsmt.text._masks import INVISIBLE, mask_line
 from fastsmt.translation._marks import APOSTROPHES, MARKS
 
@@ -32,7 +33,8 @@ def passed_over(screen, lines, *arguments):
 
 
 def test_spans(lines):
-    assert [e for e in passed_over(screening.with_spans, lines) if mask_line(e, bool)] == []
+    none = Conventions()
+    assert [e for e in passed_over(screening.with_spans, lines) if mask_line(e, none)] == []
 
 
 def test_odd_spelling(lines):

@@ -1,5 +1,6 @@
 """Ordinals, names, apostrophes that are letters, and scripts without spaces."""
 
+import dataclasses
 import random
 import re
 
@@ -37,19 +38,43 @@ GLOTTAL = {
 }
 
 
+SIGNED = [
+    dict(
+        zip(
+            THAI,
+            (form.format(*each) for each in zip("bcdfghklmn", "aeiouaeiou", strict=True)),
+            strict=True,
+        )
+    )
+    for form in ("{}oc_s{}nh", "{}a3m{}1", "{}a=n{}", "{}&apos;{}u")
+]
+
+
 def word_for_word(lexicon, join, seed, count):
     rng = random.Random(seed)
     picks = (rng.sample(sorted(lexicon), rng.randint(2, 5)) for _ in range(count))
     return [(" ".join(words), join([lexicon[word] for word in words])) for words in picks]
 
 
-@pytest.mark.parametrize(("lexicon", "join"), [(THAI, "".join), (GLOTTAL, " ".join)])
+@pytest.mark.parametrize(
+    ("lexicon", "join"), [(THAI, "".join), *((each, " ".join) for each in [GLOTTAL, *SIGNED])]
+)
 @pytest.mark.parametrize("step", [1, -1])
 def test_words_are_learned_whole(lexicon, join, step):
     training, test = ([e[::step] for e in word_for_word(lexicon, join, n, n)] for n in (500, 40))
     model = fastsmt.train(training, tune=False)
     found = model.translate_batch([source for source, _ in test], stored=False)
     assert found == [target for _, target in test]
+
+
+def test_signs_that_are_letters_are_stored_and_leave_code_protected(tmp_path):
+    fastsmt.train(word_for_word(SIGNED[0], " ".join, 0, 200), tune=False).save(tmp_path / "model")
+    model = fastsmt.load(tmp_path / "model")
+    assert model.translate("airport %s --teacher") == "noc_sunh %s --teacher"
+    # As format 1 has it: with the corpus, but with neither the signs nor stored translations.
+    model._parts.source._scheme.conventions.letter_signs = ""
+    old = fastsmt.Model(dataclasses.replace(model._parts, memory=None))
+    assert old.translate("airport") == "noc_sunh"
 
 
 def test_spaces_between_clauses_are_kept():

@@ -244,7 +244,7 @@ cdef int keep_faithful_pairs(Job* job) except -1 nogil:
     cdef int32_t word
     cdef const Pair* pair
     for word in range(job.source_length):
-        wanted += signature_of(job.sentence.phrase[word])
+        wanted += signature_of(job.sentence.phrase[word], job.scoring.letter_signs)
     for index in range(job.lattice.pairs.size()):
         pair, found = &job.lattice.pairs[index], 0
         for word in range(pair.target_length):
@@ -296,7 +296,7 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     cdef Text token = job.sentence.tokens[position]
     cdef int32_t* word = <int32_t*>allocate(&job.sentence.arena, sizeof(int32_t))
     cdef bint must_stay = has_digit(token) or (
-        not job.scoring.signatures.empty() and signature_of(token) != 0
+        not job.scoring.signatures.empty() and signature_of(token, job.scoring.letter_signs) != 0
     )
     cdef int32_t length = 0 if drop and not must_stay else 1
     word[0] = add_word(&job.sentence.vocabulary, token)

@@ -77,6 +77,7 @@ cdef struct Scoring:
     PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
     vector[uint32_t] signatures    # of each target word, if only faithful pairs may be used
+    bint letter_signs[256]         # by byte; that of 0 stands for the digits
     int32_t state_size             # bytes, for all features together
     int32_t option_size            # bytes, with the features' own
     bint context_only_costs        # no estimate is above 0, so a sum of some bounds them all

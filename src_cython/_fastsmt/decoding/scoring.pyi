@@ -24,5 +24,5 @@ class Scorer:
         features: Iterable[Feature],
         weights: Iterable[float],
         vocabulary: Vocabulary,
-        faithful: bool,
+        letter_signs: str | None,
     ) -> None: ...

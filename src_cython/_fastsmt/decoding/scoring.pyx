@@ -155,10 +155,10 @@ cdef class Reordering(Feature):
 cdef class Scorer:
     """Features with their weights. `vocabulary` spells the target words of every source.
 
-    If `faithful`, no pair is used that loses or invents a number or a piece of code.
+    Unless `letter_signs` is None, no pair is used that loses or invents digits or code.
     """
 
-    def __cinit__(self, features, weights, Vocabulary vocabulary not None, bint faithful):
+    def __cinit__(self, features, weights, Vocabulary vocabulary not None, str letter_signs):
         cdef Scoring* scoring = &self.scoring
         cdef Feature feature
         cdef int32_t column = 0, word
@@ -167,8 +167,12 @@ cdef class Scorer:
         scoring.weights = [float(weight) for weight in weights]
         if sum([feature.size for feature in self.parts]) != scoring.weights.size():
             raise InputError("there must be one weight for each feature value")
-        for word in range(vocabulary.view.size if faithful else 0):
-            scoring.signatures.push_back(signature_of(spelling_of(&vocabulary.view, word)))
+        for word in range(256):
+            scoring.letter_signs[word] = word < 128 and chr(word) in (letter_signs or "")
+        for word in range(0 if letter_signs is None else vocabulary.view.size):
+            scoring.signatures.push_back(
+                signature_of(spelling_of(&vocabulary.view, word), scoring.letter_signs)
+            )
         scoring.sparse = NULL
         scoring.state_size = 0
         scoring.option_size = sizeof(Option)

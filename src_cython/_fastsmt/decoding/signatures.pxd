@@ -3,10 +3,10 @@
 # Each token has a signature, which is 0 for an ordinary word. A phrase pair is faithful if the
 # signatures of its two sides have the same sum, so "20th" may become "20e" but never "twentieth".
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from _fastsmt.support.hashing cimport extend_hash, hash_bytes, scramble
-from _fastsmt.text.characters cimport DIGIT, Character, character_at
+from _fastsmt.text.characters cimport DIGIT, LOWERCASE, Character, character_at
 from _fastsmt.text.lines cimport Text
 
 
@@ -14,11 +14,13 @@ cdef enum:
     CLASS_BRACKET = 0x27E8         # starts a token such as the one that stands for any number
 
 
-cdef inline bint looks_like_code(Text token) noexcept nogil:
+cdef inline bint looks_like_code(Text token, const bint* letter_signs) noexcept nogil:
     cdef Py_ssize_t index
     if token.size > 1 and (token.data[0] == c"/" or token.data[0] == token.data[1] == c"-"):
         return True
     for index in range(token.size):
+        if letter_signs[<uint8_t>token.data[index]] and (index > 0 or token.data[0] == c"&"):
+            continue
         if token.data[index] in b"%$&<>{}\\_@=|":
             return True
         if index > 0 and token.data[index] == c"/" and token.data[index - 1] == c":":
@@ -26,13 +28,15 @@ cdef inline bint looks_like_code(Text token) noexcept nogil:
     return character_at(token.data, token.data + token.size).code == CLASS_BRACKET
 
 
-cdef inline uint32_t signature_of(Text token) noexcept nogil:
+cdef inline uint32_t signature_of(Text token, const bint* letter_signs) noexcept nogil:
     cdef const char* at = token.data
     cdef const char* end = at + token.size
     cdef uint64_t total = 0, number = 0
     cdef Character character
-    if looks_like_code(token):
+    if looks_like_code(token, letter_signs):
         return <uint32_t>hash_bytes(token.data, token.size) | 1
+    if letter_signs[c"0"] and character_at(at, end).kind <= LOWERCASE:  # ni3
+        return 0
     while True:
         character = character_at(at, end)
         if character.kind == DIGIT:
