@@ -34,10 +34,11 @@ class Explainer(NamedTuple):
         request = Request(self.parts.search, nbest=runners_up + 1, distinct=True).in_full()
         [only] = translate(self.translator.without_stored(), line, request)
         best, *others = only.hypotheses(features)[0]
-        [given] = translate(self.translator, line, Request(self.parts.search))
-        plan = prepare(self.translator, line)
+        plan, text = prepare(self.translator, line), best.text
         notes = [] if self.parts.corpus is not None else [_NO_CORPUS]
         if plan.has_stored():
+            [given] = translate(self.translator, line, Request(self.parts.search))
+            text = given.text[0]
             is_corrected = prepare(self.translator._replace(memory=None), line).has_stored()
             notes.insert(0, (_CORRECTION if is_corrected else _STORED) + _OTHERWISE)
         contributions = self._contributions(best)
@@ -45,7 +46,7 @@ class Explainer(NamedTuple):
         phrases = list(explainer.explain(best, plan))
         return Explanation(
             source=line[0],
-            text=given.text[0],
+            text=text,
             score=best.score,
             contributions=contributions,
             descriptions=_describe(features),

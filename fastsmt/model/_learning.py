@@ -15,7 +15,6 @@ from fastsmt.decoding._api import Feature
 from fastsmt.model._corpus import LinkedText
 from fastsmt.model._corrections import Pair
 from fastsmt.model._parts import Learner, Parts
-from fastsmt.text._api import INVISIBLE
 
 _LONGEST = 1000  # tokens
 _FEWEST_TO_SMOOTH = 200  # fewer pairs have too few repeats to estimate discounts from
@@ -60,9 +59,7 @@ def learn(parts: Parts, pairs: list[Pair], earlier: Learned | None, threads: int
     new = pairs[len(earlier.pairs) if earlier else 0 :]
     raw_source, raw_target = (Lines.from_strings(pair[side] for pair in new) for side in (0, 1))
     source, target = _tokenize(parts, raw_source, raw_target, threads)
-    keys = parts.source._plain_tokens(
-        Lines.from_strings(INVISIBLE.sub("", each) for each in raw_source)
-    )
+    keys = parts.source._visible_tokens(raw_source)
     sources = Lines.concatenate([earlier.sources, keys]) if earlier else keys
     if parts.learner is None:
         return Learned(pairs, sources, None, {})

@@ -15,6 +15,7 @@ from fastsmt._support._api import check_choice
 from fastsmt.text._conventions import Conventions
 from fastsmt.text._lines import check_line_sizes
 from fastsmt.text._masks import (
+    INVISIBLE,
     Mask,
     is_mask,
     mask_lines,
@@ -121,6 +122,10 @@ class Tokenizer(Storable):
     def _plain_tokens(self, lines: Lines, threads: int = 1) -> Lines:
         """With nothing masked or left out."""
         return self._lowered(map_lines(self._scheme.split, lines, threads), threads)
+
+    def _visible_tokens(self, sentences: Iterable[str]) -> Lines:
+        """The plain tokens, with no invisible character: what a sentence is looked up by."""
+        return self._plain_tokens(Lines.from_strings(INVISIBLE.sub("", each) for each in sentences))
 
     def _detokenize_lines(self, tokens: Lines, threads: int = 1) -> Lines:
         return map_lines(self._detokenize_block, tokens, threads)

@@ -54,8 +54,8 @@ def pair_marks(
     for start, inside, closer, end in sorted(found):
         while parent != NO_PAIR and pairs[parent].end <= start:
             parent = pairs[parent].parent
-        pairs.append(Pair(line[start:inside], line[closer:end], start, end, parent))
-        pairs[-1] = pairs[-1]._replace(is_tag=start in ends)
+        opening, closing = line[start:inside], line[closer:end]
+        pairs.append(Pair(opening, closing, start, end, parent, is_tag=start in ends))
         parent = len(pairs) - 1
     return pairs
 
@@ -161,8 +161,6 @@ def written_marks(
 
 def invented_marks(words: Sequence[str]) -> set[str]:
     """Which marks to leave out of a translation whose source had none."""
-    if MARKS.isdisjoint(words):
-        return set()
     marks = [word for word in words if word in MARKS and word not in APOSTROPHES]
     quotes = [mark for mark in marks if mark in QUOTES]
     are_paired = len(quotes) % 2 == 0 and all(

@@ -20,8 +20,8 @@ _SIGN_OF_CODE = re.compile(r"[%$&<>{}\\_@=|/`[]|--|(?<!\w)-\w")
 
 
 class SentenceMemory(Protocol):
-    def find(self, sentences: Sequence[str], any_case: Sequence[bool]) -> list[str | None]:
-        """Each raw sentence's translation, if it has one. Some may match in any case."""
+    def find(self, sentences: Sequence[str], any_case: bool) -> list[str | None]:
+        """Each raw sentence's translation, if it has one."""
 
 
 class Memory(Storable):
@@ -49,13 +49,13 @@ class Memory(Storable):
         arrays = {"folded": folded[lines], "exact": exact[lines], "offsets": kept.offsets}
         return cls(Stored("memory", {}, {**arrays, "text": np.frombuffer(kept.data, np.uint8)}))
 
-    def find(self, sentences: Sequence[str], any_case: Sequence[bool]) -> list[str | None]:
+    def find(self, sentences: Sequence[str], any_case: bool) -> list[str | None]:
         folded, exact = _hashes(Lines.from_strings(sentences))
         firsts, stops = (np.searchsorted(self._folded, folded, side) for side in ("left", "right"))
         found: list[str | None] = [None] * len(sentences)
         for at in np.flatnonzero(stops > firsts).tolist():
             same = np.flatnonzero(self._exact[firsts[at] : stops[at]] == exact[at])
-            if len(same) or any_case[at]:
+            if len(same) or any_case:
                 row = firsts[at] + (same[0] if len(same) else 0)
                 text = self._text[int(self._offsets[row]) : int(self._offsets[row + 1]) - 1]
                 found[at] = text.tobytes().decode(errors="replace").replace("\n", " ")
@@ -86,9 +86,8 @@ class CorpusMemory:
         self._corpus, self._source, self._target = corpus, source, target
         self._hashes = corpus.source.hashes()
 
-    def find(self, sentences: Sequence[str], any_case: Sequence[bool]) -> list[str | None]:
-        visible = Lines.from_strings(INVISIBLE.sub("", each) for each in sentences)
-        wanted = self._source._plain_tokens(visible).hashes()
+    def find(self, sentences: Sequence[str], any_case: bool) -> list[str | None]:
+        wanted = self._source._visible_tokens(sentences).hashes()
         seen: dict[int, Counter[str]] = {}
         for line in np.flatnonzero(np.isin(self._hashes, wanted))[::-1].tolist():
             seen.setdefault(int(self._hashes[line]), Counter())[self._corpus.target[line]] += 1

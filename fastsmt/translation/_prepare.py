@@ -31,8 +31,6 @@ _NOT_PLAIN = re.compile(
     r"|[\u2190-\u2bff\U0001f000-\U0001faff]"
 )
 
-_Planned = dict[int, tuple[LinePlan, Demands]]
-
 
 def prepare(
     translator: Translator, lines: Lines, glossary: Glossary | None = None, threads: int = 1
@@ -42,19 +40,17 @@ def prepare(
     cut = source._cut(lines, threads)
     terms = _find_terms(glossary, cut) if glossary else {}
     if source._protects:
-        planned = _plan_raw_text(translator, lines, cut, terms)
-        starts = {
-            at: [each.first for each in plan.sentences[1:]] for at, (plan, _) in planned.items()
-        }
+        plans = _plan_raw_text(translator, cut, terms)
+        starts = {at: [each.first for each in plan.sentences[1:]] for at, plan in plans.items()}
+        demands = {at: demands_of(plan) for at, plan in plans.items()}
     else:
-        planned, starts = _plan_tokens(lines, cut, terms), _split_long_lines(translator, cut, terms)
-    plans = {at: plan for at, (plan, _) in planned.items()}
+        plans, starts = _plan_tokens(cut, terms), _split_long_lines(translator, cut, terms)
+        demands = {at: Demands(found) for at, found in terms.items()}
     searched = replace_lines(cut.usual, {at: " ".join(plan.words) for at, plan in plans.items()})
-    query = cut_into_pieces(searched, starts, {at: demands for at, (_, demands) in planned.items()})
-    query = query.tracing(plans)
+    query = cut_into_pieces(searched, starts, demands).tracing(plans)
     if translator.unknown_words:
         query = translator.unknown_words.rewrite(query, engine.tables[1:])
-    stored = find_stored(translator, lines, cut, plans)
+    stored = find_stored(translator, cut, plans)
     has_quotes = any(pair.opening in QUOTES for plan in plans.values() for pair in plan.pairs)
     styles = quote_styles(translator.target, engine.summary.vocabulary) if has_quotes else []
     return Plan(cut, plans, stored, query, styles, loses_spaces(source, translator.target, lines))
@@ -80,15 +76,14 @@ def _find_terms(glossary: Glossary, cut: Cut) -> dict[int, list[Term]]:
 
 
 def _plan_raw_text(
-    translator: Translator, lines: Lines, cut: Cut, terms: Mapping[int, Sequence[Term]]
-) -> _Planned:
+    translator: Translator, cut: Cut, terms: Mapping[int, Sequence[Term]]
+) -> dict[int, LinePlan]:
     stops, planned = find_stops(cut), {}
     special = {*cut.masks, *stops, *terms, *case_patterns(cut.written)}
-    for at, (raw, written, usual) in enumerate(zip(lines, cut.written, cut.usual, strict=True)):
+    for at, (raw, written, usual) in enumerate(zip(cut.raw, cut.written, cut.usual, strict=True)):
         if at in special or not _is_plain(translator, raw, written, usual):
             planner = LinePlanner(translator, cut, at)
-            plan = planner.plan(stops.get(at, ()), terms.get(at, ()))
-            planned[at] = plan, demands_of(plan)
+            planned[at] = planner.plan(stops.get(at, ()), terms.get(at, ()))
     return planned
 
 
@@ -103,13 +98,13 @@ def _is_plain(translator: Translator, raw: str, written: str, usual: str) -> boo
     return is_word(first[0]) and first_letter(translator.source, translator.target, *first) is None
 
 
-def _plan_tokens(lines: Lines, cut: Cut, terms: Mapping[int, Sequence[Term]]) -> _Planned:
+def _plan_tokens(cut: Cut, terms: Mapping[int, Sequence[Term]]) -> dict[int, LinePlan]:
     """Text that the user tokenised, and letters, have nothing to keep but a glossary's terms."""
     planned = {}
     for at, found in terms.items():
         words = split_tokens(cut.tokens[at])
-        whole = Sentence(0, len(words), 0, len(lines[at]), "")
-        planned[at] = LinePlan(words, range(len(words)), [whole], terms=found), Demands(found)
+        whole = Sentence(0, len(words), 0, len(cut.raw[at]), "")
+        planned[at] = LinePlan(words, range(len(words)), [whole], terms=found)
     return planned
 
 

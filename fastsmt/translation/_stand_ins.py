@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from _fastsmt.support.errors import ModelError
 from _fastsmt.text.corpus import Corpus
-from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._store._api import Storable, Stored
 from fastsmt.decoding._api import Query
 from fastsmt.phrases import PhraseTable
+from fastsmt.text._api import replace_lines
 
 _LONGEST_WORD = 48
 _LONGEST_ENDING = 3
@@ -85,7 +85,7 @@ class StandIns(Storable):
         has_one[list(stand_ins)] = True
         places = np.searchsorted(corpus.offsets, np.flatnonzero(has_one[corpus.words]), "right") - 1
         changed = np.flatnonzero(np.bincount(places))  # np.unique would import numpy.ma
-        texts, origins = [], {}
+        texts, origins = {}, {}
         for line in changed.tolist():
             words = corpus.words[corpus.offsets[line] : corpus.offsets[line + 1]].tolist()
             tokens = [corpus.vocabulary[word] for word in words]
@@ -97,13 +97,10 @@ class StandIns(Storable):
                 else stand_ins[word]
                 for at, word in enumerate(words)
             ]
-            texts.append(" ".join(token for group in new for token in group))
+            texts[line] = " ".join(token for group in new for token in group)
             if any(len(group) > 1 for group in new):
                 origins[line] = [at for at, group in enumerate(new) for _ in group]
-        order = np.arange(len(lines))
-        order[changed] = len(lines) + np.arange(len(changed))
-        pieces = Lines.concatenate([lines, Lines.from_strings(texts)]).take(order)
-        return query._replace(pieces=pieces, origins=origins)
+        return query._replace(pieces=replace_lines(lines, texts), origins=origins)
 
     def _is_name(self, tokens: list[str], at: int, next_unknown: NDArray[np.bool_]) -> bool:
         word, before, after = (

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from _fastsmt.text.lines import Lines
-from fastsmt.text._api import ALL_CAPS, INVISIBLE, Cut, case_pattern
+from fastsmt.text._api import ALL_CAPS, Cut, case_pattern
 from fastsmt.translation._letter_case import in_capitals
 from fastsmt.translation._plan import LinePlan, Sentence, Stored
 from fastsmt.translation._translator import Translator
@@ -17,13 +16,11 @@ class _Place(NamedTuple):
     end: int
 
 
-def find_stored(
-    translator: Translator, lines: Lines, cut: Cut, plans: dict[int, LinePlan]
-) -> dict[int, str]:
+def find_stored(translator: Translator, cut: Cut, plans: dict[int, LinePlan]) -> dict[int, str]:
     """Return those of whole lines, and put those of sentences into the `plans`."""
     if translator.corrections is None and translator.memory is None:
         return {}
-    texts, keeps_indents = list(lines), translator.source._protects
+    texts, keeps_indents = list(cut.raw), translator.source._protects
     places = [
         _Place(at, None, len(text) - len(text.lstrip()), len(text.rstrip()))
         for at, text in enumerate(texts)
@@ -73,8 +70,7 @@ def find_stored(
 def _corrected(translator: Translator, sources: Sequence[str]) -> Sequence[str | None]:
     if translator.corrections is None:
         return [None] * len(sources)
-    visible = Lines.from_strings(INVISIBLE.sub("", each) for each in sources)
-    return list(map(translator.corrections.find, translator.source._plain_tokens(visible)))
+    return list(map(translator.corrections.find, translator.source._visible_tokens(sources)))
 
 
 def _remembered(
@@ -82,13 +78,10 @@ def _remembered(
 ) -> Sequence[str | None]:
     if translator.memory is None:
         return [None] * len(sources)
-    found = translator.memory.find(sources, [False] * len(sources))
+    found = translator.memory.find(sources, any_case=False)
     others = [at for at, pattern in enumerate(patterns) if pattern and not found[at]]
-    for at, text in zip(
-        others,
-        translator.memory.find([sources[at] for at in others], [True] * len(others)),
-        strict=True,
-    ):
+    recased = translator.memory.find([sources[at] for at in others], any_case=True)
+    for at, text in zip(others, recased, strict=True):
         found[at] = (
             in_capitals(text, translator.target) if text and patterns[at] == ALL_CAPS else text
         )
