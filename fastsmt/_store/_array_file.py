@@ -20,7 +20,7 @@ from _fastsmt.support.errors import ModelError
 from fastsmt._store._storable import Stored
 from fastsmt._support._api import PathLike, file_errors, map_file, open_output
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that can be read
 
 MAGIC = b"fastsmt\0"
 _PREFIX_SIZE = len(MAGIC) + 8
@@ -35,7 +35,7 @@ def serialize(stored: Stored) -> Iterator[bytes | memoryview]:
     for name, array in sorted(stored.arrays.items()):
         layout[name] = {"type": array.dtype.str, "shape": array.shape, "offset": offset}
         offset += array.nbytes + -array.nbytes % _ALIGNMENT
-    fields = {"format": FORMAT_VERSION, "kind": stored.kind, "settings": stored.settings}
+    fields = {"format": stored.format, "kind": stored.kind, "settings": stored.settings}
     header = json.dumps({**fields, "arrays": layout}, sort_keys=True, allow_nan=False).encode()
     header += b" " * (-(_PREFIX_SIZE + len(header)) % _ALIGNMENT)
     yield MAGIC + len(header).to_bytes(8, "little") + header
@@ -97,7 +97,7 @@ def open_array_file(path: PathLike, kind: str, *, unique_name: bool = False) -> 
         if header["kind"] != kind:
             raise ModelError(f"holds a {header['kind']}, not a {kind}")
         arrays = {name: _map(mapping, start, place) for name, place in header["arrays"].items()}
-        yield Stored(kind, header["settings"], arrays)
+        yield Stored(kind, header["settings"], arrays, header["format"])
 
 
 def _map(mapping: mmap.mmap, start: int, place: dict[str, Any]) -> NDArray[Any]:

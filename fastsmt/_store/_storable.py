@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from fastsmt._support._api import MappedFile, find_mapping
 
+COMPACT_FORMAT = 2  # the first that has the compact layouts
+
 Part = TypeVar("Part", bound="Storable")
 
 
@@ -17,6 +19,7 @@ class Stored(NamedTuple):
     kind: str
     settings: dict[str, Any]
     arrays: dict[str, NDArray[Any]]
+    format: int = 1  # the oldest that can hold it
 
 
 class Storable:
@@ -30,9 +33,9 @@ class Storable:
         raise NotImplementedError
 
     def __reduce__(self) -> tuple[Any, ...]:
-        kind, settings, arrays = self._to_stored()
-        packed = {name: _pack(array) for name, array in arrays.items()}
-        return _restore, (type(self), kind, settings, packed)
+        stored = self._to_stored()
+        packed = {name: _pack(array) for name, array in stored.arrays.items()}
+        return _restore, (type(self), stored.kind, stored.settings, packed)
 
 
 class _Place(NamedTuple):

@@ -31,7 +31,7 @@ from fastsmt.cli._summary import summarize
 from fastsmt.decoding._api import SearchSettings
 from fastsmt.phrases._api import ESTIMATORS, PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
-from fastsmt.pipeline._api import OPTIONAL_FEATURES, RECIPES, TABLES
+from fastsmt.pipeline._api import OPTIONAL_FEATURES, RECIPES, STORAGES, TABLES
 from fastsmt.text._api import TOKENIZERS
 
 
@@ -95,9 +95,16 @@ def _add_recipe(group: argparse._ActionsContainer) -> None:
     )
     add_choice(
         group,
+        "--storage",
+        STORAGES,
+        "one of {}; compact rounds the scores, and takes about a tenth of the room "
+        f"(default: {usual.storage}, but exact for moses)",
+    )
+    add_choice(
+        group,
         "--table",
         TABLES,
-        "one of {}; suffix-array is far smaller, and extracts pairs while translating "
+        "one of {}; suffix-array extracts all pairs while translating, which is slower "
         f"(default: {usual.table})",
     )
     add_extraction(group)
@@ -167,6 +174,7 @@ def run(arguments: argparse.Namespace) -> None:
         columns=arguments.columns,
         recipe=arguments.recipe,
         features=arguments.features,
+        storage=arguments.storage,
         table=arguments.table,
         **given_extraction(arguments),
         estimator=arguments.estimator,

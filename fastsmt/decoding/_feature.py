@@ -37,6 +37,10 @@ class TrainingPairs(Protocol):
     target: Corpus
     links: "Links"
 
+    @property
+    def compact(self) -> bool:
+        """Whether what is trained on them is to be stored in the compact layouts."""
+
     def phrase_table(self, threads: int) -> PhraseTable: ...
     def language_model(self, threads: int) -> LanguageModel: ...
 

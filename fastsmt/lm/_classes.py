@@ -24,14 +24,14 @@ class ClassModel(Storable):
         self.model, self.words, self.classes = model, words, classes
 
     @classmethod
-    def train(cls, corpus: Corpus, threads: int) -> "ClassModel":
+    def train(cls, corpus: Corpus, threads: int, *, compact: bool = False) -> "ClassModel":
         from fastsmt.lm._estimate import estimate_further_ngrams
 
         count = min(_MOST_CLASSES, math.isqrt(len(corpus.vocabulary)))
         classes = learn_classes(corpus, count)
         names = Vocabulary.from_words(map(str, range(count)))
         ngrams = estimate_further_ngrams(
-            Corpus(classes[corpus.words], corpus.offsets, names), ORDER, threads
+            Corpus(classes[corpus.words], corpus.offsets, names), ORDER, threads, compact=compact
         )
         # A new word is most like those that were seen once.
         seen_once = classes[np.bincount(corpus.words, minlength=len(classes)) == 1]
@@ -43,9 +43,9 @@ class ClassModel(Storable):
         return f"<ClassModel: {self.classes.max() + 1} classes, {sum(self.model.counts):,} n-grams>"
 
     def _to_stored(self) -> Stored:
-        _, settings, arrays = self.model._to_stored()
+        stored = self.model._to_stored()
         own = {"word_classes": self.classes, **self.words.to_arrays("class_words.")}
-        return Stored("class model", settings, arrays | own)
+        return stored._replace(kind="class model", arrays=stored.arrays | own)
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "ClassModel":

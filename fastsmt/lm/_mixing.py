@@ -53,7 +53,7 @@ def mix(
         shares = _check_weights(weights, len(models))
     if held_out is not None and not len(lines := read_lines(held_out, encoding=encoding)):
         raise InputError(f"{source_name(held_out)} is empty: fitting weights needs some text")
-    tables = [_open(model, encoding, threads)._table for model in models]
+    tables = [_open(model, encoding, threads)._exact_table(threads) for model in models]
     with progress("mixing", 3, "stages") as advance:
         union = Union(tables)
         advance(1)

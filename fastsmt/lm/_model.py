@@ -1,13 +1,23 @@
 """The public language model."""
 
 from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import NDArray
 
 from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._store._api import Storable, Stored, is_array_file, open_array_file, write_array_file
+from fastsmt._store._api import (
+    COMPACT_FORMAT,
+    Storable,
+    Stored,
+    is_array_file,
+    open_array_file,
+    write_array_file,
+)
 from fastsmt._support._api import PathLike, check_integer, check_path, check_threads
 from fastsmt.lm._scoring import Totals, score_lines
 from fastsmt.text._api import TextSource, read_lines, source_name, stream_lines
@@ -25,10 +35,10 @@ class LanguageModel(Storable):
     and otherwise taken as it is.
     """
 
-    def __init__(self, table: NgramTable) -> None:
+    def __init__(self, table: NgramTable, listed: dict[str, NDArray[Any]] | None = None) -> None:
         if not isinstance(table, NgramTable):
             raise ArgumentTypeError("use LanguageModel.load(path) or LanguageModel.train(corpus)")
-        self._table = table
+        self._table, self._listed = table, listed or {}  # a compact table's words, if they are kept
 
     @classmethod
     def train(
@@ -78,7 +88,7 @@ class LanguageModel(Storable):
         if names_arpa_file(path):
             from fastsmt.lm._arpa import write_arpa
 
-            write_arpa(self._table, path, threads)
+            write_arpa(self._exact_table(threads), path, threads)
         else:
             write_array_file(path, self._to_stored())
 
@@ -120,19 +130,36 @@ class LanguageModel(Storable):
         return totals.perplexity
 
     def __repr__(self) -> str:
-        return f"<LanguageModel of order {self.order} with {sum(self.counts):,} n-grams>"
+        layout = "" if self._table.levels is None else ", compact"
+        return f"<LanguageModel of order {self.order} with {sum(self.counts):,} n-grams{layout}>"
+
+    def _exact_table(self, threads: int) -> NgramTable:
+        """For whatever must go through all the n-grams, which a compact table only looks up."""
+        if self._table.levels is None:
+            return self._table
+        if self.order > 1 and not self._listed:
+            raise InputError(
+                "this compact model cannot list its n-grams: train with `--storage exact`"
+            )
+        from fastsmt.lm._compact import exact_table
+
+        return exact_table(self._table, self._listed, threads)
 
     def _to_stored(self) -> Stored:
         arrays = dict(zip(_array_names(self.order), self._table.entries, strict=True))
-        words = self._table.vocabulary.to_arrays("vocabulary.")
-        return Stored(_KIND, {"counts": list(self.counts)}, {**arrays, **words})
+        arrays |= self._table.vocabulary.to_arrays("vocabulary.")
+        settings, levels = {"counts": list(self.counts)}, self._table.levels
+        if levels is None:
+            return Stored(_KIND, settings, arrays)
+        return Stored(_KIND, settings, {**arrays, **self._listed, "levels": levels}, COMPACT_FORMAT)
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "LanguageModel":
         counts = stored.settings["counts"]
         entries = [stored.arrays[name] for name in _array_names(len(counts))]
         vocabulary = Vocabulary.from_arrays(stored.arrays, "vocabulary.")
-        return cls(NgramTable(vocabulary, entries, counts))
+        listed = {name: each for name, each in stored.arrays.items() if name.startswith("listed.")}
+        return cls(NgramTable(vocabulary, entries, counts, stored.arrays.get("levels")), listed)
 
 
 def names_arpa_file(path: PathLike) -> bool:

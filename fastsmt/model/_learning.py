@@ -99,6 +99,7 @@ def _train(features: Sequence[Feature], learner: Learner, text: LinkedText) -> d
 
     recipe = dataclasses.replace(
         learner.recipe,
+        storage="exact",
         table="tree",
         estimator="relative-frequency",
         prune="none",

@@ -8,7 +8,7 @@ from _fastsmt.text.corpus import Corpus
 from fastsmt.alignment import Aligner
 from fastsmt.alignment._api import choose_links
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._api import estimate_further_ngrams, estimate_ngrams
+from fastsmt.lm._api import estimate_further_ngrams, estimate_model
 from fastsmt.model._recipe import Recipe
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._api import (
@@ -27,7 +27,7 @@ def link_words(aligner: Aligner, source: Corpus, target: Corpus, threads: int) -
 
 
 def train_language_model(text: Corpus, recipe: Recipe, threads: int) -> LanguageModel:
-    return LanguageModel(estimate_ngrams(text, recipe.lm_order, threads))
+    return estimate_model(text, recipe.lm_order, threads, compact=recipe.storage == "compact")
 
 
 @dataclasses.dataclass
@@ -38,6 +38,10 @@ class LinkedPairs:
     target: Corpus
     links: Links
     recipe: Recipe
+
+    @property
+    def compact(self) -> bool:
+        return self.recipe.storage == "compact"
 
     def language_model(self, threads: int) -> LanguageModel:
         """To mix with the main one. Little text is no news here, so it gives no warning."""

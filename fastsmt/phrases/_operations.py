@@ -19,8 +19,7 @@ def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
 
 
 def train_operation_model(
-    source: Corpus, target: Corpus, links: Links, threads: int
+    source: Corpus, target: Corpus, links: Links, threads: int, *, compact: bool = False
 ) -> LanguageModel:
-    return LanguageModel(
-        estimate_further_ngrams(operations_of(source, target, links), ORDER, threads)
-    )
+    operations = operations_of(source, target, links)
+    return LanguageModel(estimate_further_ngrams(operations, ORDER, threads, compact=compact))

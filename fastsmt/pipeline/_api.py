@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
-    from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES, TABLES
+    from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, RECIPES, STORAGES, TABLES
 else:
     import_on_use(globals())

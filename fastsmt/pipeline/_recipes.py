@@ -23,10 +23,11 @@ STAND_INS = "fallback"  # for unknown words: no feature, but chosen like one
 # What `features` can add or take away. The rest is always there.
 _CLASSIC_FEATURES = tuple(each.kind for each in OPTIONAL_STANDARD_FEATURES)
 OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *(each.kind for each in FURTHER_FEATURES), STAND_INS)
+STORAGES = ("compact", "exact")
 TABLES = ("tree", "suffix-array")
 
 RECIPES = {
-    "default": Recipe(features=frozenset(OPTIONAL_FEATURES)),
+    "default": Recipe(features=frozenset(OPTIONAL_FEATURES), storage="compact"),
     "moses": Recipe(
         name="moses",
         number_class=False,
@@ -38,6 +39,7 @@ RECIPES = {
 
 _CHOICES = {
     "tokenizer": TOKENIZERS,
+    "storage": STORAGES,
     "table": TABLES,
     "reordering_smoothing": SMOOTHINGS,
     "estimator": ESTIMATORS,

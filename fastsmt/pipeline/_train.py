@@ -56,6 +56,7 @@ def train(
     columns: Columns | None = None,
     recipe: str = "default",
     features: str | Iterable[str] = (),
+    storage: str | None = None,
     table: str | None = None,
     max_phrase_length: int | None = None,
     tight: bool | None = None,
@@ -95,6 +96,8 @@ def train(
       `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
       `lm_order` change parts of it.
     - `estimator`: of phrase probabilities: "relative-frequency" (the default), "em" or "em-plain".
+    - `storage`: "compact" (the default recipe's) rounds the scores and keeps the best translations
+      of each phrase, in about a tenth of the room. "exact" keeps everything.
     - `table`: "tree" (the default), or "suffix-array" to extract phrase pairs while translating.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
     - `keep_corpus`: store the training text in the model, for `explain` to quote.
@@ -110,6 +113,7 @@ def train(
         distortion_limit,
         tokenizer="none" if tokenizer is None and alignment is not None else tokenizer,
         languages=languages,
+        storage=storage,
         table=table,
         max_phrase_length=max_phrase_length,
         tight=tight,

@@ -24,7 +24,9 @@ class Operations(TrainedFeature[LanguageModel]):
     def train(cls, pairs: TrainingPairs, threads: int) -> LanguageModel:
         from fastsmt.phrases._api import train_operation_model
 
-        return train_operation_model(pairs.source, pairs.target, pairs.links, threads)
+        return train_operation_model(
+            pairs.source, pairs.target, pairs.links, threads, compact=pairs.compact
+        )
 
     @classmethod
     def choose_options(cls, recipe: Recipe, table: PhraseTable) -> dict[str, Any]:

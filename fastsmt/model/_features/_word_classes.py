@@ -19,7 +19,7 @@ class WordClasses(TrainedFeature[ClassModel]):
 
     @classmethod
     def train(cls, pairs: TrainingPairs, threads: int) -> ClassModel:
-        return ClassModel.train(pairs.target, threads)
+        return ClassModel.train(pairs.target, threads, compact=pairs.compact)
 
     def scorer(self, tables: TableSummary) -> scoring.Feature:
         part = self.part

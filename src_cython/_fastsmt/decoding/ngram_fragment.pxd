@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from _fastsmt.lm.table cimport (
-    EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Entry, Match, NgramView, State, extend_left,
+    EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Match, NgramView, State, extend_left,
     hash_state, home_entry, score_word
 )
 from _fastsmt.support.bits cimport prefetch
@@ -65,16 +65,15 @@ cdef inline float rescore_word(
     `history` has `usable` words that may still matter, each with the back-off weight of the n-gram
     from it up to the word in question. Both are brought up to date for the next word.
     """
-    cdef Entry extendable = Entry(0, EXTENDS_LEFT, 0, 0)
-    cdef Match match = Match(&extendable, prefix.hash, prefix.slot, length)
+    cdef Match match = Match(prefix.hash, prefix.slot, length, EXTENDS_LEFT, 0, 0)
     cdef int32_t count = usable[0], matched = 0, index
     cdef float gain = 0
     usable[0] = 0
     while matched < count and extend_left(model, &match, history[matched].word):
-        gain = match.entry.probability - prefix.probability
-        history[matched].backoff = match.entry.backoff
+        gain = match.probability - prefix.probability
+        history[matched].backoff = match.backoff
         matched += 1
-        if match.length < model.order and match.entry.word & EXTENDS_RIGHT:
+        if match.length < model.order and match.flags & EXTENDS_RIGHT:
             usable[0] = matched
     for index in range(matched, count):
         gain += history[index].backoff
@@ -139,10 +138,10 @@ cdef inline void append_word(
     if (
         fragment.prefix_count == fragment.length
         and match.length == fragment.length + 1 < model.order
-        and match.entry.word & EXTENDS_LEFT
+        and match.flags & EXTENDS_LEFT
     ):
         prefixes_of(fragment)[fragment.length] = Prefix(
-            match.hash, match.slot, match.entry.probability
+            match.hash, match.slot, match.probability
         )
         fragment.prefix_count += 1
     fragment.length += 1

@@ -111,7 +111,7 @@ cdef inline Located locate(
     located.home = <uint32_t>bucket_of(extend_hash(suffix.hash, words[0]), capacity)
     if isnan(probability):
         located.entry.word |= FILLER
-        located.entry.probability = prefix.entry.backoff + suffix.entry.probability
+        located.entry.probability = prefix.backoff + suffix.probability
     return located
 
 

@@ -1,13 +1,17 @@
 # An n-gram model laid out for queries, the same in memory and in a mapped file.
 #
-# Unigrams are indexed by word. Each higher order is a probing hash table. An n-gram's home slot
-# comes from the hash of its words, last word first, so it is known before any memory is read.
-# Its key is exact: its first word, and the slot of the n-gram that is left without that word.
-# So every suffix of an n-gram has an entry. Where an ARPA file pruned a suffix or a prefix, a
-# FILLER stands in, with the probability that backing off gives and no back-off weight.
+# Unigrams are indexed by word. Each higher order is a hash table, in which an n-gram's home comes
+# from the hash of its words, last word first, so it is known before any memory is read. There are
+# two layouts, and only `extend_left` and `home_entry` tell them apart. buckets.pxd has the compact.
+#
+# The exact one is a probing table, whose key is an n-gram's first word and the slot of the n-gram
+# that is left without that word. So every suffix of an n-gram has an entry. Where an ARPA file
+# pruned a suffix or a prefix, a FILLER stands in, with the probability that backing off gives and
+# no back-off weight.
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
+from _fastsmt.lm.buckets cimport BACKOFF_LEVELS, HAS_LONGER, Bucket, Codes, Levels, find_codes
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.hashing cimport bucket_of, extend_hash
@@ -37,14 +41,18 @@ cdef struct NgramView:
     int32_t order
     int32_t unknown, begin, end    # ids of <unk>, <s> and </s>: the three after the vocabulary's
     const Entry* entries[MAX_ORDER]    # by length less one
-    uint32_t capacities[MAX_ORDER]     # slots in each of them
+    uint32_t capacities[MAX_ORDER]     # slots in each of them, or buckets
+    const Bucket* buckets[MAX_ORDER]   # in place of `entries` from bigrams up, if compact
+    const Levels* levels               # by length less two; NULL if the layout is exact
 
 
 cdef struct Match:                 # an n-gram that the model has
-    const Entry* entry
     uint64_t hash
-    uint32_t slot
+    uint32_t slot                  # of use in the exact layout alone
     int32_t length
+    uint32_t flags                 # EXTENDS_LEFT and EXTENDS_RIGHT; other bits mean nothing
+    float probability
+    float backoff
 
 
 cdef struct Context:
@@ -59,7 +67,8 @@ cdef struct State:                 # the shortest history that still matters (He
 
 cdef class NgramTable:
     cdef readonly Vocabulary vocabulary
-    cdef readonly tuple entries    # for each order, a uint32 array with one `Entry` a row
+    cdef readonly tuple entries    # for each order, a uint32 array with one `Entry` or `Bucket` a row
+    cdef readonly object levels    # a float32 array with one `Levels` a row, or None
     cdef readonly tuple counts     # n-grams of each order, fillers aside
     cdef NgramView view
 
@@ -75,9 +84,15 @@ cdef inline int32_t marker_index(Text token) noexcept nogil:
     return 0 if same_text(token, Text(b"<unk>", 5)) else ABSENT
 
 
+cdef inline void take_entry(Match* match, const Entry* entry) noexcept nogil:
+    match.flags = entry.word
+    match.probability = entry.probability
+    match.backoff = entry.backoff
+
+
 cdef inline Match match_word(const NgramView* model, int32_t word) noexcept nogil:
     cdef Match match
-    match.entry = &model.entries[0][word]
+    take_entry(&match, &model.entries[0][word])
     match.hash = extend_hash(0, word)
     match.slot = word
     match.length = 1
@@ -87,14 +102,41 @@ cdef inline Match match_word(const NgramView* model, int32_t word) noexcept nogi
 cdef inline const Entry* home_entry(
     const NgramView* model, uint64_t hash, int32_t length
 ) noexcept nogil:
-    """Where the search for an n-gram starts, for prefetching."""
-    return &model.entries[length - 1][bucket_of(hash, model.capacities[length - 1])]
+    """Where the search for an n-gram starts, for prefetching alone."""
+    cdef uint64_t home = bucket_of(hash, model.capacities[length - 1])
+    if model.levels != NULL:
+        return <const Entry*>&model.buckets[length - 1][home]
+    return &model.entries[length - 1][home]
 
 
 cdef inline bint extend_left(const NgramView* model, Match* match, int32_t word) noexcept nogil:
     """Put `word` before the match if the model has that n-gram; return whether it does."""
-    if match.length >= model.order or not match.entry.word & EXTENDS_LEFT:
+    if match.length >= model.order or not match.flags & EXTENDS_LEFT:
         return False
+    if model.levels != NULL:
+        return extend_compact(model, match, word)
+    return extend_exact(model, match, word)
+
+
+cdef inline bint extend_compact(const NgramView* model, Match* match, int32_t word) noexcept nogil:
+    cdef uint64_t hash = extend_hash(match.hash, word)
+    cdef const Codes* codes = find_codes(
+        model.buckets[match.length], model.capacities[match.length], hash
+    )
+    if codes == NULL:
+        return False
+    cdef const Levels* levels = &model.levels[match.length - 1]
+    cdef uint32_t backoff = codes.backoff & (BACKOFF_LEVELS - 1)
+    match.flags = <uint32_t>EXTENDS_LEFT * (codes.backoff >= HAS_LONGER)
+    match.flags |= <uint32_t>EXTENDS_RIGHT * (backoff != 0)
+    match.probability = levels.probabilities[codes.probability]
+    match.backoff = levels.backoffs[backoff]
+    match.hash = hash
+    match.length += 1
+    return True
+
+
+cdef inline bint extend_exact(const NgramView* model, Match* match, int32_t word) noexcept nogil:
     cdef const Entry* entries = model.entries[match.length]
     cdef uint32_t capacity = model.capacities[match.length]
     cdef uint64_t hash = extend_hash(match.hash, word)
@@ -104,7 +146,7 @@ cdef inline bint extend_left(const NgramView* model, Match* match, int32_t word)
     while True:
         found = entries[slot].word & WORD_MASK
         if found == word and entries[slot].suffix == match.slot:
-            match.entry = &entries[slot]
+            take_entry(match, &entries[slot])
             match.hash = hash
             match.slot = slot
             match.length += 1
@@ -129,15 +171,15 @@ cdef inline float score_word(
     while True:
         if match.length < model.order:
             after.history[match.length - 1].word = word
-            after.history[match.length - 1].backoff = match.entry.backoff
-            if match.entry.word & EXTENDS_RIGHT:
+            after.history[match.length - 1].backoff = match.backoff
+            if match.flags & EXTENDS_RIGHT:
                 after.length = match.length
         if match.length > before.length:
             break
         word = before.history[match.length - 1].word
         if not extend_left(model, match, word):
             break
-    score = match.entry.probability
+    score = match.probability
     for index in range(match.length - 1, before.length):
         score += before.history[index].backoff
     return score

@@ -12,12 +12,18 @@ MARKERS: tuple[str, str, str]
 
 class NgramTable:
     def __init__(
-        self, vocabulary: Vocabulary, entries: Iterable[NDArray[np.uint32]], counts: Iterable[int]
+        self,
+        vocabulary: Vocabulary,
+        entries: Iterable[NDArray[np.uint32]],
+        counts: Iterable[int],
+        levels: NDArray[np.float32] | None = None,
     ) -> None: ...
     @property
     def vocabulary(self) -> Vocabulary: ...
     @property
     def entries(self) -> tuple[NDArray[np.uint32], ...]: ...
+    @property
+    def levels(self) -> NDArray[np.float32] | None: ...
     @property
     def counts(self) -> tuple[int, ...]: ...
     @property

@@ -3,6 +3,7 @@
 from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
+from _fastsmt.lm.buckets cimport BUCKET_SLOTS, Bucket, Levels
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.capacity cimport refill
 from _fastsmt.support.hash_table cimport ABSENT
@@ -27,15 +28,24 @@ cdef struct SentenceScore:
 
 
 cdef class NgramTable:
-    """An n-gram model held in one array an order, each of which can be mapped from a file."""
+    """An n-gram model held in one array an order, each of which can be mapped from a file.
 
-    def __cinit__(self, Vocabulary vocabulary not None, entries, counts):
+    With `levels`, the layout is the compact one.
+    """
+
+    def __cinit__(self, Vocabulary vocabulary not None, entries, counts, levels=None):
         self.vocabulary = vocabulary
         self.entries = tuple(entries)
         self.counts = tuple(counts)
+        self.levels = levels
         if not (
             1 <= len(self.entries) == len(self.counts) <= MAX_ORDER
-            and all(map(_is_order, self.entries, self.counts))
+            and _is_order(self.entries[0], self.counts[0], False)
+            and all([
+                _is_order(array, count, levels is not None)
+                for array, count in zip(self.entries[1:], self.counts[1:])
+            ])
+            and (levels is None or _are_levels(levels, len(self.entries)))
             and len(self.entries[0]) == len(vocabulary) + len(MARKERS) <= WORD_MASK
         ):
             raise ModelError(DAMAGED)
@@ -45,10 +55,13 @@ cdef class NgramTable:
         self.view.end = vocabulary.view.size + 2
         for index, array in enumerate(self.entries):
             self.view.entries[index] = <const Entry*>array_data(array, "uint32")
+            self.view.buckets[index] = <const Bucket*>self.view.entries[index]
             self.view.capacities[index] = <uint32_t>len(array)
+        if levels is not None:
+            self.view.levels = <const Levels*>array_data(levels, "float32")
 
     def __reduce__(self):
-        return NgramTable, (self.vocabulary, self.entries, self.counts)
+        return NgramTable, (self.vocabulary, self.entries, self.counts, self.levels)
 
     @property
     def order(self):
@@ -65,12 +78,19 @@ cdef class NgramTable:
                 score_sentence(&self.view, words.data(), words.size(), &rows[index])
 
 
-def _is_order(entries, count):
+def _is_order(entries, count, compact):
+    row = sizeof(Bucket) if compact else sizeof(Entry)
+    slots = <int>BUCKET_SLOTS if compact else 1
     return (
-        entries.shape[1:] == (sizeof(Entry) // sizeof(uint32_t),)
+        entries.shape[1:] == (row // sizeof(uint32_t),)
         and 0 < len(entries) < 2 ** 32
-        and type(count) is int and 0 <= count <= len(entries)
+        and type(count) is int and 0 <= count <= slots * len(entries)
     )
+
+
+def _are_levels(levels, order):
+    shape = order - 1, sizeof(Levels) // sizeof(float)
+    return levels.shape == shape and (abs(levels) <= 1000).all()
 
 
 cdef int encode_sentence(NgramTable table, Text line, vector[int32_t]* words) except -1 nogil:
