@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 
 from _fastsmt.decoding import pair_features, scoring
 from _fastsmt.decoding.ngram_feature import NgramFeature
-from _fastsmt.decoding.sources import SampledSource, TableSource
+from _fastsmt.decoding.sources import CompactSource, SampledSource, TableSource
+from _fastsmt.phrases.compact_table import CompactTable
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.vocabulary import Vocabulary
@@ -68,7 +69,9 @@ class _MergedTables(TranslationModel):
 
 
 def _option_source(table: PhraseTable, vocabulary: Vocabulary, limit: int) -> scoring.OptionSource:
-    if not isinstance(core := table._table, FrozenTable):
+    if isinstance(core := table._table, CompactTable):
+        return CompactSource(core, vocabulary, limit)
+    if not isinstance(core, FrozenTable):
         return SampledSource(core, vocabulary, limit)
     if found := find_mapping(core.to_arrays()["cells"]):
         return TableSource(core, vocabulary, limit, found[0].descriptor, found[1])

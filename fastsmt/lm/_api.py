@@ -7,7 +7,12 @@ from fastsmt._lazy import import_on_use
 if TYPE_CHECKING:
     from fastsmt.lm._arpa import read_arpa, write_counted_arpa
     from fastsmt.lm._classes import ClassModel
-    from fastsmt.lm._estimate import count_ngrams, estimate_further_ngrams, estimate_model
+    from fastsmt.lm._estimate import (
+        count_ngrams,
+        estimate_further_ngrams,
+        estimate_listed_ngrams,
+        estimate_ngrams,
+    )
     from fastsmt.lm._kneser_ney import (
         FIXED_DISCOUNTS,
         estimate_discounts,

@@ -21,7 +21,7 @@ from fastsmt._support._api import release_all, spill
 _CHUNK = 1 << 16
 
 
-def compact_table(
+def compact_ngrams(
     vocabulary: Vocabulary, orders: list[Ngrams], weights: list[Weights]
 ) -> NgramTable:
     """Empties the two lists, so that each order is freed once it is in the table."""

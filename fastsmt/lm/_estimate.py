@@ -5,6 +5,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from _fastsmt.lm.building import table_from_counted
 from _fastsmt.lm.counting import NgramCounter
 from _fastsmt.lm.ngrams import Ngrams, Weights
@@ -13,9 +16,8 @@ from _fastsmt.support.errors import InputError
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support._api import check_integer, progress, release_all, spill
-from fastsmt.lm._compact import compact_table, list_words
+from fastsmt.lm._compact import compact_ngrams, list_words
 from fastsmt.lm._kneser_ney import kneser_ney
-from fastsmt.lm._model import LanguageModel
 from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned, thresholds_to_fit
 from fastsmt.lm._smoothing import Estimator
 
@@ -46,20 +48,20 @@ def estimate_ngrams(
     """
     with _estimating(corpus, order, threads, estimator, prune, most_ngrams) as estimate:
         if compact:
-            return compact_table(*estimate)
+            return compact_ngrams(*estimate)
         vocabulary, orders, weights = estimate
         # Handed over one at a time, so that each order is freed once it is in the table.
         smoothed = ((orders.pop(0), weights.pop(0)) for _ in range(order))
         return table_from_counted(vocabulary, smoothed, threads, spill)
 
 
-def estimate_model(corpus: Corpus, order: int, threads: int, *, compact: bool) -> LanguageModel:
-    """A translator's main model. Even if `compact`, it can be written as ARPA text."""
-    if not compact:
-        return LanguageModel(estimate_ngrams(corpus, order, threads))
+def estimate_listed_ngrams(
+    corpus: Corpus, order: int, threads: int
+) -> tuple[NgramTable, dict[str, NDArray[np.uint8]]]:
+    """A compact table, and the words of its n-grams, with which it can be written as ARPA text."""
     with _estimating(corpus, order, threads, kneser_ney, (), None) as estimate:
         listed = list_words(estimate.orders)
-        return LanguageModel(compact_table(*estimate), listed)
+        return compact_ngrams(*estimate), listed
 
 
 def estimate_further_ngrams(

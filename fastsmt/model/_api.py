@@ -6,7 +6,7 @@ from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
     from fastsmt.model._blocks import Block, map_blocks
-    from fastsmt.model._corpus import LinkedText, StoredAligner
+    from fastsmt.model._corpus import LinkedText, StoredAligner, training_text
     from fastsmt.model._features import FURTHER_FEATURES
     from fastsmt.model._features._further import TrainedFeature
     from fastsmt.model._features._sparse import Sparse

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from _fastsmt.text.lines import Lines
 from fastsmt._store._api import Storable, Stored, reading_saved
 from fastsmt._support._api import find_mapping
+from fastsmt.phrases import PhraseTable
+from fastsmt.phrases._api import Compact
 
 if TYPE_CHECKING:
     from _fastsmt.alignment.links import Links
@@ -88,9 +90,46 @@ class LinkedText(_Unopened):
         with self._reading():
             return Links(self._stored.arrays["links"], self._stored.arrays["link_offsets"])
 
+    def links_of(self, line: int) -> list[tuple[int, int]]:
+        return self.links.take([line]).to_lists()[0]
+
     def __len__(self) -> int:
         with self._reading():
             return len(self._stored.arrays["link_offsets"][1:])
 
     def __repr__(self) -> str:
         return f"<{len(self):,} sentence pairs>"
+
+
+class TextInTable:
+    """Like a `LinkedText`, but read from a compact phrase table, which holds its training text."""
+
+    def __init__(self, table: PhraseTable) -> None:
+        if not isinstance(table._layout, Compact):
+            raise ValueError("the phrase table does not hold the training text")
+        self._table, self._layout = table, table._layout
+
+    @functools.cached_property
+    def source(self) -> Lines:
+        return self._layout.source_lines()
+
+    @functools.cached_property
+    def target(self) -> Lines:
+        return self._layout.target_lines()
+
+    def links_of(self, line: int) -> list[tuple[int, int]]:
+        return self._layout.links_of(line)
+
+    def __len__(self) -> int:
+        return self._layout.sentence_count
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TextInTable, (self._table,)
+
+
+TrainingText: TypeAlias = LinkedText | TextInTable
+
+
+def training_text(text: LinkedText, table: PhraseTable) -> TrainingText:
+    """`text`, or the same from the `table` that was made of it, if that saves storing it twice."""
+    return TextInTable(table) if isinstance(table._layout, Compact) else text

@@ -7,7 +7,7 @@ from itertools import islice, product
 import numpy as np
 
 from _fastsmt.text.lines import Lines
-from fastsmt.model._corpus import LinkedText
+from fastsmt.model._corpus import LinkedText, TrainingText
 from fastsmt.model._report import Example, Marked
 from fastsmt.text._api import split_tokens
 
@@ -15,7 +15,7 @@ _CANDIDATES = 20  # found for each example that is shown, since short sentences 
 
 
 def find_examples(
-    corpus: LinkedText | None,
+    corpus: TrainingText | None,
     learned: LinkedText | None,
     source: list[str],
     target: list[str],
@@ -31,11 +31,11 @@ def find_examples(
 
 
 def _examples(
-    text: LinkedText, source: list[str], target: list[str], learned: bool
+    text: TrainingText, source: list[str], target: list[str], learned: bool
 ) -> Iterator[Example]:
     for line in _lines_with_both(text, _pattern(source), _pattern(target)):
         sources, targets = split_tokens(text.source[line]), split_tokens(text.target[line])
-        [links] = text.links.take([line]).to_lists()
+        links = text.links_of(line)
         for here, there in product(_spans(sources, source), _spans(targets, target)):
             inside = [(one in here, other in there) for one, other in links]
             if (True, True) in inside and all(one == other for one, other in inside):
@@ -51,7 +51,7 @@ def _pattern(tokens: list[str]) -> re.Pattern[bytes]:
 
 
 def _lines_with_both(
-    text: LinkedText, source: re.Pattern[bytes], target: re.Pattern[bytes]
+    text: TrainingText, source: re.Pattern[bytes], target: re.Pattern[bytes]
 ) -> Iterator[int]:
     """The two sides leapfrog, so the number of steps follows the rarer phrase."""
     line = 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fastsmt.decoding import Hypothesis, Segment
 from fastsmt.decoding._api import SearchedLine, forward_probability
-from fastsmt.model._corpus import LinkedText
+from fastsmt.model._corpus import LinkedText, TrainingText
 from fastsmt.model._evidence import find_examples
 from fastsmt.model._readable import readable_phrase, readable_sentence
 from fastsmt.model._report import Alternative, Example, Phrase, PhraseReport
@@ -46,7 +46,7 @@ def _as_searched(segment: Segment, plan: Plan) -> _Searched:
 
 class PhraseExplainer(NamedTuple):
     translator: Translator
-    corpus: LinkedText | None
+    corpus: TrainingText | None
     learned: LinkedText | None
     examples: int
 

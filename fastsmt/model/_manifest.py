@@ -6,13 +6,13 @@ It lists the parts that have no weights after the features, and in the same way.
 import dataclasses
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from fastsmt._store._api import Part, Storable
 from fastsmt._support._api import check_choice, check_integer
 from fastsmt.decoding._api import Feature, SearchSettings
-from fastsmt.model._corpus import LinkedText, StoredAligner
+from fastsmt.model._corpus import LinkedText, StoredAligner, TextInTable, TrainingText
 from fastsmt.model._corrections import Pair
 from fastsmt.model._features import FEATURES
 from fastsmt.model._parts import Learner, Parts
@@ -48,15 +48,19 @@ def list_parts(parts: Parts) -> Iterator[Listing]:
             "training_pairs": pairs,
         }
         yield Listing("Aligner0", "aligner", (), options, aligner)
-    if parts.corpus is not None:
-        yield Listing("Corpus0", "corpus", (), {}, parts.corpus)
+    if parts.corpus is not None:  # with no file, it is in the first phrase table
+        own_file = parts.corpus if isinstance(parts.corpus, LinkedText) else None
+        yield Listing("Corpus0", "corpus", (), {}, own_file)
     if parts.memory is not None:
         yield Listing("Memory0", "memory", (), {}, parts.memory)
 
 
 def format_of(parts: Parts) -> int:
-    """The oldest that can hold them. Format 2 has class tokens and stored translations."""
-    return MODEL_FORMAT if parts.source._protects or parts.memory is not None else 1
+    """The oldest that holds them: 2 has class tokens, stored translations and compact parts."""
+    if parts.source._protects or parts.memory is not None:
+        return MODEL_FORMAT
+    stored = (each.stored_part() for each in parts.features)
+    return max((part._to_stored().format for part in stored if part is not None), default=1)
 
 
 def write_manifest(parts: Parts, save: Callable[[Storable], str]) -> dict[str, Any]:
@@ -92,14 +96,15 @@ class ManifestReader:
         manifest = self._manifest
         scored = (entry for entry in manifest["features"] if entry["kind"] not in _UNWEIGHTED)
         search = {key: math.inf if own is None else own for key, own in manifest["search"].items()}
+        features = tuple(map(self._feature, scored))
         return Parts(
-            features=tuple(map(self._feature, scored)),
+            features=features,
             search=SearchSettings().changed(**search),
             source=self._load(manifest["source_tokenizer"], Tokenizer),
             target=self._load(manifest["target_tokenizer"], Tokenizer),
             unknown_words=self._part("fallback", StandIns),
             learner=self._learner(),
-            corpus=self._part("corpus", LinkedText),
+            corpus=self._corpus(features),
             memory=self._part("memory", Memory),
             notes=dict(manifest["notes"]),
         )
@@ -110,6 +115,12 @@ class ManifestReader:
             return []
         tokenizer: Tokenizer = self._load(self._manifest["source_tokenizer"], Tokenizer)
         return list(zip(tokenizer._detokenize_lines(text.source), text.lines("typed"), strict=True))
+
+    def _corpus(self, features: Sequence[Feature]) -> TrainingText | None:
+        if "corpus" in self._by_kind and self._by_kind["corpus"]["file"] is None:
+            tables = [table for each in features for table in each.phrase_tables()]
+            return TextInTable(tables[0])
+        return self._part("corpus", LinkedText)
 
     def _part(self, kind: str, part_type: type[Part]) -> Part | None:
         return self._load(self._by_kind[kind]["file"], part_type) if kind in self._by_kind else None

@@ -38,7 +38,7 @@ def export_moses(
     check_flag("skip_unsupported", skip_unsupported)
     folder, threads = folder_name(path), check_threads(threads)
     for table in model._engine.tables:
-        table._layout.as_tree()  # or it has no list of pairs to write
+        table._layout.as_trees(1)  # or it has no list of pairs to write
     if foreign := _foreign_parts(model):
         problem = f"Moses cannot load {', '.join(foreign)}"
         if not skip_unsupported:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fastsmt.decoding._api import Feature, SearchSettings
-from fastsmt.model._corpus import LinkedText, StoredAligner
+from fastsmt.model._corpus import StoredAligner, TrainingText
 from fastsmt.model._corrections import Corrections
 from fastsmt.model._recipe import Recipe
 from fastsmt.text import Tokenizer
@@ -28,7 +28,7 @@ class Parts:
     search: SearchSettings
     unknown_words: StandIns | None = None
     learner: Learner | None = None
-    corpus: LinkedText | None = None
+    corpus: TrainingText | None = None
     memory: Memory | None = None  # the training sentences' translations
     corrections: Corrections = dataclasses.field(default_factory=Corrections)
     # JSON values. They hold no times or paths, so that equal input gives equal bytes.

@@ -28,3 +28,8 @@ class Recipe:
     keep_corpus: bool = True
     tune: bool = True
     seed: int = 0
+
+    @property
+    def needs_every_pair(self) -> bool:
+        """Whether the table must list its pairs, and so cannot be kept as the training text."""
+        return self.estimator != Recipe.estimator or self.prune != "none" or not self.keep_corpus

@@ -8,11 +8,12 @@ from _fastsmt.text.corpus import Corpus
 from fastsmt.alignment import Aligner
 from fastsmt.alignment._api import choose_links
 from fastsmt.lm import LanguageModel
-from fastsmt.lm._api import estimate_further_ngrams, estimate_model
+from fastsmt.lm._api import estimate_further_ngrams, estimate_listed_ngrams, estimate_ngrams
 from fastsmt.model._recipe import Recipe
 from fastsmt.phrases import PhraseTable
 from fastsmt.phrases._api import (
     LEAVES_ONE_OUT,
+    compact_table,
     estimate_by_em,
     extract_table,
     index_table,
@@ -27,7 +28,9 @@ def link_words(aligner: Aligner, source: Corpus, target: Corpus, threads: int) -
 
 
 def train_language_model(text: Corpus, recipe: Recipe, threads: int) -> LanguageModel:
-    return estimate_model(text, recipe.lm_order, threads, compact=recipe.storage == "compact")
+    if recipe.storage == "compact":
+        return LanguageModel(*estimate_listed_ngrams(text, recipe.lm_order, threads))
+    return LanguageModel(estimate_ngrams(text, recipe.lm_order, threads))
 
 
 @dataclasses.dataclass
@@ -58,6 +61,12 @@ class LinkedPairs:
         if recipe.table == "suffix-array":
             return PhraseTable(
                 index_table(
+                    *text, **limits, reordering_smoothing=orientations, good_turing=smoothed
+                )
+            )
+        if self.compact and not recipe.needs_every_pair:
+            return PhraseTable(
+                compact_table(
                     *text, **limits, reordering_smoothing=orientations, good_turing=smoothed
                 )
             )

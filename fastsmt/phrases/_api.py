@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
+    from fastsmt.phrases._compact import Compact
+    from fastsmt.phrases._compacting import compact_table
     from fastsmt.phrases._em import ESTIMATORS, LEAVES_ONE_OUT, estimate_by_em
     from fastsmt.phrases._extract import SMOOTHINGS, extract_table
     from fastsmt.phrases._indexing import index_table

@@ -1,6 +1,7 @@
 """The ways in which a table's phrase pairs can be laid out, behind one interface."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from fastsmt.phrases._reordering import DEFAULT_REORDERING_TYPE, parse_reorderin
 from fastsmt.phrases._walking import run_by_first_words
 
 if TYPE_CHECKING:
+    from _fastsmt.phrases.compact_table import CompactTable
     from _fastsmt.phrases.suffix_array import SampledTable
 
 MAX_PHRASE_LENGTH = LONGEST_PHRASE
@@ -23,7 +25,7 @@ KIND = "phrase table"
 class Layout:
     """A compiled table, and the facts that go with it."""
 
-    table: "FrozenTable | SampledTable"
+    table: "FrozenTable | CompactTable | SampledTable"
     pair_count: int
     reordering_type: str | None
     occurrences: int  # of pairs in the corpus, pruned or not; 0 if not known
@@ -38,8 +40,8 @@ class Layout:
         """For each source word, its count as a phrase of its own: at least 1, or 0 if none."""
         raise NotImplementedError
 
-    def as_tree(self) -> FrozenTable:
-        """Every pair, for writing as text."""
+    def as_trees(self, threads: int) -> Iterator[FrozenTable]:
+        """Every pair, for writing as text: the lines of each tree come before the next one's."""
         raise NotImplementedError
 
     def to_stored(self) -> Stored:
@@ -55,6 +57,17 @@ class Tree(Layout):
     reordering_type: str | None
     occurrences: int = 0
 
+    @classmethod
+    def open(cls, stored: Stored) -> "Tree":
+        settings, arrays = stored.settings, stored.arrays
+        reordering = settings["reordering_type"]
+        return cls(
+            FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"]),
+            check_integer("pairs", settings["pairs"], 0, arrays["cells"].size),
+            None if reordering is None else parse_reordering_type(reordering).name,
+            settings.get("occurrences", 0),
+        )
+
     def describe(self) -> str:
         scores, reordering = self.table.score_count, self.reordering_type or "no"
         return f"{self.pair_count:,} pairs, {scores} scores, {reordering} reordering"
@@ -62,8 +75,8 @@ class Tree(Layout):
     def word_counts(self) -> NDArray[np.float32]:
         return np.concatenate(run_by_first_words(self.table.word_counts, self.table, 1))
 
-    def as_tree(self) -> FrozenTable:
-        return self.table
+    def as_trees(self, threads: int) -> Iterator[FrozenTable]:
+        return iter([self.table])
 
     def to_stored(self) -> Stored:
         settings = {
@@ -100,7 +113,7 @@ class SuffixArray(Layout):
     def word_counts(self) -> NDArray[np.float32]:
         return self.table.word_counts()
 
-    def as_tree(self) -> FrozenTable:
+    def as_trees(self, threads: int) -> Iterator[FrozenTable]:
         raise InputError(
             "a model trained with `--table suffix-array` has no list of phrase pairs to write: "
             "train it with `--table tree`"
@@ -108,16 +121,3 @@ class SuffixArray(Layout):
 
     def to_stored(self) -> Stored:
         return self._stored
-
-
-def open_layout(stored: Stored) -> Layout:
-    settings, arrays = stored.settings, stored.arrays
-    if "sampling" in settings:
-        return SuffixArray(stored)
-    reordering = settings["reordering_type"]
-    return Tree(
-        FrozenTable.from_arrays(arrays, settings["scores"], settings["max_source_length"]),
-        check_integer("pairs", settings["pairs"], 0, arrays["cells"].size),
-        None if reordering is None else parse_reordering_type(reordering).name,
-        settings.get("occurrences", 0),
-    )

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from _fastsmt.phrases.moses_writing import SourceBatch, TableFormatter
 from _fastsmt.phrases.table import FrozenTable
@@ -16,7 +16,7 @@ _GZIP_WINDOW = 16 + zlib.MAX_WBITS  # zlib's way to ask for a gzip header, with 
 
 
 def write_tables(
-    table: FrozenTable,
+    trees: Iterable[FrozenTable],
     pair_count: int,
     paths: Sequence[PathLike],
     reordering_type: str | None,
@@ -24,20 +24,24 @@ def write_tables(
 ) -> None:
     """Write the phrase table to the first path and, given a type, reordering to the second."""
     by_target = bool(reordering_type and parse_reordering_type(reordering_type).depends_on_target)
-    formatter = TableFormatter(table, stored_positions(reordering_type), by_target)
 
-    def encode(batch: SourceBatch) -> tuple[list[bytes], int]:
-        texts = formatter.format(batch)
-        return list(map(_encode, paths, texts)), batch.pair_count
+    def list_batches() -> Iterator[tuple[TableFormatter, SourceBatch]]:
+        for tree in trees:
+            formatter = TableFormatter(tree, stored_positions(reordering_type), by_target)
+            while (batch := formatter.next_batch(_PAIRS_A_CHUNK)) is not None:
+                yield formatter, batch
 
-    batches = iter(lambda: formatter.next_batch(_PAIRS_A_CHUNK), None)
+    def encode(job: tuple[TableFormatter, SourceBatch]) -> tuple[list[bytes], int]:
+        formatter, batch = job
+        return list(map(_encode, paths, formatter.format(batch))), batch.pair_count
+
     with contextlib.ExitStack() as stack:
         files = [stack.enter_context(open_output(path, compress=False)) for path in paths]
         advance = stack.enter_context(progress("writing phrases", pair_count, "pairs"))
         if not pair_count:  # an empty gzip file still has a member
             for path, file in zip(paths, files, strict=True):
                 file.write(_encode(path, b""))
-        for pieces, pairs_done in map_in_order(encode, batches, threads):
+        for pieces, pairs_done in map_in_order(encode, list_batches(), threads):
             for path, file, piece in zip(paths, files, pieces, strict=True):
                 with file_errors(path):
                     file.write(piece)

@@ -9,7 +9,8 @@ from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._store._api import Storable, Stored, open_array_file, write_array_file
 from fastsmt._support._api import PathLike, check_flag, check_integer, check_path, check_threads
-from fastsmt.phrases._layouts import KIND, MAX_PHRASE_LENGTH, Layout, Tree, open_layout
+from fastsmt.phrases._compact import Compact
+from fastsmt.phrases._layouts import KIND, MAX_PHRASE_LENGTH, Layout, SuffixArray, Tree
 from fastsmt.phrases._reordering import (
     DEFAULT_REORDERING_TYPE,
     parse_reordering_type,
@@ -147,7 +148,8 @@ class PhraseTable(Storable):
         """
         from fastsmt.phrases._moses_writing import write_tables
 
-        tree, phrase_table = self._layout.as_tree(), check_path(phrase_table)
+        threads = check_threads(threads)
+        trees, phrase_table = self._layout.as_trees(threads), check_path(phrase_table)
         paths: list[PathLike] = [phrase_table]
         reordering_type = None
         if reordering_table is not None:
@@ -156,7 +158,7 @@ class PhraseTable(Storable):
             if os.path.realpath(phrase_table) == os.path.realpath(check_path(reordering_table)):
                 raise InputError(f"{phrase_table} cannot hold both tables: name two files")
             paths, reordering_type = [phrase_table, reordering_table], self.reordering_type
-        write_tables(tree, len(self), paths, reordering_type, check_threads(threads))
+        write_tables(trees, len(self), paths, reordering_type, threads)
 
     def __len__(self) -> int:
         return self._layout.pair_count
@@ -197,7 +199,9 @@ class PhraseTable(Storable):
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "PhraseTable":
-        return cls(open_layout(stored))
+        if "text" in stored.settings:
+            return cls(Compact(stored))
+        return cls(SuffixArray(stored) if "sampling" in stored.settings else Tree.open(stored))
 
 
 def _probability(score: float) -> float:

@@ -25,6 +25,7 @@ from fastsmt.model._api import (
     TrainedFeature,
     link_words,
     train_language_model,
+    training_text,
 )
 from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline._corpus import Bitext
@@ -73,7 +74,7 @@ def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> P
         search=recipe.search,
         unknown_words=stand_ins,
         learner=Learner(aligner, recipe, len(bitext.source)) if aligner else None,
-        corpus=texts[0] if recipe.keep_corpus else None,
+        corpus=training_text(texts[0], table) if recipe.keep_corpus else None,
         memory=text.memory,
         notes={"training": facts | {"recipe": recipe.name}},
     )

@@ -1,9 +1,10 @@
-"""The prefix tree and the suffix array as option sources."""
+"""The layouts of phrase tables as option sources."""
 
 from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.scoring cimport Input, OptionSource, Phrase
+from _fastsmt.phrases.compact_table cimport CompactTable, Place, empty_phrase, key_of, place_of
 from _fastsmt.phrases.occurrences cimport Span, length_of
 from _fastsmt.phrases.packed_text cimport narrow
 from _fastsmt.phrases.suffix_array cimport SampledTable
@@ -218,4 +219,39 @@ cdef class SampledSource(StoredSource):
         self.table.extract(
             words, phrase.length, <size_t>self.limit * SHORTLIST, &sentence.arena, pairs
         )
+        return self.renumber(sentence, pairs)
+
+
+cdef class CompactSource(StoredSource):
+    """The pairs of a compact table, which has only the best of each phrase."""
+
+    cdef CompactTable table
+
+    def __init__(
+        self, CompactTable table not None, Vocabulary vocabulary not None, Py_ssize_t limit
+    ):
+        self.table = table
+        self.match_words(table.target_vocabulary, vocabulary)
+        self.score_count = table.score_count
+        self.limit = limit
+
+    cdef int find_phrases(
+        self, Input* sentence, int32_t max_length, vector[Phrase]* phrases
+    ) except -1 nogil:
+        cdef int32_t count = sentence.tokens.size(), start
+        cdef int32_t* words = find_words(sentence, self.table.source_vocabulary, 0, count)
+        cdef Place place
+        for start in range(count):
+            place = empty_phrase()
+            while place.length < min(max_length, count - start):
+                if not self.table.descend(&place, words[start + place.length]):
+                    break
+                phrases.push_back(Phrase(start, place.length, key_of(self.table, place)))
+        return 0
+
+    cdef int list_pairs(
+        self, Input* sentence, const Phrase* phrase, vector[Pair]* pairs
+    ) except -1 nogil:
+        cdef Place place = place_of(self.table, phrase.key, phrase.length)
+        self.table.list_pairs(place, &sentence.scratch, pairs)
         return self.renumber(sentence, pairs)

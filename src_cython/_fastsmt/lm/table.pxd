@@ -67,7 +67,7 @@ cdef struct State:                 # the shortest history that still matters (He
 
 cdef class NgramTable:
     cdef readonly Vocabulary vocabulary
-    cdef readonly tuple entries    # for each order, a uint32 array with one `Entry` or `Bucket` a row
+    cdef readonly tuple entries    # for each order, a uint32 array of `Entry` or `Bucket` rows
     cdef readonly object levels    # a float32 array with one `Levels` a row, or None
     cdef readonly tuple counts     # n-grams of each order, fillers aside
     cdef NgramView view

@@ -7,13 +7,23 @@ from _fastsmt.phrases.occurrences cimport LinkedText, Span, Token, span_of
 from _fastsmt.support.hash_table cimport HashTable
 
 
+cdef struct WordCounts:
+    vector[int64_t] totals         # for each word: its links, an unlinked use counting as one
+    vector[int64_t] unlinked       # for each word: its unlinked uses, which are links to NULL
+    int64_t unlinked_total
+
+
+cdef class WordTable:
+    cdef WordCounts source
+    cdef WordCounts target
+    cdef HashTable link_counts     # (source word, target word) to links
+
+
 cdef struct LinkedSide:
     const int32_t* words
     Token* tokens
     const int64_t* offsets         # of the sentences, before boundaries were put between them
-    vector[int64_t] totals         # for each word: its links, an unlinked use counting as one
-    vector[int64_t] unlinked       # for each word: its unlinked uses, which are links to NULL
-    int64_t unlinked_total
+    WordCounts* counts
 
 
 cdef class LinkedCorpus:
@@ -24,13 +34,11 @@ cdef class LinkedCorpus:
     cdef LinkedText text
     cdef LinkedSide source
     cdef LinkedSide target
-    cdef HashTable link_counts             # the word table: (source word, target word) to links
+    cdef WordTable table
     cdef HashTable far_links               # as in LinkedText
     cdef const int32_t* links              # source and target position of each, in its sentence
     cdef const int64_t* link_offsets
     cdef list _arrays                      # keeps alive what the pointers lead to
-
-    cdef object list_far_links(self)       # their keys, as an array
 
 
 cdef inline Span sentence_span(const LinkedSide* side, int32_t sentence) noexcept nogil:

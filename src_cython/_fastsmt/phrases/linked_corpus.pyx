@@ -21,10 +21,24 @@ import numpy as np
 from _fastsmt.support.errors import InputError
 
 
-cdef class LinkedCorpus:
-    """Call `add_links` on all sentences, on one thread, and then `weigh_words` on all."""
+cdef class WordTable:
+    """How often each word is linked to each other word, and to none."""
 
-    def __cinit__(self, Corpus source not None, Corpus target not None, links):
+    def __cinit__(self, Py_ssize_t source_size, Py_ssize_t target_size):
+        self.source.totals.resize(source_size)
+        self.source.unlinked.resize(source_size)
+        self.target.totals.resize(target_size)
+        self.target.unlinked.resize(target_size)
+        reset_table(&self.link_counts, 0)
+
+
+cdef class LinkedCorpus:
+    """Call `add_links` on all sentences, on one thread, and then `weigh_words` on all.
+
+    The parts of a corpus that is too large to lay out at once can share a `table`.
+    """
+
+    def __cinit__(self, Corpus source not None, Corpus target not None, links, table=None):
         if not len(source) == len(target) == len(links):
             raise InputError("the source, the target and the links differ in length")
         self._arrays = [source.offsets, target.offsets, links.positions, links.offsets]
@@ -32,7 +46,8 @@ cdef class LinkedCorpus:
         self.target_words, self.target_tokens = lay_out(&self.target, target)
         self.links = <const int32_t*>array_data(links.positions, "int32")
         self.link_offsets = <const int64_t*>array_data(links.offsets, "int64")
-        reset_table(&self.link_counts, 0)
+        self.table = table or WordTable(len(source.vocabulary), len(target.vocabulary))
+        self.source.counts, self.target.counts = &self.table.source, &self.table.target
         reset_table(&self.far_links, 0)
         self.text.source.words = self.source.words
         self.text.source.tokens = self.source.tokens
@@ -41,12 +56,14 @@ cdef class LinkedCorpus:
         self.text.far_links = &self.far_links
         link_boundaries(self, 0, 0)
 
-    def add_links(self, int32_t start, int32_t stop):
-        """Note the links of these sentences in their tokens, and count them in the word table."""
+    def add_links(self, int32_t start, int32_t stop, *, bint count=True):
+        """Note the links of these sentences in their tokens, and `count` them in the word table."""
         cdef int32_t sentence
         with nogil:
             for sentence in range(start, stop):
                 link_sentence(self, sentence)
+                if count:
+                    count_sentence(self, sentence)
 
     def weigh_words(self, int32_t start, int32_t stop):
         """Give each token of these sentences its term in lexical weights."""
@@ -66,7 +83,8 @@ cdef class LinkedCorpus:
             "far_links": self.list_far_links(),
         }
 
-    cdef object list_far_links(self):
+    def list_far_links(self):
+        """Their keys, as an array."""
         slots = copy_to_array(self.far_links.slots.data(), 2 * self.far_links.slots.size(), "int64")
         return slots[::2][slots[1::2] != ABSENT]
 
@@ -103,17 +121,20 @@ cdef class LinkedCorpus:
         return rows - (sources.start, sources.start, targets.start, targets.start)
 
 
-cdef tuple lay_out(LinkedSide* side, Corpus corpus):
-    """Make room for a side's counts; return its words with their boundaries, and its tokens."""
+def with_boundaries(Corpus corpus not None):
+    """The words, with a BOUNDARY before each sentence and after the last."""
     if len(corpus.words) + len(corpus) >= MAX_POSITIONS:
         raise InputError(f"phrases can be extracted from at most {MAX_POSITIONS:,} words a side")
-    words = np.insert(corpus.words, corpus.offsets, BOUNDARY)
+    return np.insert(corpus.words, corpus.offsets, BOUNDARY)
+
+
+cdef tuple lay_out(LinkedSide* side, Corpus corpus):
+    """Return a side's words with their boundaries, and room for its tokens."""
+    words = with_boundaries(corpus)
     tokens = np.empty(len(words) * sizeof(Token), "uint8")
     side.words = <const int32_t*>array_data(words, "int32")
     side.tokens = <Token*>array_data(tokens, "uint8")
     side.offsets = corpus.view.offsets
-    side.totals.resize(len(corpus.vocabulary))
-    side.unlinked.resize(len(corpus.vocabulary))
     return words, tokens
 
 
@@ -136,6 +157,23 @@ cdef int link_sentence(LinkedCorpus corpus, int32_t sentence) except -1 nogil:
             with gil:
                 raise InputError(f"pair {sentence + 1}: a link points outside its sentence")
         add_link(corpus, sources.start + source, targets.start + target)
+    return 0
+
+
+cdef int count_sentence(LinkedCorpus corpus, int32_t sentence) except -1 nogil:
+    cdef Span sources = sentence_span(&corpus.source, sentence)
+    cdef Span targets = sentence_span(&corpus.target, sentence)
+    cdef WordCounts* source_counts = corpus.source.counts
+    cdef WordCounts* target_counts = corpus.target.counts
+    cdef int64_t link
+    cdef int32_t source, target
+    for link in range(corpus.link_offsets[sentence], corpus.link_offsets[sentence + 1]):
+        source = corpus.source.words[sources.start + corpus.links[2 * link]]
+        target = corpus.target.words[targets.start + corpus.links[2 * link + 1]]
+        source_counts.totals[source] += 1
+        target_counts.totals[target] += 1
+        find_or_add(&corpus.table.link_counts, pack_pair(source, target), 0)
+        slot_for(&corpus.table.link_counts, pack_pair(source, target)).value += 1
     count_unlinked(&corpus.source, sources)
     count_unlinked(&corpus.target, targets)
     return 0
@@ -151,16 +189,12 @@ cdef inline int add_link(LinkedCorpus corpus, int32_t source, int32_t target) ex
     if not extend_token(&corpus.source, source, target):
         find_or_add(&corpus.far_links, pack_pair(source, target), 0)
     extend_token(&corpus.target, target, source)
-    key = pack_pair(corpus.source.words[source], corpus.target.words[target])
-    find_or_add(&corpus.link_counts, key, 0)
-    slot_for(&corpus.link_counts, key).value += 1
     return 0
 
 
 cdef inline bint extend_token(LinkedSide* side, int32_t position, int32_t other) noexcept nogil:
     """Link a token to a position past all its earlier ones; return whether `near` can show it."""
     cdef Token* token = &side.tokens[position]
-    side.totals[side.words[position]] += 1
     token.first = min(token.first, other)
     token.last = other
     if other - token.first >= NEAR:
@@ -173,9 +207,9 @@ cdef inline void count_unlinked(LinkedSide* side, Span span) noexcept nogil:
     cdef int32_t position
     for position in range(span.start, span.stop):
         if is_unlinked(&side.tokens[position]):
-            side.totals[side.words[position]] += 1
-            side.unlinked[side.words[position]] += 1
-            side.unlinked_total += 1
+            side.counts.totals[side.words[position]] += 1
+            side.counts.unlinked[side.words[position]] += 1
+            side.counts.unlinked_total += 1
 
 
 cdef int weigh_sentence(
@@ -196,9 +230,9 @@ cdef int weigh_sentence(
         source = sources.start + corpus.links[2 * link]
         target = targets.start + corpus.links[2 * link + 1]
         source_word, target_word = corpus.source.words[source], corpus.target.words[target]
-        count = find_value(&corpus.link_counts, pack_pair(source_word, target_word))
-        corpus.source.tokens[source].weight += count / corpus.target.totals[target_word]
-        corpus.target.tokens[target].weight += count / corpus.source.totals[source_word]
+        count = find_value(&corpus.table.link_counts, pack_pair(source_word, target_word))
+        corpus.source.tokens[source].weight += count / corpus.target.counts.totals[target_word]
+        corpus.target.tokens[target].weight += count / corpus.source.counts.totals[source_word]
         source_links[0][source - sources.start] += 1
         target_links[0][target - targets.start] += 1
     take_log_means(&corpus.source, sources, source_links.data())
@@ -207,12 +241,14 @@ cdef int weigh_sentence(
 
 
 cdef void take_log_means(LinkedSide* side, Span span, const int32_t* link_counts) noexcept nogil:
+    cdef const WordCounts* counts = side.counts
     cdef int32_t position
     cdef Token* token
     for position in range(span.start, span.stop):
         token = &side.tokens[position]
         if is_unlinked(token):
-            token.weight = log(<double>side.unlinked[side.words[position]] / side.unlinked_total)
+            unlinked = counts.unlinked[side.words[position]]
+            token.weight = log(<double>unlinked / counts.unlinked_total)
         else:
             token.weight = log(<double>token.weight / link_counts[position - span.start])
 

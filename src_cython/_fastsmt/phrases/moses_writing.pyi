@@ -1,6 +1,9 @@
 from collections.abc import Sequence
 
 from _fastsmt.phrases.table import FrozenTable
+from _fastsmt.text.vocabulary import Vocabulary
+
+def sort_words(vocabulary: Vocabulary) -> list[int]: ...
 
 class SourceBatch:
     pair_count: int

@@ -21,7 +21,7 @@ from _fastsmt.phrases.table cimport (
 from _fastsmt.support.numbers cimport append_dashed, append_number
 from _fastsmt.text.escaping cimport append_escaped
 from _fastsmt.text.lines cimport LinesBuilder, Text, end_line
-from _fastsmt.text.vocabulary cimport VocabularyView, same_text, spelling_of
+from _fastsmt.text.vocabulary cimport Vocabulary, VocabularyView, same_text, spelling_of
 
 from _fastsmt.phrases.table import DAMAGED
 from _fastsmt.support.errors import ModelError
@@ -108,6 +108,14 @@ cdef int move_sorted(LinesBuilder* lines, bint distinct, string* output) except 
     lines.data.clear()
     lines.ends.clear()
     return 0
+
+
+def sort_words(Vocabulary vocabulary not None):
+    """The words' ids, in the order in which the lines that start with them are written."""
+    cdef LinesBuilder tokens
+    spell_tokens(&vocabulary.view, &tokens)
+    spellings = tokens.data.split(b"\n")
+    return sorted(range(len(vocabulary)), key=spellings.__getitem__)
 
 
 cdef class SourceBatch:

@@ -6,9 +6,11 @@ from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data, copy_to_array
 from _fastsmt.support.capacity cimport MOST_ITEMS, check_count
-from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
+from _fastsmt.text.lines cimport (
+    Lines, LinesBuilder, Text, end_line, finish_lines, line_at, next_token
+)
 from _fastsmt.text.vocabulary cimport (
-    Vocabulary, VocabularyBuilder, add_word, finish_vocabulary, start_vocabulary
+    Vocabulary, VocabularyBuilder, add_word, finish_vocabulary, spelling_of, start_vocabulary
 )
 
 from _fastsmt.support.errors import InputError
@@ -56,6 +58,22 @@ cdef class Corpus:
             copy_to_array(offsets.data(), offsets.size(), "int64"),
             known if known is not None and builder.ids.count == 0 else finish_vocabulary(&builder),
         )
+
+    def spell(self):
+        """The sentences as lines, with a space between words."""
+        cdef LinesBuilder lines
+        cdef Py_ssize_t index
+        cdef int64_t at
+        cdef Text word
+        with nogil:
+            for index in range(self.view.count):
+                for at in range(self.view.offsets[index], self.view.offsets[index + 1]):
+                    if at > self.view.offsets[index]:
+                        lines.data.push_back(c" ")
+                    word = spelling_of(&self.vocabulary.view, self.view.words[at])
+                    lines.data.append(word.data, word.size)
+                end_line(&lines)
+        return finish_lines(&lines)
 
     def __len__(self):
         return self.view.count
