@@ -21,9 +21,11 @@ from fastsmt.lm._kneser_ney import kneser_ney
 from fastsmt.lm._pruning import check_thresholds, choose_kept, drop_pruned, thresholds_to_fit
 from fastsmt.lm._smoothing import Estimator
 
-# The further features' models are pruned to this many n-grams. Unpruned, each would outgrow the
-# main model. The exact layout's is about 800 MB, which a corpus of some 250,000 pairs reaches.
+# The further features' models are pruned, or each would outgrow the main model. An exact one may
+# have this many n-grams: about 800 MB, which a corpus of some 250,000 pairs reaches.
 _MOST_FURTHER_NGRAMS = 30_000_000
+# A compact one may have this many, or in a large corpus two for every three tokens.
+_MOST_COMPACT_NGRAMS = 2_000_000
 
 
 class _Estimate(NamedTuple):
@@ -70,6 +72,8 @@ def estimate_further_ngrams(
     """A further feature's model. Fixed discounts get no warning, as no user can mend them."""
     estimator = partial(kneser_ney, warn=False)
     most = _MOST_FURTHER_NGRAMS
+    if compact:
+        most = min(most, max(_MOST_COMPACT_NGRAMS, len(corpus.words) * 2 // 3))
     return estimate_ngrams(
         corpus, order, threads, estimator=estimator, most_ngrams=most, compact=compact
     )

@@ -51,7 +51,8 @@ def choose_kept(orders: Sequence[Ngrams], thresholds: Sequence[int]) -> Kept | N
     if not any(thresholds):
         return None
     kept = [ngrams.counts > count for ngrams, count in zip(orders, thresholds, strict=True)]
-    kept[0][-len(MARKERS) :] = True
+    # Words that never occur stay unless words are pruned: the ids of operations have a meaning.
+    kept[0][-len(MARKERS) if thresholds[0] else 0 :] = True
     return kept
 
 
