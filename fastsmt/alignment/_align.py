@@ -31,5 +31,6 @@ def align(
     check_symmetrize(symmetrize, method)
     seed, threads = check_seed(seed), check_threads(threads)
     sides = read_corpus(source, target, encoding, threads, languages, columns)
-    linking = Aligner._train(*sides, method, seed, threads)._link(*sides, threads)
+    aligner = Aligner._train(*sides, method, seed, threads)
+    linking = aligner._link(*sides, threads, directions=symmetrize is not None)
     return choose_links(linking, symmetrize, threads).to_lists()

@@ -103,9 +103,12 @@ class Aligner(Storable):
         """
         check_symmetrize(symmetrize, self._method)
         threads = check_threads(threads)
+        blocks = self._stream(
+            source, target, encoding, threads, languages, columns, directions=symmetrize is not None
+        )
         return [
             pair
-            for _, _, linking in self._stream(source, target, encoding, threads, languages, columns)
+            for _, _, linking in blocks
             for pair in choose_links(linking, symmetrize, threads).to_lists()
         ]
 
@@ -150,10 +153,17 @@ class Aligner(Storable):
         sources = Corpus.encode(source, self._source_vocabulary)
         return sources, Corpus.encode(target, self._target_vocabulary)
 
-    def _link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
-        """Link text whose vocabularies begin with the training ones."""
+    def _link(
+        self, source: Corpus, target: Corpus, threads: int, directions: bool = False
+    ) -> Linking:
+        """Link text whose vocabularies begin with the training ones.
+
+        `directions` is needed to choose links by a heuristic, and takes more time and memory.
+        """
         pieces = Pieces(source, target)
-        return pieces.join_linking(self._model.link(pieces.source, pieces.target, threads))
+        return pieces.join_linking(
+            self._model.link(pieces.source, pieces.target, threads, directions)
+        )
 
     def _stream(
         self,
@@ -163,6 +173,7 @@ class Aligner(Storable):
         threads: int,
         languages: tuple[str, str] | None = None,
         columns: Columns | None = None,
+        directions: bool = False,
     ) -> Iterator[tuple[Corpus, Corpus, Linking]]:
         """Each block of new text, with what the model finds in it."""
         for sides in stream_parallel(
@@ -171,7 +182,7 @@ class Aligner(Storable):
             for start in range(0, len(sides[0]), _PAIRS_A_BLOCK):
                 pairs = np.arange(start, min(start + _PAIRS_A_BLOCK, len(sides[0])))
                 sources, targets = self._encode(*(side.take(pairs) for side in sides))
-                yield sources, targets, self._link(sources, targets, threads)
+                yield sources, targets, self._link(sources, targets, threads, directions)
 
     def _to_stored(self) -> Stored:
         settings, arrays = self._model.to_stored()

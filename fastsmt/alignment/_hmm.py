@@ -1,7 +1,9 @@
 """Training the default aligner: two HMMs that agree (see `_fastsmt.alignment.agreement`)."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,28 +13,24 @@ from numpy.typing import NDArray
 from _fastsmt.alignment.agreement import Agreement
 from _fastsmt.alignment.lexicon import Lexicon, LexiconCounter
 from _fastsmt.alignment.links import Links
-from _fastsmt.alignment.symmetrise import symmetrise
 from _fastsmt.support.errors import ModelError
 from _fastsmt.support.threads import map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support._api import map_shards, progress, release_all
 from fastsmt.alignment import _spelling
-from fastsmt.alignment._method import Linking, Method
+from fastsmt.alignment._first_links import SoftLinks, first_links, shorten
+from fastsmt.alignment._method import Linking
+from fastsmt.alignment._model2 import Model2Method
 
 _SIDES = ("source", "target")
 _CELLS_A_CHUNK = 1 << 18
 _JUMP_SAMPLE = 2000  # pairs; 16 weights need no more
-_SOFT_LINK = np.dtype([("source", "<i2"), ("target", "<i2"), ("weight", "<f4")])
+_CHUNKS_FOR_JUMPS = 8
+_LARGE_CORPUS = 2_000_000  # words, on both sides together
+_WIDEST_SQUARE = 768
+_WORDS_A_COUNT = 1 << 20  # np.bincount copies them to 64 bits
 _FIRST_JUMPS = np.append(np.exp(-0.5 * np.abs(np.arange(-7, 8) - 1)), 0.015).astype(np.float32)
-
-
-class SoftLinks(NamedTuple):
-    """The weighted links of one chunk of pairs."""
-
-    first_pair: int
-    links: NDArray[np.uint64]
-    offsets: NDArray[np.int64]
 
 
 class HmmSettings(NamedTuple):
@@ -56,6 +54,10 @@ class SideView(NamedTuple):
     training_words: float
     jumps: NDArray[np.float32]
 
+    @property
+    def ranks(self) -> NDArray[np.int32]:
+        return self.classes[-1]
+
 
 @dataclasses.dataclass
 class SideModel:
@@ -68,7 +70,7 @@ class SideModel:
 
     @classmethod
     def start(cls, corpus: Corpus, prefix_lengths: Sequence[int]) -> "SideModel":
-        occurrences = np.bincount(corpus.words, minlength=len(corpus.vocabulary)).astype(np.float32)
+        occurrences = _count_words(corpus)
         spellings = _spelling.plain_spellings(corpus.vocabulary)
         prefixes = {
             length: _spelling.rank_classes([word[:length] for word in spellings], occurrences)
@@ -82,7 +84,8 @@ class SideModel:
         occurs = np.zeros(len(corpus.vocabulary), bool)
         occurs[corpus.words] = True
         words = np.flatnonzero(occurs)
-        renumbered = (np.cumsum(occurs, dtype=np.int32) - 1)[corpus.words]
+        numbers = np.cumsum(occurs, dtype=np.int32) - 1
+        renumbered = corpus.words if occurs.all() else numbers[corpus.words]
         spellings = _spelling.plain_spellings(map(corpus.vocabulary.__getitem__, words.tolist()))
         classes = [
             _spelling.find_classes([word[:length] for word in spellings], known)
@@ -123,14 +126,17 @@ class HmmModel:
     lexicons: list[Lexicon]  # for each prefix length, and then for whole words
     sides: list[SideModel]
 
-    def link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
+    def link(self, source: Corpus, target: Corpus, threads: int, directions: bool) -> Linking:
         views = [self.sides[0].view(source), self.sides[1].view(target)]
         agreement = Agreement(self.settings._asdict(), self.lexicons, views)
         chunks = cut_chunks(source, target) or [(0, 0)]
-        parts = map_shards(partial(_link_chunk, agreement), chunks, min(threads, len(chunks)))
-        forward, reverse, joint, scores = zip(*parts, strict=True)
-        forward_links, reverse_links, links = map(Links.concatenate, (forward, reverse, joint))
-        return Linking(forward_links, reverse_links, links, np.concatenate(scores))
+        link_chunk = partial(_link_chunk, agreement, directions)
+        parts = map_shards(link_chunk, chunks, min(threads, len(chunks)))
+        *kinds, scores = zip(*parts, strict=True)
+        forward, reverse, joint = map(Links.concatenate, kinds)
+        if directions:
+            return Linking(forward, reverse, joint, np.concatenate(scores))
+        return Linking(None, None, joint, np.concatenate(scores))
 
     def to_stored(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         parts = {f"lexicon{level}": each.arrays for level, each in enumerate(self.lexicons)}
@@ -141,9 +147,9 @@ class HmmModel:
 
 @dataclasses.dataclass(frozen=True)
 class HmmMethod:
-    """The settings of training."""
+    """The settings of training. A large corpus gets less of it: see `_plan`."""
 
-    first_method: Method  # gives the first links, on prefixes of `first_length`
+    first_method: Model2Method  # gives the first links, on prefixes of `first_length`
     first_length: int = 4
     iterations: int = 4
     prefix_lengths: tuple[int, ...] = (3, 5)
@@ -151,20 +157,32 @@ class HmmMethod:
 
     def train(self, source: Corpus, target: Corpus, seed: int, threads: int) -> HmmModel:
         """Nothing here is random, so `seed` changes nothing."""
-        chunks = self._first_links(source, target, seed, threads)
-        sides = [SideModel.start(corpus, self.prefix_lengths) for corpus in (source, target)]
-        views = [sides[0].view(source), sides[1].view(target)]
+        first_method, passes = self._plan(len(source.words) + len(target.words))
+        sides, views, stems = map(
+            list, zip(*map_in_order(self._start_side, (source, target), threads), strict=True)
+        )
+        linked = first_links(first_method, stems, cut_chunks(source, target), seed, threads)
+        del stems
+        chunks: deque[SoftLinks] = deque()
+        lexicons = _count(views, _keeping(linked, chunks), threads)
+        for _ in range(self.iterations - passes):
+            views = self._fit_jumps(lexicons, views, chunks, threads)
         jump_sample = max(1, len(source) // _JUMP_SAMPLE)
-        with progress("aligning", self.iterations, "iterations") as advance:
-            for _ in range(self.iterations):
-                lexicons = _count(views, chunks, threads)
+        with progress("aligning", passes, "iterations") as advance:
+            for number in range(1, passes + 1):
                 agreement = Agreement(self.settings._asdict(), lexicons, views)
-                for which, counts in enumerate(_expect(agreement, chunks, jump_sample, threads)):
-                    sides[which].jumps = _estimate_jumps(*counts)
-                    views[which] = views[which]._replace(jumps=sides[which].jumps)
+                jump_counts = np.zeros((2, 2, len(_FIRST_JUMPS)))
+                # A chunk's old links are dropped as it is done, and the last ones only counted.
+                old = (chunks.popleft() for _ in range(len(chunks)))
+                linked = _expect(agreement, old, jump_sample, jump_counts, threads)
+                linked = _keeping(linked, chunks) if number < passes else linked
+                lexicons = _count(views, linked, threads)
+                views = _with_jumps(views, jump_counts)
                 release_all()
                 advance(1)
-        return HmmModel(self.settings, _count(views, chunks, threads), sides)
+        for side, view in zip(sides, views, strict=True):
+            side.jumps = view.jumps
+        return HmmModel(self.settings, lexicons, sides)
 
     def restore(self, settings: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> HmmModel:
         def part(name: str) -> dict[str, NDArray[Any]]:
@@ -178,20 +196,29 @@ class HmmMethod:
             [SideModel.from_arrays(part(name), lengths) for name in _SIDES],
         )
 
-    def _first_links(
-        self, source: Corpus, target: Corpus, seed: int, threads: int
-    ) -> list[SoftLinks]:
-        stems = _shortened(source, self.first_length), _shortened(target, self.first_length)
-        forward, reverse, *_ = self.first_method.train(*stems, seed, threads).link(*stems, threads)
-        assert forward is not None and reverse is not None
-        links = symmetrise(forward, reverse, "grow-diag-final-and", threads)
-        soft = np.ones(len(links.positions), _SOFT_LINK)
-        soft["source"], soft["target"] = links.positions.T
-        return [
-            SoftLinks(start, soft[ends[0] : ends[-1]].view(np.uint64), ends - ends[0])
-            for start, stop in cut_chunks(source, target)
-            for ends in [links.offsets[start : stop + 1]]
-        ]
+    def _plan(self, words: int) -> tuple[Model2Method, int]:
+        """The first method, and how many iterations pass over all of a corpus of so many words.
+
+        The other iterations come first, and learn only the jumps.
+        """
+        if words < _LARGE_CORPUS:
+            return self.first_method, self.iterations
+        quicker = dataclasses.replace(self.first_method, iterations=3, most_occurrences=2000)
+        return quicker, min(self.iterations, 2)
+
+    def _start_side(self, corpus: Corpus) -> tuple[SideModel, SideView, Corpus]:
+        side = SideModel.start(corpus, self.prefix_lengths)
+        return side, side.view(corpus), shorten(corpus, self.first_length)
+
+    def _fit_jumps(
+        self, lexicons: list[Lexicon], views: list[SideView], chunks: deque[SoftLinks], threads: int
+    ) -> list[SideView]:
+        """A step of EM for the jumps alone, on chunks from all over the corpus."""
+        sample = list(chunks)[:: max(1, len(chunks) // _CHUNKS_FOR_JUMPS)]
+        agreement = Agreement(self.settings._asdict(), lexicons, views)
+        counts = np.zeros((2, 2, len(_FIRST_JUMPS)))
+        deque(_expect(agreement, sample, 1, counts, threads), maxlen=0)
+        return _with_jumps(views, counts)
 
 
 def cut_chunks(source: Corpus, target: Corpus) -> list[tuple[int, int]]:
@@ -201,45 +228,68 @@ def cut_chunks(source: Corpus, target: Corpus) -> list[tuple[int, int]]:
     return list(zip(starts, [*starts[1:], len(source)], strict=False))
 
 
-def _shortened(corpus: Corpus, length: int) -> Corpus:
-    prefixes = [word[:length] for word in _spelling.plain_spellings(corpus.vocabulary)]
-    vocabulary = Vocabulary.from_words(prefixes)
-    words = _spelling.find_classes(prefixes, vocabulary)[corpus.words]
-    return Corpus(words, corpus.offsets, vocabulary)
+def _count_words(corpus: Corpus) -> NDArray[np.float32]:
+    counts = np.zeros(len(corpus.vocabulary), np.int64)
+    for start in range(0, len(corpus.words), _WORDS_A_COUNT):
+        counts += np.bincount(corpus.words[start : start + _WORDS_A_COUNT], minlength=len(counts))
+    return counts.astype(np.float32)
 
 
-def _count(views: list[SideView], chunks: list[SoftLinks], threads: int) -> list[Lexicon]:
-    source, target = views
+def _keeping(chunks: Iterable[SoftLinks], kept: deque[SoftLinks]) -> Iterator[SoftLinks]:
+    for chunk in chunks:
+        kept.append(chunk)
+        yield chunk
 
-    def count_level(level: int) -> Lexicon:
-        counter = LexiconCounter(
-            source.corpus, target.corpus, source.classes[level], target.classes[level]
-        )
-        for chunk in chunks:
-            counter.add(*chunk)
+
+def _count(views: list[SideView], chunks: Iterable[SoftLinks], threads: int) -> list[Lexicon]:
+    """Whole words are counted as the chunks come, and prefixes from the counts of those."""
+    width = min(_WIDEST_SQUARE, math.isqrt(len(views[0].corpus.words)) // 4)
+
+    def start_level(level: int) -> LexiconCounter:
+        sources, targets = (int(view.classes[level].max(initial=-1)) + 1 for view in views)
+        return LexiconCounter(sources, targets, width)
+
+    def count_prefixes(level: int) -> Lexicon:
+        counter = start_level(level)
+        counter.add_lexicon(words, *(view.classes[level][np.argsort(view.ranks)] for view in views))
         return counter.finish()
 
-    return list(map_in_order(count_level, range(len(source.classes)), threads))
+    counter = start_level(-1)
+    for chunk in chunks:
+        counter.add_links(views, *chunk)
+    words = counter.finish()
+    return [*map_in_order(count_prefixes, range(len(views[0].classes) - 1), threads), words]
 
 
 def _expect(
-    agreement: Agreement, chunks: list[SoftLinks], jump_sample: int, threads: int
-) -> NDArray[np.float64]:
-    """Replace each chunk's links, and return the jump counts of both directions."""
-    total = np.zeros((2, 2, len(_FIRST_JUMPS)))
-    results = map_shards(partial(_expect_chunk, agreement, jump_sample), chunks, threads)
-    for index, (links, offsets, jump_counts) in enumerate(results):
-        chunks[index] = SoftLinks(chunks[index].first_pair, links, offsets)
-        total += jump_counts
-    return total
+    agreement: Agreement,
+    chunks: Iterable[SoftLinks],
+    jump_sample: int,
+    jump_counts: NDArray[np.float64],
+    threads: int,
+) -> Iterator[SoftLinks]:
+    """Yield each chunk's new links, and add both directions' jumps to `jump_counts`."""
+    for chunk, jumps in map_shards(partial(_expect_chunk, agreement, jump_sample), chunks, threads):
+        jump_counts += jumps
+        yield chunk
 
 
-def _expect_chunk(agreement: Agreement, jump_sample: int, chunk: SoftLinks) -> tuple[Any, ...]:
-    return agreement.expect(*chunk, jump_sample)
+def _expect_chunk(
+    agreement: Agreement, jump_sample: int, chunk: SoftLinks
+) -> tuple[SoftLinks, NDArray[np.float64]]:
+    links, offsets, jump_counts = agreement.expect(*chunk, jump_sample)
+    return SoftLinks(chunk.first_pair, links, offsets), jump_counts
 
 
-def _link_chunk(agreement: Agreement, chunk: tuple[int, int]) -> tuple[Any, ...]:
-    return agreement.link(*chunk)
+def _link_chunk(agreement: Agreement, directions: bool, chunk: tuple[int, int]) -> tuple[Any, ...]:
+    return agreement.link(*chunk, directions)
+
+
+def _with_jumps(views: list[SideView], jump_counts: NDArray[np.float64]) -> list[SideView]:
+    return [
+        view._replace(jumps=_estimate_jumps(*counts))
+        for view, counts in zip(views, jump_counts, strict=True)
+    ]
 
 
 def _estimate_jumps(

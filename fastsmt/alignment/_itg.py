@@ -52,7 +52,7 @@ class ItgModel:
     grammar: NumberedGrammar
     sizes: tuple[int, int]  # of the vocabularies; each is also the id of all unknown words
 
-    def link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
+    def link(self, source: Corpus, target: Corpus, threads: int, directions: bool) -> Linking:
         pieces = Pieces(source, target, _LONGEST_WHOLE, _LONGEST_PIECE)
         pairs = _pairs(pieces, self.sizes)
         positions: list[NDArray[np.int32]] = [np.zeros((0, 2), np.int32)]

@@ -1,5 +1,6 @@
 """Training IBM Models 1 and 2 by EM (Brown et al. 1993; Dyer et al. 2013)."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -68,7 +69,7 @@ class TwoWayModel:
     forward: DirectedModel
     reverse: DirectedModel
 
-    def link(self, source: Corpus, target: Corpus, threads: int) -> Linking:
+    def link(self, source: Corpus, target: Corpus, threads: int, directions: bool) -> Linking:
         forward, of_targets = self.forward.link(source, target, reverse=False, threads=threads)
         reverse, of_sources = self.reverse.link(source, target, reverse=True, threads=threads)
         words = np.maximum(source.lengths + target.lengths, 1)
@@ -93,12 +94,13 @@ class Model2Method:
     learn_tension: bool
     null_probability: float | None
     concentration: float  # of the Dirichlet prior on translations; 0 for none
+    most_occurrences: int = sys.maxsize  # of one generated word, that are learned from
 
     def train(self, source: Corpus, target: Corpus, seed: int, threads: int) -> TwoWayModel:
         """Train both directions. EM draws no random numbers, so `seed` changes nothing."""
         return TwoWayModel(
-            self.train_direction(Occurrences(source, target), threads),
-            self.train_direction(Occurrences(target, source), threads),
+            self.train_direction(Occurrences(source, target, self.most_occurrences), threads),
+            self.train_direction(Occurrences(target, source, self.most_occurrences), threads),
         )
 
     def restore(
@@ -123,7 +125,7 @@ class Model2Method:
         shapes = count_shapes(occurrences.given, occurrences.generated)
         with progress("aligning", self.iterations, "iterations") as advance:
             for iteration in range(self.iterations):
-                distance = model.sweep(occurrences).expect(counts, threads)
+                distance = model.sweep(occurrences).expect(counts, threads) / occurrences.share
                 table.estimate(counts, self.concentration, threads)
                 # The first posteriors only repeat the prior, since the table starts uniform.
                 if self.learn_tension and iteration > 0 and len(shapes):

@@ -124,7 +124,7 @@ def _train(arguments: argparse.Namespace, gold: Gold | None, threads: int) -> It
     aligner = Aligner._train(source, target, method, seed, threads)
     if arguments.save is not None:
         write_folder(arguments.save, aligner._to_stored())
-    linking = aligner._link(source, target, threads)
+    linking = aligner._link(source, target, threads, directions=arguments.symmetrize is not None)
     yield Block(
         source, target, choose_links(linking, arguments.symmetrize, threads), linking.scores
     )
@@ -140,6 +140,7 @@ def _apply_saved(arguments: argparse.Namespace, threads: int) -> Iterator[Block]
         threads,
         arguments.languages,
         arguments.columns,
+        directions=arguments.symmetrize is not None,
     ):
         links = choose_links(linking, arguments.symmetrize, threads)
         yield Block(source, target, links, linking.scores)

@@ -12,6 +12,7 @@ from _fastsmt.alignment.agreement import Agreement
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.alignment import _hmm
+from fastsmt.alignment._first_links import SOFT_LINK, SoftLinks
 
 SETTINGS = _hmm.HmmSettings(spelling_weight=0)
 PREFIXES = (1, 2)
@@ -82,8 +83,8 @@ def test_one_step_equals_enumeration(seed):
     ]
     corpora = [Corpus.encode(Lines.from_strings(" ".join(p[k]) for p in pairs)) for k in (0, 1)]
     views = [_hmm.SideModel.start(corpus, PREFIXES).view(corpus) for corpus in corpora]
-    flat = np.array([link for links in soft for link in links], _hmm._SOFT_LINK).view(np.uint64)
-    chunk = _hmm.SoftLinks(0, flat, np.cumsum([0, *map(len, soft)]))
+    flat = np.array([link for links in soft for link in links], SOFT_LINK).view(np.uint64)
+    chunk = SoftLinks(0, flat, np.cumsum([0, *map(len, soft)]))
     agreement = Agreement(SETTINGS._asdict(), _hmm._count(views, [chunk], 1), views)
     links, offsets, _ = agreement.expect(*chunk, 1)
 
@@ -101,7 +102,7 @@ def test_one_step_equals_enumeration(seed):
         expected = posteriors(source, target, others, total, counts[0], views[0].jumps)
         expected *= posteriors(target, source, mirrored, total, counts[1], views[1].jumps).T
         found = np.zeros_like(expected)
-        for i, j, weight in links[offsets[number] : offsets[number + 1]].view(_hmm._SOFT_LINK):
+        for i, j, weight in links[offsets[number] : offsets[number + 1]].view(SOFT_LINK):
             found[i, j] = weight
         assert found == pytest.approx(np.where(expected > 0.005, expected, 0), abs=1e-4)
 

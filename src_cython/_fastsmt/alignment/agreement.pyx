@@ -7,18 +7,22 @@ sampler, so that rare words cannot explain their neighbours by their own say-so.
 """
 
 cimport cython
-from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
-from _fastsmt.alignment.forward_backward cimport JUMPS, Trellis, forward_backward, size_trellis
+from _fastsmt.alignment.forward_backward cimport (
+    JUMPS, Trellis, forward_backward, log_likelihood, size_trellis
+)
+from _fastsmt.alignment.lanes cimport (
+    LANES, Lanes, lanes_above, load, padded, repeat, store, transpose
+)
 from _fastsmt.alignment.lexicon cimport (
-    SOURCE, TARGET, Lexicon, LexiconView, Side, SoftLink, enter_sentence, read_counts
+    SOURCE, TARGET, Lexicon, LexiconView, Side, SoftLink, enter_sentence, less, read_counts
 )
 from _fastsmt.alignment.links cimport LinksBuilder, add_link, end_pair, finish_links
 from _fastsmt.support.arrays cimport array_data, copy_to_array
-from _fastsmt.support.bits cimport count_bits
-from _fastsmt.support.capacity cimport refill
+from _fastsmt.support.bits cimport count_bits, lowest_bit
 from _fastsmt.support.vectors cimport vectorized
 from _fastsmt.text.corpus cimport Corpus, CorpusView, Sentence, sentence_at
 
@@ -54,10 +58,13 @@ cdef struct Scratch:
     Sentence sentences[2]
     const SoftLink* own            # the pair's links in the last pass
     Py_ssize_t own_count
+    int counted                    # 1 in training, where the lexicons count the pair itself
     double* jump_counts            # to add to; or NULL
     vector[Side] sides             # two for each level
-    vector[float] counts           # source by target, as are the ratios
-    vector[float] ratios[2]        # of generating that side's word from the other's
+    vector[float] count_storage
+    float* counts                  # source by target, in that storage: see `read_counts`
+    int32_t count_step             # from one of its rows to the next
+    vector[float] mirror           # the target's emissions or posteriors, laid out as the source's
     vector[float] rarities[2]      # by position: 1 / p(word)
     vector[float] shares[2]        # by position: 1 / (links + prior)
     Trellis trellises[2]           # by the side generated
@@ -106,12 +113,13 @@ cdef class Agreement:
         cdef vector[SoftLink] links
         cdef vector[int64_t] offsets
         cdef Scratch scratch
+        scratch.counted = 1
         with nogil:
             offsets.push_back(0)
             for pair in range(count):
                 scratch.own, scratch.own_count = own + starts[pair], starts[pair + 1] - starts[pair]
                 scratch.jump_counts = jumps if (start + pair) % jump_sample == 0 else NULL
-                if vectorized(infer_pair, <void*>self, &scratch, start + pair, 1):
+                if vectorized(infer_pair, <void*>self, &scratch, start + pair):
                     add_soft_links(&scratch, &links)
                 offsets.push_back(links.size())
         return (
@@ -120,22 +128,26 @@ cdef class Agreement:
             jump_counts,
         )
 
-    def link(self, Py_ssize_t start, Py_ssize_t stop):
-        """Each target word's best link, each source word's, the agreed links, and pair scores."""
+    def link(self, Py_ssize_t start, Py_ssize_t stop, bint directions):
+        """Each target word's best link, each source word's, the agreed links, and pair scores.
+
+        Without `directions`, the first two are left empty.
+        """
         cdef LinksBuilder[3] links
         cdef vector[double] scores
         cdef Scratch scratch
         cdef Py_ssize_t pair
         cdef int which
         scratch.own = NULL
-        scratch.own_count = 0
+        scratch.own_count = scratch.counted = 0
         scratch.jump_counts = NULL
         with nogil:
             for pair in range(start, stop):
                 scores.push_back(0)
-                if vectorized(infer_pair, <void*>self, &scratch, pair, 0):
-                    add_best_links(&scratch, TARGET, &links[0])
-                    add_best_links(&scratch, SOURCE, &links[1])
+                if vectorized(infer_pair, <void*>self, &scratch, pair):
+                    if directions:
+                        add_best_links(&scratch, TARGET, &links[0])
+                        add_best_links(&scratch, SOURCE, &links[1])
                     add_agreed_links(&scratch, self.settings.threshold, &links[2])
                     scores[pair - start] = pair_score(&scratch)
                 for which in range(3):
@@ -145,62 +157,61 @@ cdef class Agreement:
             copy_to_array(scores.data(), scores.size(), "float64"),
         )
 
-    cdef int weigh_pair(self, Scratch* scratch, Py_ssize_t pair, int counted) except -1 nogil:
-        """Set up both trellises; return False if a side is empty. `counted` is 1 in training."""
+    cdef int enter_pair(self, Scratch* scratch) except -1 nogil:
+        """Look up the words' classes, and make room for the pair."""
+        cdef const Sentence* sentences = scratch.sentences
         cdef size_t level
         cdef int which
-        for which in range(2):
-            scratch.sentences[which] = sentence_at(self.words[which].corpus, pair)
-        cdef size_t cells = scratch.sentences[SOURCE].length * scratch.sentences[TARGET].length
-        if cells == 0:
-            return False
         scratch.sides.resize(2 * self.levels.size())
-        scratch.counts.resize(cells)
-        for level in range(self.levels.size()):
-            for which in range(2):
+        for which in range(2):
+            for level in range(self.levels.size()):
                 enter_sentence(
-                    &scratch.sides[2 * level + which], scratch.sentences[which].words,
-                    scratch.sentences[which].length, self.levels[level].classes[which],
+                    &scratch.sides[2 * level + which], sentences[which].words,
+                    sentences[which].length, self.levels[level].classes[which],
                     self.levels[level].lexicon, which,
                 )
-        for which in range(2):
-            refill(scratch.ratios[which], cells, 1)
+            size_trellis(
+                &scratch.trellises[which], sentences[1 - which].length, sentences[which].length,
+                self.words[which].jumps,
+            )
+            scratch.rarities[which].resize(padded(sentences[which].length))
+            scratch.shares[which].resize(padded(sentences[which].length))
+        scratch.mirror.resize(scratch.trellises[SOURCE].emissions.size())
+        scratch.count_step = padded(sentences[TARGET].length) + LANES
+        scratch.count_storage.resize((sentences[SOURCE].length + 1) * scratch.count_step)
+        scratch.counts = scratch.count_storage.data() + scratch.count_step
+        return 0
+
+    cdef void weigh_pair(self, Scratch* scratch) noexcept nogil:
+        """Fill in the emissions of both trellises."""
+        cdef size_t level
+        cdef int which
         for level in range(self.levels.size()):
             read_counts(
                 self.levels[level].lexicon, &scratch.sides[2 * level], scratch.own,
-                scratch.own_count, scratch.counts.data(),
+                scratch.own_count, scratch.counts, scratch.count_step,
             )
             if level + 1 == self.levels.size():
                 self.count_likeness(scratch)
-            self.smooth(scratch, level, self.settings.prior)
+            for which in range(2):
+                self.weigh_words(scratch, level, which)
+            smooth(scratch, self.settings.prior, level == 0)
+        transpose(
+            scratch.mirror.data(), scratch.trellises[TARGET].stride,
+            scratch.trellises[SOURCE].stride, scratch.trellises[TARGET].emissions.data(),
+        )
         for which in range(2):
-            self.fill_trellis(scratch, which, counted)
-        return True
+            self.weigh_empty_words(scratch, which)
 
-    cdef int smooth(self, Scratch* scratch, size_t level, float prior) except -1 nogil:
-        """Take the ratios so far as the prior for this level's counts."""
-        cdef int32_t rows = scratch.sentences[SOURCE].length, row, index
-        cdef int32_t columns = scratch.sentences[TARGET].length
-        cdef const float* totals
-        cdef int which
-        for which in range(2):
-            totals = scratch.sides[2 * level + which].totals.data()
-            scratch.rarities[which].resize(scratch.sentences[which].length)
-            scratch.shares[which].resize(scratch.sentences[which].length)
-            for index in range(scratch.sentences[which].length):
-                scratch.rarities[which][index] = self.levels[level].links / (totals[index] + 1)
-                scratch.shares[which][index] = 1 / (totals[index] + prior)
-        for row in range(rows):
-            index = row * columns
-            mix_row(
-                &scratch.ratios[TARGET][index], &scratch.counts[index], columns, prior,
-                scratch.rarities[TARGET].data(), 1, &scratch.shares[SOURCE][row], 0,
-            )
-            mix_row(
-                &scratch.ratios[SOURCE][index], &scratch.counts[index], columns, prior,
-                &scratch.rarities[SOURCE][row], 0, scratch.shares[TARGET].data(), 1,
-            )
-        return 0
+    cdef void weigh_words(self, Scratch* scratch, size_t level, int which) noexcept nogil:
+        cdef const float* totals = scratch.sides[2 * level + which].totals.data()
+        cdef float* rarities = scratch.rarities[which].data()
+        cdef float* shares = scratch.shares[which].data()
+        cdef float links = self.levels[level].links, prior = self.settings.prior
+        cdef int32_t index
+        for index in range(padded(scratch.sentences[which].length)):
+            rarities[index] = links / (totals[index] + <float>1)
+            shares[index] = <float>1 / (totals[index] + prior)
 
     cdef void count_likeness(self, Scratch* scratch) noexcept nogil:
         """Add to the counts of rare words that are spelled alike; the rest have evidence enough."""
@@ -214,47 +225,40 @@ cdef class Agreement:
             if self.words[SOURCE].occurrences[source.words[row]] > RARE:
                 continue
             spelling = &self.words[SOURCE].spellings[source.words[row]]
-            counts = &scratch.counts[row * target.length]
+            counts = scratch.counts + row * scratch.count_step
             for column in range(target.length):
                 excess = likeness(spelling, &spellings[target.words[column]]) - least
                 if excess > 0:
                     excess /= 1 - least
                     counts[column] += self.settings.spelling_weight * excess * excess
 
-    cdef int fill_trellis(self, Scratch* scratch, int which, int counted) except -1 nogil:
-        cdef Trellis* trellis = &scratch.trellises[which]
+    cdef void weigh_empty_words(self, Scratch* scratch, int which) noexcept nogil:
         cdef Sentence generated = scratch.sentences[which]
         cdef const float* links = scratch.sides[scratch.sides.size() - 2 + which].totals.data()
-        cdef const float* ratios = scratch.ratios[which].data()
-        cdef int32_t columns = scratch.sentences[TARGET].length, word, index
-        cdef int32_t word_step = columns if which == SOURCE else 1
-        cdef int32_t given_step = 1 if which == SOURCE else columns
+        cdef const float* occurrences = self.words[which].occurrences
         cdef float usual = self.words[which].unlinked_share, seen, unlinked
-        cdef float prior = self.settings.empty_prior
-        cdef float* emissions
-        size_trellis(trellis, scratch.sentences[1 - which].length, generated.length)
+        cdef float prior = self.settings.empty_prior, weight = self.settings.empty_weight / usual
+        cdef int32_t word
         for word in range(generated.length):
-            emissions = &trellis.emissions[word * trellis.stride]
-            for index in range(trellis.given):
-                emissions[index] = ratios[word * word_step + index * given_step]
-            seen = max(self.words[which].occurrences[generated.words[word]] - counted, <float>0)
-            unlinked = (max(seen - links[word], <float>0) + prior * usual) / (seen + prior)
-            trellis.empty[word] = self.settings.empty_weight * unlinked / usual
-        return 0
+            seen = less(occurrences[generated.words[word]], scratch.counted)
+            unlinked = (less(seen, links[word]) + prior * usual) / (seen + prior)
+            scratch.trellises[which].empty[word] = weight * unlinked
 
 
-cdef int infer_pair(
-    void* agreement, Scratch* scratch, Py_ssize_t pair, int counted
-) except -1 nogil:
-    """Fill in both trellises' posteriors; return False if a side is empty."""
+cdef int infer_pair(void* agreement, Scratch* scratch, Py_ssize_t pair) except -1 nogil:
+    """Fill in both trellises' posteriors and the mirror; return False if a side is empty."""
     cdef int which
-    if not (<Agreement>agreement).weigh_pair(scratch, pair, counted):
-        return False
     for which in range(2):
-        forward_backward(
-            &scratch.trellises[which], (<Agreement>agreement).words[which].jumps,
-            scratch.jump_counts + which * 2 * JUMPS if scratch.jump_counts != NULL else NULL,
-        )
+        scratch.sentences[which] = sentence_at((<Agreement>agreement).words[which].corpus, pair)
+        if scratch.sentences[which].length == 0:
+            return False
+    (<Agreement>agreement).enter_pair(scratch)
+    (<Agreement>agreement).weigh_pair(scratch)
+    forward_backward(scratch.trellises, scratch.jump_counts)
+    transpose(
+        scratch.trellises[TARGET].posteriors.data(), scratch.trellises[SOURCE].stride,
+        scratch.trellises[TARGET].stride, scratch.mirror.data(),
+    )
     return True
 
 
@@ -267,15 +271,39 @@ cdef inline float likeness(const Spelling* one, const Spelling* other) noexcept 
     return <float>(2 * shared) / (shared + either)
 
 
-cdef inline void mix_row(
-    float* ratios, const float* counts, int32_t size, float prior,
-    const float* rarities, int rarity_step, const float* shares, int share_step,
-) noexcept nogil:
-    cdef int32_t index
-    for index in range(size):
-        ratios[index] = shares[index * share_step] * (
-            counts[index] * rarities[index * rarity_step] + prior * ratios[index]
-        )
+cdef inline void smooth(Scratch* scratch, float weight, bint first) noexcept nogil:
+    """Take the ratios so far, which are all 1 at `first`, as the prior for a level's counts."""
+    cdef int32_t stride = scratch.trellises[SOURCE].stride, row, block, column
+    cdef const float* target_rarities = scratch.rarities[TARGET].data()
+    cdef const float* target_shares = scratch.shares[TARGET].data()
+    cdef const float* counts = scratch.counts
+    cdef float* of_source = scratch.trellises[SOURCE].emissions.data()
+    cdef float* of_target = scratch.mirror.data()
+    cdef Lanes prior = repeat(weight), source_prior = prior, target_prior = prior
+    cdef Lanes source_rarity, source_share, count
+    for row in range(scratch.sentences[SOURCE].length):
+        source_rarity = repeat(scratch.rarities[SOURCE][row])
+        source_share = repeat(scratch.shares[SOURCE][row])
+        for block in range(stride // LANES):
+            column = block * LANES
+            if not first:
+                source_prior = prior * load(of_source + column)
+                target_prior = prior * load(of_target + column)
+            count = load(counts + column)
+            store(
+                of_source + column,
+                load(target_shares + column) * (count * source_rarity + source_prior),
+            )
+            store(
+                of_target + column,
+                source_share * (count * load(target_rarities + column) + target_prior),
+            )
+        counts += scratch.count_step
+        of_source += stride
+        of_target += stride
+    # What an earlier pair left in the rows of padding might not be finite.
+    row = padded(scratch.sentences[SOURCE].length) - scratch.sentences[SOURCE].length
+    memset(of_target, 0, row * stride * sizeof(float))
 
 
 cdef inline float posterior(
@@ -285,28 +313,51 @@ cdef inline float posterior(
     return trellis.posteriors[word * trellis.stride + given]
 
 
+cdef inline int32_t cell_count(Scratch* scratch) noexcept nogil:
+    return scratch.sentences[SOURCE].length * scratch.trellises[SOURCE].stride
+
+
+cdef inline uint64_t cells_above(Scratch* scratch, int32_t start, float least) noexcept nogil:
+    """A bit for each of the mirror's 64 cells from `start`, set if it is above `least`."""
+    cdef uint64_t bits = 0
+    cdef const float* cells = &scratch.mirror[start]
+    cdef int32_t block
+    for block in range(min(64, cell_count(scratch) - start) // LANES):
+        bits |= <uint64_t>lanes_above(cells + block * LANES, least) << (block * LANES)
+    return bits
+
+
 cdef int add_soft_links(Scratch* scratch, vector[SoftLink]* links) except -1 nogil:
     """A link counts by the product of its two posteriors, so only where the HMMs agree."""
-    cdef int32_t source, target
-    cdef float weight
-    for source in range(scratch.sentences[SOURCE].length):
-        for target in range(scratch.sentences[TARGET].length):
-            weight = posterior(scratch, SOURCE, source, target)
-            weight *= posterior(scratch, TARGET, target, source)
-            if weight > LIGHTEST_LINK:
-                links.push_back(SoftLink(source, target, weight))
+    cdef const float* of_source = scratch.trellises[SOURCE].posteriors.data()
+    cdef float* both = scratch.mirror.data()
+    cdef int32_t stride = scratch.trellises[SOURCE].stride, start, cell
+    cdef uint64_t bits
+    for cell in range(cell_count(scratch)):
+        both[cell] *= of_source[cell]
+    for start in range(0, cell_count(scratch), 64):
+        bits = cells_above(scratch, start, LIGHTEST_LINK)
+        while bits:
+            cell = start + lowest_bit(bits)
+            links.push_back(SoftLink(cell // stride, cell % stride, both[cell]))
+            bits &= bits - 1
     return 0
 
 
 cdef int add_agreed_links(Scratch* scratch, float threshold, LinksBuilder* links) except -1 nogil:
-    cdef int32_t source, target
-    cdef float both
-    for source in range(scratch.sentences[SOURCE].length):
-        for target in range(scratch.sentences[TARGET].length):
-            both = posterior(scratch, SOURCE, source, target)
-            both += posterior(scratch, TARGET, target, source)
-            if both > 2 * threshold:
-                add_link(links, source, target)
+    cdef const float* of_source = scratch.trellises[SOURCE].posteriors.data()
+    cdef float* both = scratch.mirror.data()
+    cdef int32_t stride = scratch.trellises[SOURCE].stride, start, cell
+    cdef uint64_t bits
+    for cell in range(cell_count(scratch)):
+        both[cell] += of_source[cell]
+    for start in range(0, cell_count(scratch), 64):
+        bits = cells_above(scratch, start, 2 * threshold)
+        while bits:
+            cell = start + lowest_bit(bits)
+            if cell % stride < scratch.sentences[TARGET].length:   # not in the padding
+                add_link(links, cell // stride, cell % stride)
+            bits &= bits - 1
     return 0
 
 
@@ -327,10 +378,6 @@ cdef int add_best_links(Scratch* scratch, int which, LinksBuilder* links) except
 
 cdef double pair_score(Scratch* scratch) noexcept nogil:
     """How much likelier a word is given the other side than alone: the mean natural logarithm."""
-    cdef double total = 0
-    cdef int32_t word
-    cdef int which
-    for which in range(2):
-        for word in range(scratch.sentences[which].length):
-            total -= log(scratch.trellises[which].scales[word])
+    cdef double total = log_likelihood(&scratch.trellises[SOURCE])
+    total += log_likelihood(&scratch.trellises[TARGET])
     return total / (scratch.sentences[SOURCE].length + scratch.sentences[TARGET].length)

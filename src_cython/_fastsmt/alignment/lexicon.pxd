@@ -4,10 +4,11 @@
 # square. Any other count is listed under the rarer of its two classes, whose list is short. So all
 # the counts for a sentence pair are found without hashing.
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
+from _fastsmt.alignment.lanes cimport padded
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.capacity cimport refill
 
@@ -37,11 +38,20 @@ cdef struct LexiconView:
     const float* totals[2]         # each class's links
 
 
+cdef struct Word:                  # of a sentence
+    int32_t position
+    int32_t word_class
+
+
 cdef struct Side:                  # one sentence, by classes
-    vector[int32_t] classes
+    int32_t length
+    vector[Word] frequent          # the first word of each class that is in the dense square
+    vector[Word] rare              # of each other known class
+    vector[int32_t] repeats        # the positions of the known words that are in neither list
+    int32_t frequent_count, rare_count, repeat_count
     vector[int32_t] first          # for each position, the first one with the same class
-    vector[int32_t] position       # by class: its first position, or NOWHERE; kept between uses
-    vector[float] totals           # by position
+    vector[short] position         # by class: its first position, or NOWHERE; kept between uses
+    vector[float] totals           # by position, padded with zeros
 
 
 cdef class Lexicon:
@@ -49,82 +59,129 @@ cdef class Lexicon:
     cdef LexiconView view
 
 
+cdef inline int clear_side(Side* side, int32_t length, int32_t classes) except -1 nogil:
+    cdef int32_t index
+    if side.position.empty():
+        refill(side.position, classes + 1, NOWHERE)
+    else:
+        for index in range(side.frequent_count):
+            side.position[side.frequent[index].word_class] = NOWHERE
+        for index in range(side.rare_count):
+            side.position[side.rare[index].word_class] = NOWHERE
+    if <int32_t>side.first.size() < length:
+        side.frequent.resize(length)
+        side.rare.resize(length)
+        side.repeats.resize(length)
+        side.first.resize(length)
+    refill(side.totals, padded(length), 0)
+    side.length = length
+    return 0
+
+
 cdef inline int enter_sentence(
     Side* side, const int32_t* words, int32_t length, const int32_t* class_of,
     const LexiconView* lexicon, int which,
 ) except -1 nogil:
-    cdef int32_t size = lexicon.sizes[which], index, word
-    for index in range(<int32_t>side.classes.size()):
-        if side.classes[index] < size:
-            side.position[side.classes[index]] = NOWHERE
-    side.position.resize(size, NOWHERE)
-    side.classes.resize(length)
-    side.first.resize(length)
-    refill(side.totals, length, 0)
+    cdef int32_t size = lexicon.sizes[which], width = lexicon.width, index, word_class, first
+    cdef int32_t frequent = 0, rare = 0, repeats = 0
+    cdef const int64_t* offsets = lexicon.offsets + which * lexicon.sizes[SOURCE]
+    clear_side(side, length, size)
     for index in range(length):
-        word = side.classes[index] = class_of[words[index]]
+        word_class = class_of[words[index]]
         side.first[index] = index
-        if word < size:
-            if side.position[word] == NOWHERE:
-                side.position[word] = index
-            side.first[index] = side.position[word]
-            side.totals[index] = lexicon.totals[which][word]
-            prefetch(lexicon.partners + lexicon.offsets[which * lexicon.sizes[SOURCE] + word])
+        if word_class < size:
+            # NOWHERE is the greatest of positions once it has no sign.
+            first = min(<uint32_t>side.position[word_class], <uint32_t>index)
+            side.first[index] = side.position[word_class] = first
+            side.totals[index] = lexicon.totals[which][word_class]
+            prefetch(lexicon.partners + offsets[word_class])
+            # Writing to every list, and keeping it in one, avoids unpredictable branches.
+            side.frequent[frequent].position = side.rare[rare].position = index
+            side.frequent[frequent].word_class = side.rare[rare].word_class = word_class
+            side.repeats[repeats] = index
+            frequent += (first == index) & (word_class < width)
+            rare += (first == index) & (word_class >= width)
+            repeats += first != index
+    side.frequent_count, side.rare_count, side.repeat_count = frequent, rare, repeats
     return 0
 
 
+cdef inline void read_square(
+    const LexiconView* lexicon, const Side* sides, float* counts, Py_ssize_t step
+) noexcept nogil:
+    cdef const Word* sources = sides[SOURCE].frequent.data()
+    cdef const Word* targets = sides[TARGET].frequent.data()
+    cdef const float* dense
+    cdef float* row
+    cdef Py_ssize_t source, target
+    for source in range(sides[SOURCE].frequent_count):
+        dense = lexicon.dense + sources[source].word_class * (lexicon.width + 1)
+        row = counts + sources[source].position * step
+        for target in range(sides[TARGET].frequent_count):
+            row[targets[target].position] = dense[targets[target].word_class]
+
+
 cdef inline void read_lists(
-    const LexiconView* lexicon, Side* sides, int which, float* counts, const int32_t* steps
+    const LexiconView* lexicon, const Side* sides, int which, float* counts,
+    Py_ssize_t own_step, Py_ssize_t other_step,
 ) noexcept nogil:
     cdef const int64_t* offsets = lexicon.offsets + which * lexicon.sizes[SOURCE]
-    cdef const int32_t* position = sides[1 - which].position.data()
-    cdef Side* side = &sides[which]
-    cdef int32_t index, word, other
-    cdef int64_t entry
-    for index in range(<int32_t>side.classes.size()):
-        word = side.classes[index]
-        if side.first[index] == index and lexicon.width <= word < lexicon.sizes[which]:
-            for entry in range(offsets[word], offsets[word + 1]):
-                other = position[lexicon.partners[entry].other]
-                if other != NOWHERE:
-                    counts[index * steps[which] + other * steps[1 - which]] = (
-                        lexicon.partners[entry].count
-                    )
+    cdef const short* position = sides[1 - which].position.data()
+    cdef const Partner* partners = lexicon.partners
+    cdef float* line
+    cdef Word word
+    cdef int64_t index, entry
+    for index in range(sides[which].rare_count):
+        word = sides[which].rare[index]
+        line = counts + word.position * own_step
+        for entry in range(offsets[word.word_class], offsets[word.word_class + 1]):
+            line[position[partners[entry].other] * other_step] = partners[entry].count
+
+
+cdef inline float less(float count, float weight) noexcept nogil:
+    return max(count - weight, <float>0)
+
+
+cdef inline void leave_out(
+    Side* sides, const SoftLink* own, Py_ssize_t own_count, float* counts, Py_ssize_t step
+) noexcept nogil:
+    cdef Py_ssize_t index, row, column
+    cdef float weight
+    for index in range(own_count):
+        row, column = sides[SOURCE].first[own[index].source], sides[TARGET].first[own[index].target]
+        weight = own[index].weight
+        counts[row * step + column] = less(counts[row * step + column], weight)
+        sides[SOURCE].totals[row] = less(sides[SOURCE].totals[row], weight)
+        sides[TARGET].totals[column] = less(sides[TARGET].totals[column], weight)
+
+
+cdef inline void copy_to_repeats(Side* sides, float* counts, Py_ssize_t step) noexcept nogil:
+    cdef Py_ssize_t index, row, column, first
+    for index in range(sides[TARGET].repeat_count):
+        column = sides[TARGET].repeats[index]
+        first = sides[TARGET].first[column]
+        sides[TARGET].totals[column] = sides[TARGET].totals[first]
+        for row in range(sides[SOURCE].length):
+            counts[row * step + column] = counts[row * step + first]
+    for index in range(sides[SOURCE].repeat_count):
+        row = sides[SOURCE].repeats[index]
+        first = sides[SOURCE].first[row]
+        sides[SOURCE].totals[row] = sides[SOURCE].totals[first]
+        memcpy(counts + row * step, counts + first * step, step * sizeof(float))
 
 
 cdef inline void read_counts(
     const LexiconView* lexicon, Side* sides, const SoftLink* own, Py_ssize_t own_count,
-    float* counts,
+    float* counts, Py_ssize_t step,
 ) noexcept nogil:
-    """Fill a source by target matrix with the counts, less the pair's `own` links."""
-    cdef int32_t rows = sides[SOURCE].classes.size(), columns = sides[TARGET].classes.size()
-    cdef const int32_t* first_row = sides[SOURCE].first.data()
-    cdef const int32_t* first_column = sides[TARGET].first.data()
-    cdef const int32_t* targets = sides[TARGET].classes.data()
-    cdef int32_t[2] steps = [columns, 1]
-    cdef int32_t width = lexicon.width, row, column
-    cdef const float* dense
-    cdef float* count
-    cdef Py_ssize_t index
-    memset(counts, 0, rows * columns * sizeof(float))
-    for row in range(rows):
-        if first_row[row] == row and sides[SOURCE].classes[row] < min(width, lexicon.sizes[SOURCE]):
-            dense = lexicon.dense + sides[SOURCE].classes[row] * (width + 1)
-            for column in range(columns):
-                counts[row * columns + column] = dense[min(targets[column], width)]
-    read_lists(lexicon, sides, SOURCE, counts, steps)
-    read_lists(lexicon, sides, TARGET, counts, steps)
-    for index in range(own_count):
-        row, column = first_row[own[index].source], first_column[own[index].target]
-        count = &counts[row * columns + column]
-        count[0] = max(count[0] - own[index].weight, <float>0)
-        sides[SOURCE].totals[row] -= own[index].weight
-        sides[TARGET].totals[column] -= own[index].weight
-    for column in range(columns):
-        sides[TARGET].totals[column] = max(sides[TARGET].totals[first_column[column]], <float>0)
-        for row in range(rows if first_column[column] != column else 0):
-            counts[row * columns + column] = counts[row * columns + first_column[column]]
-    for row in range(rows):
-        sides[SOURCE].totals[row] = max(sides[SOURCE].totals[first_row[row]], <float>0)
-        if first_row[row] != row:
-            memcpy(counts + row * columns, counts + first_row[row] * columns, 4 * columns)
+    """Fill a source by target matrix with the counts, less the pair's `own` links.
+
+    Its rows are `step` apart. It has a spare row and column at NOWHERE, which take the counts of
+    classes that are not in the pair.
+    """
+    memset(counts, 0, sides[SOURCE].length * step * sizeof(float))
+    read_square(lexicon, sides, counts, step)
+    read_lists(lexicon, sides, SOURCE, counts, step, 1)
+    read_lists(lexicon, sides, TARGET, counts, 1, step)
+    leave_out(sides, own, own_count, counts, step)
+    copy_to_repeats(sides, counts, step)

@@ -12,9 +12,6 @@ import numpy as np
 
 from _fastsmt.support.errors import ModelError
 
-cdef enum:
-    WIDEST_SQUARE = 768
-
 
 cdef class Lexicon:
     """Link counts by pair of classes, in arrays that can be saved."""
@@ -49,56 +46,77 @@ cdef struct Listed:
 
 
 cdef class LexiconCounter:
-    """Takes a corpus's soft links chunk by chunk, in order."""
+    """Sums links by pair of classes, in the order in which they are added."""
 
-    cdef Corpus source, target
-    cdef object source_classes, target_classes, dense, source_totals, target_totals
+    cdef object dense, source_totals, target_totals
+    cdef double* square            # the data of those three
+    cdef double* totals[2]
     cdef int32_t width, source_size
     cdef HashTable index
     cdef vector[Listed] listed
 
-    def __cinit__(
-        self, Corpus source not None, Corpus target not None, source_classes, target_classes
-    ):
-        """The classes are those of each word of the two vocabularies."""
-        self.source, self.target = source, target
-        self.source_classes, self.target_classes = source_classes, target_classes
-        self.source_totals = np.zeros(source_classes.max(initial=-1) + 1, np.float64)
-        self.target_totals = np.zeros(target_classes.max(initial=-1) + 1, np.float64)
-        self.source_size = len(self.source_totals)
-        self.width = min(WIDEST_SQUARE, self.source_size, len(self.target_totals))
-        self.width = min(self.width, int(len(source.words) ** 0.5) // 2)
-        # The last column stays 0, and stands for every class beyond the square.
-        self.dense = np.zeros((self.width, self.width + 1), np.float64)
-        reset_table(&self.index, len(source.words) // 8)
+    def __cinit__(self, int32_t source_size, int32_t target_size, int32_t width):
+        """The numbers of classes on each side, and the most that the dense square may have."""
+        self.source_totals, self.target_totals = np.zeros(source_size), np.zeros(target_size)
+        self.source_size, self.width = source_size, min(width, source_size, target_size)
+        # The last column is unused, but is part of the saved layout.
+        self.dense = np.zeros((self.width, self.width + 1))
+        self.square = <double*>array_data(self.dense, "float64")
+        self.totals[SOURCE] = <double*>array_data(self.source_totals, "float64")
+        self.totals[TARGET] = <double*>array_data(self.target_totals, "float64")
+        reset_table(&self.index, source_size + target_size)
 
-    def add(self, Py_ssize_t first_pair, soft_links, offsets):
+    def add_links(self, sides, Py_ssize_t first_pair, soft_links, offsets):
+        """Count a chunk's links by whole words. `sides` are the two `SideView`."""
+        cdef Corpus source = sides[SOURCE].corpus, target = sides[TARGET].corpus
+        cdef const int32_t* source_ranks = <int32_t*>array_data(sides[SOURCE].ranks, "int32")
+        cdef const int32_t* target_ranks = <int32_t*>array_data(sides[TARGET].ranks, "int32")
         cdef const SoftLink* links = <const SoftLink*>array_data(soft_links, "uint64")
         cdef const int64_t* starts = <const int64_t*>array_data(offsets, "int64")
-        cdef const int32_t* source_class = <const int32_t*>array_data(self.source_classes, "int32")
-        cdef const int32_t* target_class = <const int32_t*>array_data(self.target_classes, "int32")
-        cdef double* dense = <double*>array_data(self.dense, "float64")
-        cdef double* source_totals = <double*>array_data(self.source_totals, "float64")
-        cdef double* target_totals = <double*>array_data(self.target_totals, "float64")
         cdef Py_ssize_t count = len(offsets) - 1, pair
         cdef Sentence sources, targets
-        cdef int32_t source, target
         cdef int64_t link
         with nogil:
             for pair in range(count):
-                sources = sentence_at(&self.source.view, first_pair + pair)
-                targets = sentence_at(&self.target.view, first_pair + pair)
+                sources = sentence_at(&source.view, first_pair + pair)
+                targets = sentence_at(&target.view, first_pair + pair)
                 for link in range(starts[pair], starts[pair + 1]):
-                    source = source_class[sources.words[links[link].source]]
-                    target = target_class[targets.words[links[link].target]]
-                    source_totals[source] += links[link].weight
-                    target_totals[target] += links[link].weight
-                    if max(source, target) < self.width:
-                        dense[source * (self.width + 1) + target] += links[link].weight
-                    else:
-                        self.add_listed(source, target, links[link].weight)
+                    self.add(
+                        source_ranks[sources.words[links[link].source]],
+                        target_ranks[targets.words[links[link].target]],
+                        links[link].weight,
+                    )
 
-    cdef inline int add_listed(self, int32_t source, int32_t target, float weight) except -1 nogil:
+    def add_lexicon(self, Lexicon finer not None, source_classes, target_classes):
+        """Count all that a lexicon holds, given the class here of each of its classes."""
+        cdef const int32_t* source_class = <const int32_t*>array_data(source_classes, "int32")
+        cdef const int32_t* target_class = <const int32_t*>array_data(target_classes, "int32")
+        cdef const LexiconView* view = &finer.view
+        cdef const int64_t* target_offsets = view.offsets + view.sizes[SOURCE]
+        cdef int32_t source, target
+        cdef int64_t entry
+        cdef float count
+        with nogil:
+            for source in range(view.width):
+                for target in range(view.width):
+                    count = view.dense[source * (view.width + 1) + target]
+                    if count > 0:
+                        self.add(source_class[source], target_class[target], count)
+            for source in range(view.sizes[SOURCE]):
+                for entry in range(view.offsets[source], view.offsets[source + 1]):
+                    target, count = view.partners[entry].other, view.partners[entry].count
+                    self.add(source_class[source], target_class[target], count)
+            for target in range(view.sizes[TARGET]):
+                for entry in range(target_offsets[target], target_offsets[target + 1]):
+                    source, count = view.partners[entry].other, view.partners[entry].count
+                    self.add(source_class[source], target_class[target], count)
+
+    cdef inline int add(self, int32_t source, int32_t target, float weight) except -1 nogil:
+        self.totals[SOURCE][source] += weight
+        self.totals[TARGET][target] += weight
+        if max(source, target) < self.width:
+            self.square[source * (self.width + 1) + target] += weight
+            return 0
         cdef size_t entry = find_or_add(&self.index, pack_pair(source, target), self.listed.size())
         if entry == self.listed.size():
             self.listed.push_back(Listed(

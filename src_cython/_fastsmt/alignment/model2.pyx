@@ -212,7 +212,7 @@ cdef class Sweep:
                 for index in range(starts[word], starts[word + 1]):
                     context = context_at(self.occurrences, index)
                     distance += count_links(context, self.prior, row, weights.data())
-                move_counts(table, word, row, counts)
+                move_counts(table, word, row, self.occurrences.strides[word], counts)
         return distance
 
     cdef int _choose_chunk(
@@ -258,11 +258,13 @@ cdef void clear_row(const TableView* table, int32_t word, float* probabilities) 
             probabilities[table.words[entry]] = UNSEEN_PROBABILITY
 
 
-cdef void move_counts(const TableView* table, int32_t word, Row row, float* counts) noexcept nogil:
-    """Move a row's counts to their table entries."""
+cdef void move_counts(
+    const TableView* table, int32_t word, Row row, double scale, float* counts
+) noexcept nogil:
+    """Move a row's counts to their table entries, each multiplied by `scale`."""
     cdef int64_t entry
     for entry in range(table.offsets[word], table.offsets[word + 1]):
-        counts[entry] = <float>row.counts[table.words[entry]]
+        counts[entry] = <float>(scale * row.counts[table.words[entry]])
         row.counts[table.words[entry]] = 0
 
 

@@ -32,10 +32,12 @@ cdef class Occurrences:
     cdef readonly int32_t generated_size
     cdef readonly int32_t longest           # sentence, on either side
     cdef readonly list chunks               # ranges of generated words, of about equal work
+    cdef readonly double share              # of the occurrences, those that are listed
+    cdef vector[int64_t] strides            # by generated word: one occurrence in so many is listed
     cdef vector[int64_t] starts             # where each generated word begins in `items`
     cdef vector[Occurrence] items           # padded at the end for looking ahead
 
-    cdef int _count(self, int64_t* work) except -1 nogil
+    cdef int _count(self, int64_t* work, int64_t most) except -1 nogil
     cdef int _fill(self) except -1 nogil
 
 

@@ -6,5 +6,6 @@ class Occurrences:
     given_size: int
     generated_size: int
     longest: int
+    share: float
     chunks: list[range]
-    def __init__(self, given: Corpus, generated: Corpus) -> None: ...
+    def __init__(self, given: Corpus, generated: Corpus, most: int = ...) -> None: ...

@@ -1,6 +1,6 @@
 """Where each word of one side of a parallel corpus occurs."""
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from _fastsmt.support.arrays cimport array_data
@@ -20,9 +20,12 @@ CHUNK_WORK_FOR_EACH_WORD = 64
 
 
 cdef class Occurrences:
-    """The occurrences of each generated word, leaving out pairs with nothing on the given side."""
+    """The occurrences of each generated word, leaving out pairs with nothing on the given side.
 
-    def __cinit__(self, Corpus given not None, Corpus generated not None):
+    Of a word that has more than `most`, no more than that many are listed, evenly spread.
+    """
+
+    def __cinit__(self, Corpus given not None, Corpus generated not None, int64_t most=INT64_MAX):
         if len(given) != len(generated):
             raise InputError("the two sides have different numbers of sentences")
         self.given = given
@@ -33,17 +36,19 @@ cdef class Occurrences:
         work = np.zeros(self.generated_size, np.int64)
         cdef int64_t* work_of_word = <int64_t*>array_data(work, "int64")
         with nogil:
-            self._count(work_of_word)
+            self._count(work_of_word, most)
             self._fill()
         self.chunks = cut_into_chunks(
             work, max(CHUNK_WORK, CHUNK_WORK_FOR_EACH_WORD * self.given_size)
         )
 
-    cdef int _count(self, int64_t* work) except -1 nogil:
-        """Set `starts`, and add up the given words that each generated word meets."""
+    cdef int _count(self, int64_t* work, int64_t most) except -1 nogil:
+        """Set `strides` and `starts`, and add up the given words that each generated word meets."""
         cdef Py_ssize_t pair
         cdef int32_t word, given_length
+        cdef int64_t count, total = 0
         cdef Sentence sentence
+        refill(self.strides, self.generated_size, 1)
         refill(self.starts, self.generated_size + 1, 0)
         for pair in range(self.given.view.count):
             given_length = sentence_at(&self.given.view, pair).length
@@ -52,26 +57,39 @@ cdef class Occurrences:
                 self.starts[word + 1] += given_length > 0
                 work[word] += given_length
         for word in range(self.generated_size):
-            self.starts[word + 1] += self.starts[word]
+            count = self.starts[word + 1]
+            total += count
+            if count > most:
+                self.strides[word] = (count - 1) // most + 1
+                count = (count - 1) // self.strides[word] + 1
+                work[word] //= self.strides[word]
+            self.starts[word + 1] = self.starts[word] + count
+        self.share = <double>self.starts.back() / total if total else 1
         return 0
 
     cdef int _fill(self) except -1 nogil:
-        cdef vector[int64_t] ends
+        cdef vector[int64_t] ends, to_skip
         cdef Py_ssize_t pair
-        cdef int32_t position
+        cdef int32_t position, word
         cdef Sentence sentence
         cdef Occurrence* item
         copy_into(ends, self.starts)
+        to_skip.resize(self.generated_size)
         self.items.resize(self.starts.back() + 2 * LOOKAHEAD)
         for pair in range(self.given.view.count):
             if sentence_at(&self.given.view, pair).length == 0:
                 continue
             sentence = sentence_at(&self.generated.view, pair)
             for position in range(sentence.length):
-                item = &self.items[ends[sentence.words[position]]]
+                word = sentence.words[position]
+                if to_skip[word]:
+                    to_skip[word] -= 1
+                    continue
+                item = &self.items[ends[word]]
                 item.pair = <uint32_t>pair
                 item.position = position
-                ends[sentence.words[position]] += 1
+                ends[word] += 1
+                to_skip[word] = self.strides[word] - 1
         return 0
 
 
