@@ -1,23 +1,21 @@
 """What the optimisers that take sparse features share: a view of the pool that has no scales."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from _fastsmt.metrics.formula import Formula
 from _fastsmt.support.threads import map_in_order, run_chunks
 from _fastsmt.tuning.gradients import mean_lead, mean_spread
 from _fastsmt.tuning.pool import Pool
+from fastsmt.tuning._lbfgs import Vector
 from fastsmt.tuning._mert import Mert
 from fastsmt.tuning._optimizer import Optimizer, setting
 from fastsmt.tuning._pool import NBestPool, Weights
-
-Vector: TypeAlias = NDArray[np.float64]
 
 # The model's scale is how far the best hypothesis leads the one this many places lower: the many
 # poor ones do not count.
@@ -97,6 +95,12 @@ class Problem:
         self.gain_spread = mean_spread(
             pool, self.gains(self.metric.slope(self.totals)).astype(np.float32)
         )
+
+    def starting_at(self, weights: Weights) -> "Problem":
+        """The same problem, in the same units, from other weights on its scale."""
+        moved = copy.copy(self)
+        moved.start, moved.totals = weights, self.totals_at(weights)
+        return moved
 
     def gains(self, slope: Vector) -> Vector:
         """What each hypothesis adds to the corpus's merit, to first order."""

@@ -2,20 +2,29 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from _fastsmt.text.lines import Lines
-from fastsmt._support._api import check_choice, check_integer, check_number, check_seed, progress
+from fastsmt._support._api import check_choice, check_integer, check_seed, progress
 from fastsmt.decoding._api import MAX_NBEST
 from fastsmt.metrics._api import Metric, prepare_metric
 from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
 
+# From the dense weights, the lists' size, the sparse weights and whether a narrow beam will do, to
+# lists that have the best hypothesis first.
+Decode: TypeAlias = Callable[[Weights, int, dict[str, float], bool], NBestLists]
+
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03
+# A gain counts from this many points on, or from this share of a score that is low. Smaller ones
+# seldom hold on other sentences.
+_LEAST_GAIN, _LEAST_RELATIVE_GAIN = 0.25, 0.02
+# Rounds in a row without such a gain, after which the loop ends.
+_PATIENCE = 2
 # A brief search can be unlucky, so it takes this many that find nothing to end the loop.
 _ATTEMPTS = 3
 # When no more than this share of a round's hypotheses is new, the next would have the same pool.
@@ -27,22 +36,23 @@ class Round:
     """One decoding of the tuning set."""
 
     weights: Weights  # the dense ones, as decoded with
+    sparse_weights: dict[str, float]  # those that are not 0
     score: float  # of the decoder's best translations
-    new_hypotheses: int
+    narrow: bool  # whether the beam was, which lowers the score a little
 
 
 @dataclass(frozen=True)
 class TuningResult:
-    """The weights of the round that decoded best, its score, and every round."""
+    """The weights that were kept, their score at the full beam, and every round."""
 
     weights: Weights
     score: float
     rounds: list[Round]
-    sparse_weights: dict[str, float]  # those that are not 0
+    sparse_weights: dict[str, float]
 
 
 def tune_weights(
-    decode: Callable[[Weights, int, dict[str, float]], NBestLists],
+    decode: Decode,
     references: list[Lines],
     weights: Weights,
     *,
@@ -53,21 +63,16 @@ def tune_weights(
     optimizer: str | Optimizer = DEFAULT_OPTIMIZER,
     nbest: int = 100,
     max_rounds: int = 25,
-    min_gain: float = 0.05,
-    patience: int = 4,
     seed: int = 0,
     threads: int = 1,
 ) -> TuningResult:
-    """Tune weights for `decode(weights, n, sparse_weights)`, whose lists have the best first.
+    """Tune weights for `decode`, in at most `max_rounds` rounds.
 
-    It ends when a round brings next to nothing new, after `max_rounds`, or when the weights have
-    settled: the optimiser promises less than `min_gain` points, or `patience` rounds in a row have
-    not delivered that much over the best round.
+    The first round and the last have the full beam, and the better of them is kept, so tuning
+    never lowers the score. The rounds between only fill the pool, and have a narrow one.
     """
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
-    check_number("min_gain", min_gain, 0)
-    check_integer("patience", patience, 1)
     if not isinstance(optimizer, Optimizer):
         optimizer = OPTIMIZERS[check_choice("optimizer", optimizer, OPTIMIZERS)].between_rounds()
     prepared = prepare_metric(
@@ -75,22 +80,38 @@ def tune_weights(
     )
     sparse = dict(sparse_weights or {})
     random = np.random.default_rng(check_seed(seed))
-    history = _History(prepared, optimizer, len(weights), list(sparse), min_gain, random, threads)
-    start = np.array([*weights, *sparse.values()], np.float64)
-    proposal: Weights | None = history.rescaled(start)
-    rounds: list[Round] = []
+    history = _History(prepared, optimizer, len(weights), list(sparse), random, threads)
+
+    def decode_and_learn(proposal: Weights, *, narrow: bool) -> Round:
+        dense, sparse = history.split(proposal)
+        lists = decode(dense.copy(), nbest, sparse, narrow)
+        return Round(dense, sparse, history.learn(proposal, lists), narrow)
+
+    def score_in_full(dense: Weights, sparse: dict[str, float]) -> Round:
+        score = history.score_firsts(decode(dense.copy(), 1, sparse, False))
+        return Round(dense, sparse, score, narrow=False)
+
+    start = history.rescaled(np.array([*weights, *sparse.values()], np.float64))
     with progress("tuning", None, "rounds") as advance:
-        while proposal is not None:
-            dense, sparse = history.split(proposal)
-            lists = decode(dense.copy(), nbest, sparse)
-            score, new = history.learn(proposal, lists)
-            settled = new <= _FEW_NEW * len(lists.text) or history.idle_rounds >= patience
-            goes_on = not settled and len(rounds) + 1 < max_rounds
-            proposal = history.propose() if goes_on else None
-            rounds.append(Round(dense, score, new))
+        rounds, ended = [decode_and_learn(start, narrow=False)], max_rounds == 1
+        advance(1)
+        while not ended:
+            proposal, is_promising = history.propose()
+            if ended := not is_promising or history.settled or len(rounds) + 1 == max_rounds:
+                rounds.append(score_in_full(*history.split(proposal)))
+            else:
+                rounds.append(decode_and_learn(proposal, narrow=True))
             advance(1)
-    dense, sparse = history.split(history.best.weights)
-    return TuningResult(dense, history.best.score, rounds, sparse)
+
+        def merit(finished: Round) -> float:
+            return prepared.formula.direction * finished.score
+
+        # If the last round went wrong, a narrow one's weights may be the best there are.
+        at, best = max(enumerate(rounds), key=lambda numbered: merit(numbered[1]))
+        if best.narrow and merit(best) - merit(rounds[-1]) > history.least_gain:
+            rounds[at] = score_in_full(best.weights, best.sparse_weights)
+    kept = max((each for each in rounds if not each.narrow), key=merit)
+    return TuningResult(kept.weights, kept.score, rounds, kept.sparse_weights)
 
 
 class _Trial(NamedTuple):
@@ -104,45 +125,54 @@ class _History:
 
     Weights that look good on the pool can decode terribly, since the pool lacks the bad
     translations that they favour. Such a round's lists are merged, which teaches the optimiser
-    that much, but the search goes on from the weights before it, and with shorter strides.
+    that much, but the search goes on from the weights before it. If the next round collapses
+    too, the strides get shorter.
     """
 
     metric: Metric
     optimizer: Optimizer
     dense_count: int
     sparse_names: list[str]
-    min_gain: float
     random: "np.random.Generator"
     threads: int
     pool: NBestPool = field(init=False)  # from the first round on
     started: bool = False
     stride: float = 1.0  # the share of the way to the optimiser's weights that is taken
-    idle_rounds: int = 0  # since one last gained `min_gain`
+    collapsed: bool = False  # the latest round
+    idle_rounds: int = 0  # since one last gained `least_gain`
+    settled: bool = False  # whether further lists would teach nothing
 
-    def learn(self, weights: Weights, lists: NBestLists) -> tuple[float, int]:
-        """Take in a round's lists; return its score and the number of new hypotheses."""
+    @property
+    def least_gain(self) -> float:
+        return min(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * abs(self.best.score))
+
+    def learn(self, weights: Weights, lists: NBestLists) -> float:
+        """Take in a round's lists, and return its score."""
         if self.started:
             new = self.pool._merge_lists(lists)
-            self._judge(trial := _Trial(weights, self._score_firsts(lists)))
+            self._judge(trial := _Trial(weights, self.score_firsts(lists)))
+            self.settled = new <= _FEW_NEW * len(lists.text) or self.idle_rounds >= _PATIENCE
         else:
             self.started = True
             self.pool = NBestPool._from_lists(self.metric, lists, self.threads, self.sparse_names)
-            new = len(self.pool)
-            self.best = self.origin = trial = _Trial(weights, self._score_firsts(lists))
+            self.best = self.origin = trial = _Trial(weights, self.score_firsts(lists))
         self.sparse_names = self.pool.sparse_names
         check_suits(type(self.optimizer), self.pool)
-        return trial.score, new
+        return trial.score
 
-    def propose(self) -> Weights | None:
-        """The weights to decode with next, or None if the pool promises too little."""
+    def propose(self) -> tuple[Weights, bool]:
+        """The weights to decode with next, and whether they are far enough off to need lists."""
         origin = self.origin.weights
         origin = np.pad(origin, (0, self.dense_count + len(self.sparse_names) - len(origin)))
+        # Both sides are scored on the pool, so that a narrow beam's errors are no promise.
+        before = self.pool.score(origin)
         attempts = _ATTEMPTS if self.optimizer.seeks_pool_score else 1
         for seed in self.random.integers(2**63, size=attempts).tolist():
             found = self.optimizer.optimize(self.pool, origin, seed=seed, threads=self.threads)
-            if self._is_worth_decoding(found):
-                return self.rescaled(origin + self.stride * (self.rescaled(found) - origin))
-        return None
+            # An optimiser with a loss of its own may give up some of the pool's score on its way.
+            if is_promising := abs(self.pool.score(found) - before) > self.least_gain:
+                break
+        return self.rescaled(origin + self.stride * (self.rescaled(found) - origin)), is_promising
 
     def rescaled(self, weights: Weights) -> Weights:
         """The dense weights alone set the scale, which the decoder's thresholds depend on."""
@@ -155,27 +185,19 @@ class _History:
         named = zip(self.sparse_names, weights[self.dense_count :].tolist(), strict=False)
         return weights[: self.dense_count], {name: weight for name, weight in named if weight}
 
+    def score_firsts(self, lists: NBestLists) -> float:
+        counts = self.metric.count_corpus(lists.text.take(lists.offsets[:-1]), self.threads)
+        return self.metric.formula.score_sum(counts)
+
     def _judge(self, trial: _Trial) -> None:
-        gain = self._gain(trial.score, self.best)
-        if gain < -_COLLAPSE * self.best.score:
-            self.stride /= 2
+        gain = self.metric.formula.direction * (trial.score - self.best.score)
+        again = self.collapsed
+        self.collapsed = -gain > max(_COLLAPSE * self.best.score, _LEAST_GAIN)
+        if self.collapsed:
+            self.stride /= 2 if again else 1
             return
         self.stride = min(2 * self.stride, 1.0)
-        self.idle_rounds = 0 if gain >= self.min_gain else self.idle_rounds + 1
+        self.idle_rounds = 0 if gain > self.least_gain else self.idle_rounds + 1
         if gain > 0:
             self.best = trial
         self.origin = self.best if self.optimizer.seeks_pool_score else trial
-
-    def _is_worth_decoding(self, weights: Weights) -> bool:
-        promise = self._gain(self.pool.score(weights), self.origin)
-        if self.optimizer.seeks_pool_score:
-            return promise >= self.min_gain
-        # The others may give up some of the pool's score on their way, and end by standing still.
-        return abs(promise) >= self.min_gain or not self.idle_rounds
-
-    def _gain(self, score: float, over: _Trial) -> float:
-        return self.metric.formula.direction * (score - over.score)
-
-    def _score_firsts(self, lists: NBestLists) -> float:
-        counts = self.metric.count_corpus(lists.text.take(lists.offsets[:-1]), self.threads)
-        return self.metric.formula.score_sum(counts)

@@ -26,7 +26,7 @@ from fastsmt._support._api import (
     progress_stage,
     showing_progress,
 )
-from fastsmt.decoding._api import Feature, Request, columns_by_name, with_weights
+from fastsmt.decoding._api import Feature, Request, SearchSettings, columns_by_name, with_weights
 from fastsmt.model import Model
 from fastsmt.model._api import Block, Sparse, map_blocks
 from fastsmt.text._api import Choice, Columns, PairSource, References, find_present, with_gaps
@@ -39,6 +39,8 @@ from fastsmt.tuning._tuning_set import TuningSet, read_tuning_set, warn_if_train
 
 # For each block, what no weights change: its plan, and the hypotheses that have been finished.
 _Kept = dict[int, tuple[Plan, dict[int, str]]]
+
+_NARROWEST_BEAM = 10
 
 
 def tune(
@@ -144,15 +146,15 @@ def tune_model(
     return result
 
 
-def import_optimizers() -> None:
-    """For a caller with a thread to spare, since scipy is slow to import."""
-    import fastsmt.tuning._scipy  # noqa: F401
-
-
 def _templates(names: Iterable[str]) -> list[str]:
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise ArgumentTypeError('sparse_features must be a list, such as ["word-pairs"]')
     return sorted({check_choice("a sparse feature", name, TEMPLATES) for name in names})
+
+
+def _narrowed(settings: SearchSettings) -> SearchSettings:
+    """A third of the beam finds lists that teach the optimiser as much."""
+    return settings.changed(beam=max(settings.beam // 3, min(settings.beam, _NARROWEST_BEAM)))
 
 
 class _Decoding:
@@ -198,11 +200,12 @@ class _Decoding:
         return sparse.added_to(with_weights(features, dense))
 
     def decode(
-        self, weights: Weights, nbest: int, sparse_weights: Mapping[str, float]
+        self, weights: Weights, nbest: int, sparse_weights: Mapping[str, float], narrow: bool
     ) -> NBestLists:
         features = self.reweighted(self.model._features, weights, sparse_weights)
         self.model = self.model._with_features(features)
-        request = self.request._replace(nbest=nbest)
+        settings = _narrowed(self.request.search) if narrow else self.request.search
+        request = self.request._replace(nbest=nbest, search=settings)
         work = functools.partial(
             _nbest_lists,
             self.model,

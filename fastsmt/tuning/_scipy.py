@@ -5,6 +5,6 @@ from _fastsmt.support.threads import check_room
 # The BLAS that comes with scipy tries for ever to allocate its buffers.
 check_room(192 << 20, "scipy")
 
-from scipy.optimize import Bounds, minimize  # noqa: E402
+from scipy.optimize import minimize  # noqa: E402
 
-__all__ = ["Bounds", "minimize"]
+__all__ = ["minimize"]

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +12,9 @@ from numpy.typing import NDArray
 
 from _fastsmt.tuning.gradients import expect_counts, gain_gradient, softmax, sum_features
 from fastsmt._support._api import check_integer, check_number, progress
-from fastsmt.tuning._learner import Learner, Problem, Vector
+from fastsmt.tuning._coordinates import climb_coordinates
+from fastsmt.tuning._lbfgs import Vector, descend
+from fastsmt.tuning._learner import Learner, Problem
 from fastsmt.tuning._optimizer import setting
 from fastsmt.tuning._pool import Weights
 
@@ -31,24 +34,13 @@ class _Smooth(Learner):
     l2: float = setting(0.1, low=0, high=1e12)
 
     def minimize(self, problem: Problem, loss: Loss, weights: Weights) -> Weights:
-        from threadpoolctl import threadpool_limits
-
-        from fastsmt.tuning._scipy import Bounds, minimize  # slow to import
-
         objective = Objective(problem, loss, self.l2)
-        low, high = objective.point_of(problem.low), objective.point_of(problem.high)
-        # BLAS's threads would cost more than they save, and make sums depend on the machine.
-        with threadpool_limits(1, "blas"), progress("L-BFGS", None, "steps") as advance:
-            found = minimize(
-                objective,
-                objective.point_of(weights),
-                method="L-BFGS-B",
-                jac=True,
-                bounds=Bounds(low, high) if self.bounds else None,
-                callback=lambda _: advance(1),
-                options={"maxiter": self.iterations, "ftol": 1e-7},
-            )
-        return objective.weights_at(found.x)
+        point, low, high = map(objective.point_of, (weights, problem.low, problem.high))
+        with progress("L-BFGS", None, "steps") as advance:
+            for lower in islice(descend(objective, point, low, high), self.iterations):
+                point = lower
+                advance(1)
+        return objective.weights_at(point)
 
 
 class Objective:
@@ -83,6 +75,9 @@ class Objective:
 class Risk(_Smooth):
     """Minimum risk (Smith and Eisner 2006): the best corpus score of the expected counts.
 
+    Exact line searches lead. The regulariser pulls towards where they end, so it can be strong
+    without holding back a weight that has far to go.
+
     A hypothesis's probability goes with exp(gamma * model score). Gamma rises by equal factors
     over the stages, so that the loss turns from a smooth one into nearly the metric itself.
     """
@@ -97,9 +92,10 @@ class Risk(_Smooth):
 
     @classmethod
     def between_rounds(cls) -> "Risk":
-        return cls(stages=2, iterations=12, l2=0.3, first_gamma=0.5, last_gamma=1.0)
+        return cls(stages=1, iterations=12, l2=3.0, last_gamma=1.0, sparse_scale=1.5)
 
     def learn(self, problem: Problem) -> Weights:
+        problem = problem.starting_at(climb_coordinates(problem))
         weights = problem.start
         for gamma in np.geomspace(self.last_gamma, self.first_gamma, self.stages)[::-1]:
             weights = self.minimize(problem, risk_loss(problem, gamma), weights)
