@@ -1,6 +1,7 @@
 """Gives Moses2 an exported model in its fastest form: filtered to the input, and binary."""
 
 import gzip
+import json
 import re
 from pathlib import Path
 
@@ -11,22 +12,32 @@ _LONGEST_PHRASE = 7
 
 
 def prepare(moses2: Path, model: Path, sentences: Path, folder: Path) -> Path:
-    """Write the system into `folder`, unless it is there, and return its moses.ini.
+    """Write the system for these sentences into `folder`, and return its moses.ini.
 
-    Moses's CreateProbingPT and build_binary must be beside `moses2`.
+    Tables that are already there are kept, so the models that share a folder may differ only in
+    their weights. Moses's CreateProbingPT and build_binary must be beside `moses2`.
     """
-    ini = folder / "moses2.ini"
-    if ini.exists():
-        return ini
-    timed([*FASTSMT, "export", model, folder])
-    _join_tables(folder, _phrases_of(sentences))
-    timed([moses2.with_name("build_binary"), folder / "lm.arpa", folder / "lm.bin"])
-    options = ["--num-scores", 4, "--num-lex-scores", 6, "--log-prob"]
-    files = ["--input-pt", folder / "joined", "--output-dir", folder / "probing"]
-    timed([moses2.with_name("CreateProbingPT"), *options, *files])
+    if not (folder / "lm.bin").exists():
+        timed([*FASTSMT, "export", model, folder])
+        timed([moses2.with_name("build_binary"), folder / "lm.arpa", folder / "lm.bin"])
+    table = folder / f"{sentences.name}.probing"
+    if not table.exists():
+        _join_tables(folder, _phrases_of(sentences))
+        options = ["--num-scores", 4, "--num-lex-scores", 6, "--log-prob"]
+        files = ["--input-pt", folder / "joined", "--output-dir", table]
+        timed([moses2.with_name("CreateProbingPT"), *options, *files])
+        (folder / "joined").unlink()
     text = (folder / "moses.ini").read_text().replace("lm.arpa", "lm.bin")
-    text = with_binary_tables(text, folder / "probing")
-    ini.write_text(re.sub(r"\[(stack|max-phrase-length)\]\n\d+\n", "", text))
+    text = re.sub(r"\[(stack|max-phrase-length)\]\n\d+\n", "", with_binary_tables(text, table))
+    ini = folder / f"{sentences.name}.ini"
+    ini.write_text(_with_weights_of(model, text))
+    return ini
+
+
+def _with_weights_of(model: Path, ini: str) -> str:
+    for feature in json.loads((model / "model.json").read_text())["features"]:
+        line = " ".join([f"{feature['name']}=", *map(str, feature["weights"])])
+        ini = re.sub(rf"^{feature['name']}= .*", line, ini, flags=re.MULTILINE)
     return ini
 
 

@@ -8,7 +8,7 @@ from _fastsmt.support.errors import ArgumentTypeError
 from fastsmt._support._api import check_flag, check_integer, check_number
 from fastsmt.phrases._api import MAX_PHRASE_LENGTH
 
-DEFAULT_BEAM = 30
+DEFAULT_BEAM = 20
 MAX_NBEST = 100_000
 WIDEST_JUMP = 64
 

@@ -74,12 +74,10 @@ cdef inline void plan_move(
 ) noexcept nogil:
     """Cover `span`, which lies in `gap`."""
     cdef Position* to = &move.to
+    cdef GapCost* left = gap_cost(costs, gap.start, span.start)
     cdef GapCost* right = gap_cost(costs, span.end, gap.end)
     advance(at, gap, span, scoring.has_reordering, to)
-    to.future = (
-        at.future - gap_cost(costs, gap.start, gap.end).jumped
-        + gap_cost(costs, gap.start, span.start).jumped + right.jumped
-    )
+    to.future = at.future - gap_cost(costs, gap.start, gap.end).jumped + left.jumped + right.jumped
     move.orientation = (
         MONOTONE if span.start == at.end else SWAP if span.end == at.swap_end else DISCONTINUOUS
     )
@@ -97,5 +95,5 @@ cdef inline void plan_move(
         move.outlook[MONOTONE] = (
             future + right.monotone - right.jumped - (2 * jump if to.end > to.first_gap else 0)
         )
-    move.outlook[SWAP] = future if to.swap_end != NO_SWAP else -INFINITY
+    move.outlook[SWAP] = future + left.swapped - left.jumped if to.swap_end != NO_SWAP else -INFINITY
     move.outlook[DISCONTINUOUS] = future - (4 * jump if to.end == to.first_gap else 0)

@@ -2,17 +2,25 @@
 #
 # A run, or fragment, is scored once, with no context. In context, only its first words are looked
 # up again, and only for as long as n-grams that reach back over its edge are found (Heafield et al.
-# 2011). Most extensions thus cost one failed bigram look-up.
+# 2011). Many extensions thus cost one failed bigram look-up.
+#
+# Nearly every look-up misses the cache, so a batch of extensions is scored in three passes:
+# `prefetch_edge`, `probe_edge`, and then `score_phrase` or `score_apart`.
 
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from _fastsmt.lm.table cimport (
-    EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, Context, Match, NgramView, State, extend_left,
-    hash_state, home_entry, score_word
+    EXTENDS_LEFT, EXTENDS_RIGHT, MAX_ORDER, USUAL_REACH, Context, Entry, Match, NgramView, State,
+    extend_left, hash_state, home_entry, score_word
 )
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hashing cimport extend_hash
+
+
+cdef enum:
+    BATCH = 64                 # extensions whose n-grams are fetched together
+    LOOK_AHEAD = 8             # runs whose n-grams are fetched while an earlier one is scored alone
 
 
 cdef struct Prefix:            # the phrase's first words, as an n-gram that may extend to the left
@@ -21,23 +29,23 @@ cdef struct Prefix:            # the phrase's first words, as an n-gram that may
     float probability
 
 
-cdef struct Fragment:          # then order - 1 prefixes, then the state after the phrase alone
+cdef struct Fragment:          # then the state after the phrase alone, then order - 1 prefixes
     uint64_t signature         # of that state
     float inside               # log10 probability of the phrase alone
     short length               # words
     short prefix_count         # words whose score may depend on what comes before
 
 
-cdef inline Prefix* prefixes_of(const Fragment* fragment) noexcept nogil:
-    return <Prefix*>(fragment + 1)
-
-
-cdef inline State* state_of(const NgramView* model, const Fragment* fragment) noexcept nogil:
-    return <State*>(prefixes_of(fragment) + model.order - 1)
-
-
 cdef inline size_t state_size(int32_t length) noexcept nogil:
     return sizeof(int32_t) + length * sizeof(Context)
+
+
+cdef inline State* state_of(const Fragment* fragment) noexcept nogil:
+    return <State*>(fragment + 1)
+
+
+cdef inline Prefix* prefixes_of(const NgramView* model, const Fragment* fragment) noexcept nogil:
+    return <Prefix*>(<Context*>state_of(fragment) + model.order)
 
 
 cdef inline void copy_history(
@@ -57,6 +65,10 @@ cdef inline void copy_state(const NgramView* model, const State* state, State* c
     copy_history(model, state.history, copy.history)
 
 
+cdef inline Match match_of(const Prefix* prefix, int32_t length) noexcept nogil:
+    return Match(prefix.hash, prefix.slot, length, EXTENDS_LEFT, 0, 0)
+
+
 cdef inline float rescore_word(
     const NgramView* model, const Prefix* prefix, int32_t length, Context* history, int32_t* usable
 ) noexcept nogil:
@@ -65,7 +77,7 @@ cdef inline float rescore_word(
     `history` has `usable` words that may still matter, each with the back-off weight of the n-gram
     from it up to the word in question. Both are brought up to date for the next word.
     """
-    cdef Match match = Match(prefix.hash, prefix.slot, length, EXTENDS_LEFT, 0, 0)
+    cdef Match match = match_of(prefix, length)
     cdef int32_t count = usable[0], matched = 0, index
     cdef float gain = 0
     usable[0] = 0
@@ -85,14 +97,15 @@ cdef inline float score_phrase(
     uint64_t* hash
 ) noexcept nogil:
     """The log10 probability of a phrase in context, the state after it, and that state's hash."""
+    cdef const Prefix* prefixes = prefixes_of(model, fragment)
     cdef Context[MAX_ORDER - 1] history
     cdef int32_t usable = before.length, index = 0
     cdef float score = fragment.inside
     copy_history(model, before.history, history)
     while usable > 0 and index < fragment.prefix_count:
-        score += rescore_word(model, &prefixes_of(fragment)[index], index + 1, history, &usable)
+        score += rescore_word(model, &prefixes[index], index + 1, history, &usable)
         index += 1
-    copy_state(model, state_of(model, fragment), after)
+    copy_state(model, state_of(fragment), after)
     hash[0] = fragment.signature
     if fragment.prefix_count < fragment.length:
         for index in range(usable):
@@ -105,6 +118,20 @@ cdef inline float score_phrase(
     return score
 
 
+cdef inline float score_apart(
+    const NgramView* model, const Fragment* fragment, const State* before, State* after,
+    uint64_t* hash
+) noexcept nogil:
+    """`score_phrase`, for a run of words that no n-gram joins to its context."""
+    cdef float backoff = 0
+    cdef int32_t index
+    for index in range(before.length):
+        backoff += before.history[index].backoff
+    copy_state(model, state_of(fragment), after)
+    hash[0] = fragment.signature
+    return fragment.inside + backoff
+
+
 cdef inline float score_end(const NgramView* model, const State* state) noexcept nogil:
     cdef State after
     cdef Match match
@@ -112,7 +139,7 @@ cdef inline float score_end(const NgramView* model, const State* state) noexcept
 
 
 cdef inline size_t fragment_size(const NgramView* model) noexcept nogil:
-    return sizeof(Fragment) + (model.order - 1) * sizeof(Prefix) + state_size(model.order - 1)
+    return sizeof(Fragment) + model.order * sizeof(Context) + (model.order - 1) * sizeof(Prefix)
 
 
 cdef inline float advance_state(const NgramView* model, State* state, int32_t word) noexcept nogil:
@@ -123,9 +150,9 @@ cdef inline float advance_state(const NgramView* model, State* state, int32_t wo
     return score_word(model, &before, word, state, &match)
 
 
-cdef inline void start_fragment(const NgramView* model, Fragment* fragment) noexcept nogil:
+cdef inline void start_fragment(Fragment* fragment) noexcept nogil:
     fragment[0] = Fragment(0, 0, 0, 0)
-    state_of(model, fragment).length = 0
+    state_of(fragment).length = 0
 
 
 cdef inline void append_word(
@@ -133,22 +160,22 @@ cdef inline void append_word(
 ) noexcept nogil:
     cdef State before
     cdef Match match
-    copy_state(model, state_of(model, fragment), &before)
-    fragment.inside += score_word(model, &before, word, state_of(model, fragment), &match)
+    copy_state(model, state_of(fragment), &before)
+    fragment.inside += score_word(model, &before, word, state_of(fragment), &match)
     if (
         fragment.prefix_count == fragment.length
         and match.length == fragment.length + 1 < model.order
         and match.flags & EXTENDS_LEFT
     ):
-        prefixes_of(fragment)[fragment.length] = Prefix(
+        prefixes_of(model, fragment)[fragment.length] = Prefix(
             match.hash, match.slot, match.probability
         )
         fragment.prefix_count += 1
     fragment.length += 1
 
 
-cdef inline void finish_fragment(const NgramView* model, Fragment* fragment) noexcept nogil:
-    fragment.signature = hash_state(state_of(model, fragment))
+cdef inline void finish_fragment(Fragment* fragment) noexcept nogil:
+    fragment.signature = hash_state(state_of(fragment))
 
 
 cdef inline double usual_context_gain() noexcept nogil:
@@ -156,23 +183,56 @@ cdef inline double usual_context_gain() noexcept nogil:
     return 1.3
 
 
-cdef inline float context_gain_of(const Fragment* fragment) noexcept nogil:
-    """More for a rarer first word, and nothing where no n-gram can reach over the edge."""
+cdef inline float context_gain_of(const NgramView* model, const Fragment* fragment) noexcept nogil:
+    """More for a rarer first word, and less where fewer words can be reached from over the edge."""
     if not fragment.prefix_count:
         return 0
-    return usual_context_gain() - 0.1 * prefixes_of(fragment).probability
+    cdef double gain = usual_context_gain() - 0.1 * prefixes_of(model, fragment).probability
+    return gain if fragment.prefix_count > 1 else gain - 0.5
+
+
+cdef inline void prefetch_ngram(const NgramView* model, uint64_t hash, int32_t length) noexcept nogil:
+    cdef const Entry* home = home_entry(model, hash, length)
+    prefetch(home)
+    prefetch(home + USUAL_REACH)
 
 
 cdef inline void prefetch_edge(
     const NgramView* model, const Fragment* fragment, const State* before
 ) noexcept nogil:
-    """Fetch the likeliest n-grams that reach over the run's left edge."""
-    cdef const Prefix* prefixes = prefixes_of(fragment)
+    """Fetch the bigram that would reach over the run's left edge."""
+    if fragment.prefix_count > 0 and before.length > 0:
+        prefetch_ngram(
+            model, extend_hash(prefixes_of(model, fragment).hash, before.history[0].word), 2
+        )
+
+
+cdef inline void prefetch_longer(
+    const NgramView* model, const Match* match, const Context* history, int32_t count
+) noexcept nogil:
+    cdef uint64_t hash = match.hash
+    cdef int32_t index
+    for index in range(min(count, model.order - match.length)):
+        hash = extend_hash(hash, history[index].word)
+        prefetch_ngram(model, hash, match.length + index + 1)
+
+
+cdef inline bint probe_edge(
+    const NgramView* model, const Fragment* fragment, const State* before
+) noexcept nogil:
+    """Whether a run is joined to its context. If so, fetch the longer n-grams that may be needed."""
+    cdef const Prefix* prefixes = prefixes_of(model, fragment)
     if fragment.prefix_count == 0 or before.length == 0:
-        return
-    cdef uint64_t hash = extend_hash(prefixes[0].hash, before.history[0].word)
-    prefetch(home_entry(model, hash, 2))
-    if before.length > 1:
-        prefetch(home_entry(model, extend_hash(hash, before.history[1].word), 3))
-    if fragment.prefix_count > 1:
-        prefetch(home_entry(model, extend_hash(prefixes[1].hash, before.history[0].word), 3))
+        return fragment.length == 0
+    cdef Match match = match_of(prefixes, 1)
+    if not extend_left(model, &match, before.history[0].word):
+        return False
+    if match.flags & EXTENDS_LEFT:
+        prefetch_longer(model, &match, &before.history[1], min(before.length - 1, 2))
+    if fragment.prefix_count > 1 and match.flags & EXTENDS_RIGHT:
+        match = match_of(&prefixes[1], 2)
+        prefetch_longer(model, &match, before.history, min(before.length, 2))
+        if fragment.prefix_count > 2:
+            match = match_of(&prefixes[2], 3)
+            prefetch_longer(model, &match, before.history, 1)
+    return True

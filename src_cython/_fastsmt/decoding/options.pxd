@@ -1,10 +1,10 @@
 # The options for a sentence, as the search reads them: weighed, cut, and ranked by their bounds.
 
 from cpython.pythread cimport PyThread_type_lock
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport Constraints, Input, Option, Phrase, Scoring
+from _fastsmt.decoding.scoring cimport Constraints, Draft, Input, Option, Phrase, Scoring
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.decoding.zones cimport Limits
 from _fastsmt.phrases.table cimport ORIENTATIONS, Pair
@@ -21,12 +21,11 @@ cdef struct Ranked:
     int32_t option
 
 
-cdef struct OptionList:            # one source's options for one phrase
+cdef struct OptionList:            # one source's options for one phrase; its rankings follow it
     int32_t count
     int32_t option_size
     float estimate[ORIENTATIONS][ORIENTATIONS + 1]     # the best option's, by entry and exit
     float bound[ORIENTATIONS][ORIENTATIONS]            # the first of each ranking
-    Ranked* rankings               # `count` for each entry and exit, best first
     char* options
 
 
@@ -36,6 +35,15 @@ cdef struct Span:
     const OptionList* options
 
 
+cdef struct Unfinished:            # a list whose drafts wait for their estimates
+    OptionList* options            # in the sentence's arena, laid out for all the drafts
+    size_t span
+    size_t first_draft
+    int64_t key                    # under which it is to be cached, or UNCACHED
+    int32_t limit                  # options to keep
+    int32_t score_count
+
+
 cdef struct Lattice:               # every option for a sentence
     vector[Span] spans             # by start, then by end; every word is in one
     vector[size_t] first_span      # for each position, and one more
@@ -43,19 +51,24 @@ cdef struct Lattice:               # every option for a sentence
     Limits limits
     # Scratch space.
     vector[Phrase] phrases
+    vector[int64_t] cached         # for each phrase: see `OptionCache.look_up`
+    vector[Unfinished] unfinished
+    vector[Draft] drafts
     vector[Pair] pairs
+    vector[float] alone            # each pair's score
+    vector[float] bounds
     vector[float] values
     vector[uint64_t] keys
+    vector[uint64_t] heap
     vector[uint64_t] trial
-    vector[float] scores
 
 
 cdef class OptionCache:
-    cdef HashTable lists           # source and phrase to the address of an OptionList
+    cdef HashTable lists           # source and phrase to the address of an OptionList, or SEEN
     cdef Arena arena
     cdef PyThread_type_lock lock
 
-    cdef const OptionList* find(self, uint64_t key) noexcept nogil
+    cdef int look_up(self, Lattice* lattice) except -1 nogil
     cdef void* reserve(self, size_t size) except NULL nogil
     cdef int publish(self, uint64_t key, const OptionList* options) except -1 nogil
 
@@ -67,7 +80,8 @@ cdef int build_lattice(
 
 
 cdef inline const Ranked* ranking_of(const OptionList* options, int entry, int exit) noexcept nogil:
-    return options.rankings + <size_t>(entry * ORIENTATIONS + exit) * options.count
+    """All the options, best first for this entry and exit."""
+    return <const Ranked*>(options + 1) + <size_t>(entry * ORIENTATIONS + exit) * options.count
 
 
 cdef inline Option* option_at(const OptionList* options, int32_t index) noexcept nogil:

@@ -4,31 +4,44 @@ from cpython.pythread cimport (
     WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock, PyThread_free_lock,
     PyThread_release_lock
 )
-from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
-from libc.string cimport memcpy, memset
-from libcpp.algorithm cimport pop_heap, push_heap, stable_sort
+from libc.string cimport memset
+from libcpp.algorithm cimport stable_sort
+from libcpp.vector cimport vector
 
-from _fastsmt.decoding.ordering cimport best_first, index_in, score_in, sort_keys
+from _fastsmt.decoding.drafts cimport (
+    Job, estimate_drafts, keep_best_drafts, keep_best_pairs, score_pairs_alone, start_draft
+)
+from _fastsmt.decoding.option_lists cimport copy_pair, fill_list, lay_out, list_size, pair_size
 from _fastsmt.decoding.scoring cimport (
-    NO_REORDERING, UNCACHED, UNKNOWN_WORD, Candidate, Constraints, Feature, Input, Option,
-    OptionSource, Phrase, Scoring, SparseFeature, add_values_alone
+    NO_REORDERING, UNCACHED, UNKNOWN_WORD, Constraints, Draft, Input, OptionSource, Phrase, Scoring
 )
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.decoding.signatures cimport signature_of
-from _fastsmt.phrases.table cimport ORIENTATIONS, REORDERING_SCORES, Pair, link_cells
+from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.arena cimport allocate, reset_arena
-from _fastsmt.support.capacity cimport refill
-from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
+from _fastsmt.support.bits cimport prefetch
+from _fastsmt.support.hash_table cimport (
+    ABSENT, Slot, find_or_add, home_slot, reset_table, slot_for
+)
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport add_word
 
 cdef uint32_t ONE_LINK = 1
-cdef size_t SHORTLIST = 2          # pairs on a shortlist, for each that is kept
+
+cdef enum:
+    SHORTLIST = 2                  # pairs that are estimated in full, for each that is kept
+    MOST_DRAFTS = 256              # in one batch, or they would not stay in the processor's cache
+    SEEN = 0                       # in the cache, in place of an address
+    FREQUENT = 100                 # pairs or occurrences of a phrase
 
 
 cdef class OptionCache:
-    """Finished option lists for one Scorer, shared by its threads. Nothing in it ever changes."""
+    """Finished option lists for one Scorer, shared by its threads. No list in it ever changes.
+
+    Most phrases never come again, and fresh memory costs as much as making a short list. So a list
+    is kept only if its phrase is frequent, or has come before.
+    """
 
     def __cinit__(self):
         reset_table(&self.lists, 1024)
@@ -44,13 +57,26 @@ cdef class OptionCache:
     @property
     def size(self):
         """The bytes in use."""
-        return 8 * self.arena.used_cells
+        return 8 * self.arena.used_cells + 4 * sizeof(Slot) * self.lists.count
 
-    cdef const OptionList* find(self, uint64_t key) noexcept nogil:
+    cdef int look_up(self, Lattice* lattice) except -1 nogil:
+        """For each of the lattice's phrases, note its list's address, or SEEN, or ABSENT."""
+        cdef int64_t* cached = lattice.cached.data()
+        cdef size_t count = lattice.cached.size(), index
+        cdef int64_t known
         PyThread_acquire_lock(self.lock, WAIT_LOCK)
-        cdef int64_t address = find_value(&self.lists, key)
-        PyThread_release_lock(self.lock)
-        return <const OptionList*><uintptr_t>(0 if address == ABSENT else address)
+        try:
+            for index in range(count):
+                prefetch(&self.lists.slots[home_slot(cached[index], self.lists.mask)])
+            for index in range(count):
+                if cached[index] != UNCACHED:
+                    known = self.lists.count
+                    cached[index] = find_or_add(&self.lists, cached[index], SEEN)
+                    if self.lists.count > known:
+                        cached[index] = ABSENT
+            return 0
+        finally:
+            PyThread_release_lock(self.lock)
 
     cdef void* reserve(self, size_t size) except NULL nogil:
         PyThread_acquire_lock(self.lock, WAIT_LOCK)
@@ -62,179 +88,79 @@ cdef class OptionCache:
     cdef int publish(self, uint64_t key, const OptionList* options) except -1 nogil:
         PyThread_acquire_lock(self.lock, WAIT_LOCK)
         try:
-            find_or_add(&self.lists, key, <int64_t><uintptr_t>options)
+            find_or_add(&self.lists, key, SEEN)
+            slot_for(&self.lists, key).value = <int64_t><uintptr_t>options
             return 0
         finally:
             PyThread_release_lock(self.lock)
 
 
-cdef struct Job:                   # the phrase whose pairs are in `lattice.pairs`
-    Lattice* lattice
-    Input* sentence
-    Scoring* scoring
-    int32_t source_length
-    int32_t origin
-    int32_t score_count
-
-
-cdef inline float score_alone(Job* job, const Candidate* candidate) except? -1 nogil:
-    cdef float* values = job.lattice.values.data()
-    cdef const float* weights = job.scoring.weights.data()
-    cdef float score = 0
-    cdef size_t column
-    add_values_alone(job.scoring, candidate, values)
-    for column in range(job.scoring.weights.size()):
-        score += weights[column] * values[column]
-        values[column] = 0
-    if job.scoring.sparse != NULL:
-        (<SparseFeature>job.scoring.sparse).name_events(candidate, job.sentence)
-        score += (<SparseFeature>job.scoring.sparse).weigh_events(job.sentence)
-    return score
-
-
-cdef inline int prepare_option(
-    Job* job, Option* option, size_t features, float floor, float* total
+cdef int draft_list(
+    Job* job, int32_t start, size_t limit, int32_t score_count, int64_t key
 ) except -1 nogil:
-    """Sum the estimates of the first `features` in context, unless they fall below `floor`."""
-    cdef float estimate
-    cdef size_t index
-    total[0] = option.later = 0
-    for index in range(features):
-        estimate = 0
-        (<Feature>job.scoring.in_context[index]).prepare(
-            option, job.sentence, floor - total[0], &estimate
-        )
-        total[0] += estimate
-        option.later += estimate if index > 0 else 0
-        if total[0] < floor:
-            break
-    return 0
-
-
-cdef inline float context_gain(Job* job, const Option* option) noexcept nogil:
-    """Only the first feature's: counting all tries far more extensions, for next to no gain."""
-    if job.scoring.in_context.empty():
-        return 0
-    return (<Feature>job.scoring.in_context[0]).context_gain(option)
-
-
-cdef int keep_best_pairs(Job* job, size_t limit, size_t features) except -1 nogil:
-    """Keep the `limit` best pairs, by their scores alone and the first `features`' estimates."""
+    """Add a span for the pairs, with a list that `finish_lists` will fill."""
     cdef Lattice* lattice = job.lattice
-    cdef size_t index
-    cdef float floor = -INFINITY, score, estimate
-    if not 0 < limit < lattice.pairs.size():
-        return 0
-    lattice.trial.resize(job.scoring.option_size // 8)
-    cdef Option* option = <Option*>lattice.trial.data()
-    lattice.keys.clear()           # a heap, with the worst pair kept on top
-    for index in range(lattice.pairs.size()):
-        option.candidate = Candidate(lattice.pairs[index], job.source_length, job.origin)
-        score = score_alone(job, &option.candidate)
-        if score < floor:
-            continue
-        prepare_option(job, option, features, floor - score, &estimate)
-        score += estimate
-        if score < floor:
-            continue
-        lattice.keys.push_back(best_first(score, index))
-        push_heap(lattice.keys.begin(), lattice.keys.end())
-        if lattice.keys.size() > limit:
-            pop_heap(lattice.keys.begin(), lattice.keys.end())
-            lattice.keys.pop_back()
-            if job.scoring.context_only_costs:
-                floor = score_in(lattice.keys[0])
-    for index in range(limit):
-        lattice.keys[index] = index_in(lattice.keys[index])
-    sort_keys(lattice.keys.data(), limit)
-    for index in range(limit):
-        lattice.pairs[index] = lattice.pairs[lattice.keys[index]]
-    lattice.pairs.resize(limit)
+    score_pairs_alone(job)
+    if 0 < SHORTLIST * limit < lattice.pairs.size():
+        if job.scoring.shortlist:
+            keep_best_pairs(job, SHORTLIST * limit, 1)
+        else:
+            keep_best_pairs(job, limit, job.scoring.in_context.size())
+    cdef size_t count = lattice.pairs.size(), size = 0, index
+    cdef OptionList* options = <OptionList*>allocate(
+        &job.sentence.arena, list_size(count, job.scoring.option_size)
+    )
+    lay_out(options, count, job.scoring.option_size)
+    lattice.unfinished.push_back(Unfinished(
+        options, lattice.spans.size(), lattice.drafts.size(), key,
+        limit if 0 < limit < count else count, score_count,
+    ))
+    lattice.spans.push_back(Span(start, start + job.source_length, options))
+    for index in range(count):
+        lattice.drafts.push_back(start_draft(job, index, option_at(options, index)))
+        size += pair_size(&option_at(options, index).candidate, score_count)
+    cdef char* free = <char*>allocate(&job.sentence.arena, size)
+    for index in range(count):     # a source may reuse its memory
+        copy_pair(&option_at(options, index).candidate, score_count, &free)
     return 0
 
 
-cdef inline size_t list_size(Job* job) noexcept nogil:
-    cdef size_t each = job.scoring.option_size + ORIENTATIONS * ORIENTATIONS * sizeof(Ranked)
-    cdef size_t cells = 0, index
-    cdef int32_t length
-    for index in range(job.lattice.pairs.size()):
-        length = job.lattice.pairs[index].target_length
-        cells += length + link_cells(job.source_length, length)
-        cells += job.score_count + REORDERING_SCORES
-    return sizeof(OptionList) + job.lattice.pairs.size() * each + 4 * cells
-
-
-cdef inline const void* copy_cells(const void* cells, int32_t count, char** free) noexcept nogil:
-    free[0] += 4 * count
-    return memcpy(free[0] - 4 * count, cells, 4 * count) if count else free[0]
-
-
-cdef inline void keep_pair(Job* job, Pair* pair, char** free) noexcept nogil:
-    """Copy what the pair points to, since a source may reuse that memory."""
-    cdef int32_t links = link_cells(job.source_length, pair.target_length)
-    pair.target = <const int32_t*>copy_cells(pair.target, pair.target_length, free)
-    pair.scores = <const float*>copy_cells(pair.scores, job.score_count, free)
-    pair.reordering = <const float*>copy_cells(pair.reordering, REORDERING_SCORES, free)
-    pair.links = <const uint32_t*>copy_cells(pair.links, links, free)
-
-
-cdef void update_estimates(OptionList* options, const Option* option, float context) noexcept nogil:
-    cdef int entry, exit
-    cdef float score
-    for entry in range(ORIENTATIONS):
-        for exit in range(ORIENTATIONS + 1):
-            score = option.entry[entry] + context + (option.exit[exit] if exit != NO_EXIT else 0)
-            if option == option_at(options, 0) or score > options.estimate[entry][exit]:
-                options.estimate[entry][exit] = score
-
-
-cdef void rank_options(Job* job, OptionList* options, int entry, int exit) noexcept nogil:
-    cdef Ranked* ranking = <Ranked*>ranking_of(options, entry, exit)
-    cdef uint64_t* keys = job.lattice.keys.data()
-    cdef const Option* option
+cdef OptionList* move_to_cache(
+    const Unfinished* list, Draft* drafts, OptionCache cache
+) except NULL nogil:
+    """Lay out a list in the cache's memory, and move there what the drafts' pairs point to."""
+    cdef size_t size = list_size(list.limit, list.options.option_size), pairs = 0
     cdef int32_t index
-    for index in range(options.count):
-        option = option_at(options, index)
-        keys[index] = best_first(
-            option.entry[entry] + job.lattice.scores[index] + option.exit[exit], index
-        )
-    sort_keys(keys, options.count)
-    for index in range(options.count):
-        ranking[index] = Ranked(score_in(keys[index]), index_in(keys[index]))
-    options.bound[entry][exit] = ranking[0].bound
-
-
-cdef OptionList* fill_list(Job* job, void* memory) except NULL nogil:
-    """Turn the pairs into options, in `list_size` bytes of memory."""
-    cdef OptionList* options = <OptionList*>memory
-    cdef const float* weights = job.scoring.reordering_weights
-    cdef const float* reordering
-    cdef Option* option
-    cdef int32_t index, entry, exit
-    cdef float alone, estimate
-    options.count = job.lattice.pairs.size()
-    options.option_size = job.scoring.option_size
-    options.rankings = <Ranked*>(options + 1)
-    options.options = <char*>ranking_of(options, ORIENTATIONS, 0)
-    cdef char* free = <char*>option_at(options, options.count)
-    job.lattice.scores.resize(options.count)
-    job.lattice.keys.resize(options.count)
-    for index in range(options.count):
-        option = option_at(options, index)
-        option.candidate = Candidate(job.lattice.pairs[index], job.source_length, job.origin)
-        keep_pair(job, &option.candidate.pair, &free)
-        alone = score_alone(job, &option.candidate)
-        reordering = option.candidate.pair.reordering
-        for entry in range(ORIENTATIONS):
-            option.entry[entry] = alone + weights[entry] * reordering[entry]
-            option.exit[entry] = weights[ORIENTATIONS + entry] * reordering[ORIENTATIONS + entry]
-        prepare_option(job, option, job.scoring.in_context.size(), -INFINITY, &estimate)
-        update_estimates(options, option, estimate)
-        job.lattice.scores[index] = estimate + context_gain(job, option)
-    for entry in range(ORIENTATIONS):
-        for exit in range(ORIENTATIONS):
-            rank_options(job, options, entry, exit)
+    for index in range(list.limit):
+        pairs += pair_size(&drafts[index].option.candidate, list.score_count)
+    cdef OptionList* options = <OptionList*>cache.reserve(size + pairs)
+    cdef char* free = <char*>options + size
+    lay_out(options, list.limit, list.options.option_size)
+    for index in range(list.limit):
+        copy_pair(&drafts[index].option.candidate, list.score_count, &free)
     return options
+
+
+cdef int finish_lists(Job* job, OptionCache cache) except -1 nogil:
+    cdef Lattice* lattice = job.lattice
+    cdef OptionList* options
+    cdef Unfinished list
+    cdef Draft* drafts = lattice.drafts.data()
+    estimate_drafts(job, drafts, lattice.drafts.size(), job.scoring.in_context.size())
+    for list in lattice.unfinished:
+        options, drafts = list.options, &lattice.drafts[list.first_draft]
+        if list.limit < options.count:
+            keep_best_drafts(lattice, drafts, options.count, list.limit)
+            options.count = list.limit
+        if list.key != UNCACHED:
+            options = move_to_cache(&list, drafts, cache)
+        fill_list(options, drafts, lattice, job.scoring)
+        lattice.spans[list.span].options = options
+        if list.key != UNCACHED:
+            cache.publish(list.key, options)
+    lattice.unfinished.clear()
+    lattice.drafts.clear()
+    return 0
 
 
 cdef int keep_faithful_pairs(Job* job) except -1 nogil:
@@ -256,32 +182,27 @@ cdef int keep_faithful_pairs(Job* job) except -1 nogil:
     return 0
 
 
-cdef int add_phrase(
-    Job* job, OptionSource source, Phrase phrase, OptionCache cache, bint given
+cdef inline int64_t cache_key(Job* job, const Phrase* phrase) noexcept nogil:
+    if phrase.key == UNCACHED:
+        return UNCACHED
+    return <int64_t>(<uint64_t>phrase.key * job.scoring.sources.size() + job.origin)
+
+
+cdef int add_new_phrase(
+    Job* job, OptionSource source, const Phrase* phrase, bint seen, bint given
 ) except -1 nogil:
-    cdef uint64_t key = <uint64_t>phrase.key * job.scoring.sources.size() + source.origin
-    cdef const OptionList* options = cache.find(key) if phrase.key != UNCACHED else NULL
-    if options == NULL:
-        job.sentence.phrase = &job.sentence.tokens[phrase.start]
-        job.source_length = phrase.length
-        job.origin = source.origin
-        job.score_count = source.score_count
-        job.lattice.pairs.clear()
-        source.list_pairs(job.sentence, &phrase, &job.lattice.pairs)
-        if not (given or job.scoring.signatures.empty()):
-            keep_faithful_pairs(job)
-        if job.lattice.pairs.empty():
-            return 0
-        if job.scoring.shortlist:
-            keep_best_pairs(job, SHORTLIST * source.limit, 1)
-        keep_best_pairs(job, source.limit, job.scoring.in_context.size())
-        if phrase.key == UNCACHED:
-            options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
-        else:
-            options = fill_list(job, cache.reserve(list_size(job)))
-            cache.publish(key, options)
-    job.lattice.spans.push_back(Span(phrase.start, phrase.start + phrase.length, options))
-    return 0
+    cdef vector[Pair]* pairs = &job.lattice.pairs
+    job.sentence.phrase = &job.sentence.tokens[phrase.start]
+    job.source_length = phrase.length
+    pairs.clear()
+    source.list_pairs(job.sentence, phrase, pairs)
+    if not (given or job.scoring.signatures.empty()):
+        keep_faithful_pairs(job)
+    if pairs.empty():
+        return 0
+    cdef bint keep = seen or pairs.size() >= FREQUENT or pairs.front().source_count >= FREQUENT
+    cdef int64_t key = cache_key(job, phrase) if keep else UNCACHED
+    return draft_list(job, phrase.start, source.limit, source.score_count, key)
 
 
 cdef inline bint has_digit(Text token) noexcept nogil:
@@ -303,12 +224,9 @@ cdef int add_unknown_word(Job* job, int32_t position, bint drop) except -1 nogil
     job.sentence.phrase = &job.sentence.tokens[position]
     job.source_length = 1
     job.origin = UNKNOWN_WORD
-    job.score_count = 0
     job.lattice.pairs.resize(1)
     job.lattice.pairs[0] = Pair(word, NULL, &NO_REORDERING[0], &ONE_LINK, length, 0, 0, 0)
-    cdef OptionList* options = fill_list(job, allocate(&job.sentence.arena, list_size(job)))
-    job.lattice.spans.push_back(Span(position, position + 1, options))
-    return 0
+    return draft_list(job, position, 0, 0, UNCACHED)
 
 
 cdef int add_unknown_words(Job* job, bint drop, Constraints constraints) except -1 nogil:
@@ -344,16 +262,33 @@ cdef int index_spans(Lattice* lattice, size_t length) except -1 nogil:
 cdef int add_source(
     Job* job, OptionSource source, int32_t max_length, OptionCache cache, Constraints constraints
 ) except -1 nogil:
-    cdef Phrase phrase
+    cdef Lattice* lattice = job.lattice
+    cdef const Phrase* phrase
+    cdef const OptionList* options
     cdef int32_t end
     cdef size_t index
-    job.lattice.phrases.clear()
-    source.find_phrases(job.sentence, max_length, &job.lattice.phrases)
-    for index in range(job.lattice.phrases.size()):
-        phrase = job.lattice.phrases[index]
+    job.origin = source.origin
+    lattice.phrases.clear()
+    source.find_phrases(job.sentence, max_length, &lattice.phrases)
+    lattice.cached.resize(lattice.phrases.size())
+    for index in range(lattice.phrases.size()):
+        lattice.cached[index] = cache_key(job, &lattice.phrases[index])
+    cache.look_up(lattice)
+    for index in range(lattice.phrases.size()):
+        phrase = &lattice.phrases[index]
         end = phrase.start + phrase.length
-        if source is constraints or constraints.allows(job.sentence, phrase.start, end):
-            add_phrase(job, source, phrase, cache, source is constraints)
+        if source is not constraints and not constraints.allows(job.sentence, phrase.start, end):
+            continue
+        if lattice.cached[index] in (ABSENT, SEEN):
+            add_new_phrase(
+                job, source, phrase, lattice.cached[index] == SEEN, source is constraints
+            )
+        else:
+            options = <const OptionList*><uintptr_t>lattice.cached[index]
+            prefetch(options)
+            lattice.spans.push_back(Span(phrase.start, end, options))
+        if lattice.drafts.size() > MOST_DRAFTS:
+            finish_lists(job, cache)
     return 0
 
 
@@ -361,15 +296,17 @@ cdef int build_lattice(
     Lattice* lattice, Input* sentence, Scoring* scoring, const Settings* settings,
     OptionCache cache, Constraints constraints,
 ) except -1 nogil:
-    cdef Job job = Job(lattice, sentence, scoring, 0, 0, 0)
+    cdef Job job = Job(lattice, sentence, scoring, 0, 0)
     cdef int32_t longest = settings.max_phrase_length
     cdef size_t length = sentence.tokens.size(), index
     lattice.spans.clear()
-    refill(lattice.values, scoring.weights.size(), 0)
+    lattice.unfinished.clear()
+    lattice.drafts.clear()
     for index in range(scoring.sources.size()):
         add_source(&job, <OptionSource>scoring.sources[index], longest, cache, constraints)
     add_source(&job, constraints, longest, cache, constraints)
     add_unknown_words(&job, settings.drop_unknown, constraints)
+    finish_lists(&job, cache)
     lattice.walls.resize(length)
     for index in range(length):
         lattice.walls[index] = constraints.next_wall(sentence, index)

@@ -8,8 +8,8 @@ from libc.string cimport memcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from _fastsmt.decoding.scoring cimport Extension, Feature, Input, Option, Scoring
-from _fastsmt.phrases.table cimport MAX_PHRASE_LENGTH
+from _fastsmt.decoding.scoring cimport Draft, Extension, Feature, Input, Scoring
+from _fastsmt.phrases.table cimport MAX_PHRASE_LENGTH, Pair
 from _fastsmt.support.hashing cimport extend_hash, hash_bytes
 from _fastsmt.text.lines cimport Text
 from _fastsmt.text.vocabulary cimport built_spelling
@@ -70,14 +70,17 @@ cdef class PrefixFeature(Feature):
         done[0] += 1
         return 1
 
-    cdef int prepare(
-        self, Option* option, Input* sentence, float floor, float* estimate
-    ) except -1 nogil:
-        cdef Word* words = <Word*>(<char*>option + self.option_offset)
-        cdef const int32_t* target = option.candidate.pair.target
-        cdef int32_t index
-        for index in range(min(option.candidate.pair.target_length, <int32_t>MAX_PHRASE_LENGTH)):
-            words[index] = self.describe(built_spelling(&sentence.vocabulary, target[index]))
+    cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil:
+        cdef const Pair* pair
+        cdef Word* words
+        cdef Py_ssize_t draft, index
+        for draft in range(count):
+            words = <Word*>(<char*>drafts[draft].option + self.option_offset)
+            pair = &drafts[draft].option.candidate.pair
+            for index in range(min(pair.target_length, <int32_t>MAX_PHRASE_LENGTH)):
+                words[index] = self.describe(
+                    built_spelling(&sentence.vocabulary, pair.target[index])
+                )
         return 0
 
     cdef void start(self, char* state) noexcept nogil:

@@ -30,6 +30,8 @@ cdef struct Input:                 # the sentence being translated
     Arena arena                    # lasts until the next sentence
     HashTable hidden_keys          # by span, for a source that wraps another
     vector[uint32_t] scratch       # lasts until an option source is next called
+    HashTable read_nodes           # of tables in files: where each lies in `node_arena`
+    Arena node_arena               # both are kept from sentence to sentence
 
 
 cdef struct Phrase:                # source words that an option source can translate
@@ -49,6 +51,14 @@ cdef struct Option:                # a candidate that made the cut, then the fea
     float entry[ORIENTATIONS]      # its score alone, by orientation towards the previous phrase
     float later                    # the bound on the features in context after the first
     float exit[ORIENTATIONS]       # what is added, by orientation towards the next
+
+
+cdef struct Draft:                 # an option that the features in context are to prepare
+    Option* option
+    const Text* source             # its phrase's tokens
+    float alone                    # its score alone
+    float estimate                 # the sum of their weighted scores with no context
+    float floor                    # once the two together are below this, it is not wanted
 
 
 cdef struct Position:              # where a hypothesis stands in the source sentence
@@ -73,6 +83,7 @@ cdef struct Extension:             # an option, applied to a hypothesis
 cdef struct Scoring:
     vector[PyObject*] sources
     vector[PyObject*] alone        # features that score a candidate by itself
+    vector[int32_t] alone_columns  # theirs
     vector[PyObject*] in_context   # features that need state
     PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
@@ -124,9 +135,8 @@ cdef class Feature:
     cdef int join(self, Scoring* scoring) except -1
     cdef int join_in_context(self, Scoring* scoring, size_t state, size_t own) except -1
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
-    cdef int prepare(
-        self, Option* option, Input* sentence, float floor, float* estimate
-    ) except -1 nogil
+    cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil
+    cdef float highest_estimate(self, const Pair* pair, Input* sentence) noexcept nogil
     cdef float context_gain(self, const Option* option) noexcept nogil
     cdef void start(self, char* state) noexcept nogil
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil

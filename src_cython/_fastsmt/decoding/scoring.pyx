@@ -62,6 +62,8 @@ cdef class Feature:
     cdef int join(self, Scoring* scoring) except -1:
         """Enter the model, whose weights are already in place."""
         scoring.alone.push_back(<PyObject*>self)
+        for column in range(self.column, self.column + self.size):
+            scoring.alone_columns.push_back(column)
         return 0
 
     cdef int join_in_context(self, Scoring* scoring, size_t state, size_t own) except -1:
@@ -79,13 +81,15 @@ cdef class Feature:
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
         """Add the candidate's values to this feature's columns."""
 
-    cdef int prepare(
-        self, Option* option, Input* sentence, float floor, float* estimate
-    ) except -1 nogil:
-        """Fill this feature's bytes of the option, and write its weighted score with no context.
+    cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil:
+        """Fill this feature's bytes of each option, and add its weighted score with no context.
 
-        It may give up on an estimate below `floor`.
+        It may give up on a draft that has fallen below its floor.
         """
+        return 0
+
+    cdef float highest_estimate(self, const Pair* pair, Input* sentence) noexcept nogil:
+        """A quick bound on what `prepare` would add, given that the weight is not negative."""
         return 0
 
     cdef float context_gain(self, const Option* option) noexcept nogil:

@@ -4,14 +4,14 @@ Each stack is filled best first, and nothing is scored in full until a bound say
 get in (Wuebker et al. 2012). Untried extensions wait by their bounds, a row of them at a time, and
 tried ones wait by their real priorities. Both queues are cut into bands of equal width instead of
 being sorted. The search goes down the bands, trying the rows of each in one batch and accepting
-its cells, until the beam is full. With several features in context, an extension waits once more
-after the first of them, so that the others see only the promising ones.
+its cells, until the beam, which narrows on the way, is full. With several features in context, an
+extension waits once more after the first of them, so that the others see only the promising ones.
 
 The bounds are optimistic, not strict, so they only ever decide the order: a beam that never fills
 makes the search exhaustive.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -31,7 +31,11 @@ from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash
 
-cdef double BAND_WIDTH = 1.0       # nats of context
+# These three are in nats of context.
+cdef double BAND_WIDTH = 1.0
+cdef double JUMP_DOUBT = 1.0       # taken off a bound, since a phrase fits less often after a jump
+cdef double TAPER = 3.5            # so much further below the best, the beam is e times narrower
+cdef double WIDTH_AT_BEST = 7.0    # beams
 
 
 cdef inline Stack* stack_for(StackDecoder* search, int32_t covered) noexcept nogil:
@@ -52,6 +56,10 @@ cdef inline int likeliest_exit(const Move* move, const Span* span, double* bound
     return best
 
 
+cdef inline double doubt(StackDecoder* search, const Move* move) noexcept nogil:
+    return 0 if move.orientation == MONOTONE else JUMP_DOUBT * search.scoring.context_weight
+
+
 cdef inline int add_opening(
     StackDecoder* search, const Group* group, Gap gap, const Span* span
 ) except -1 nogil:
@@ -60,7 +68,7 @@ cdef inline int add_opening(
     plan_move(&group.position, gap, span, &search.future, search.scoring, &move)
     likeliest_exit(&move, span, &bound)
     bound += group.members[move.orientation].score
-    bound -= search.scoring.distortion_weight * move.distortion
+    bound -= search.scoring.distortion_weight * move.distortion + doubt(search, &move)
     stack_for(search, move.to.covered).openings.push_back(Opening(bound, group, span, gap))
     return 0
 
@@ -116,7 +124,7 @@ cdef inline int32_t open_grid(StackDecoder* search, const Opening* opening) exce
     grid.options = span.options
     grid.ranking = ranking_of(span.options, grid.move.orientation, exit)
     grid.distortion_score = -search.scoring.distortion_weight * grid.move.distortion
-    grid.offset = grid.distortion_score + grid.move.outlook[exit]
+    grid.offset = grid.distortion_score + grid.move.outlook[exit] - doubt(search, &grid.move)
     grid.position_hash = hash_position(&grid.move.to)
     grid.start = span.start
     grid.group = NONE
@@ -130,7 +138,9 @@ cdef inline void add_cell(
     cdef Cell* cell = &search.cells[search.cell_count]
     cdef Extension* extension = &search.extensions[search.cell_count]
     search.cell_count += 1
-    prefetch(option + 1)
+    prefetch(option.entry)
+    prefetch(<const char*>option.entry + 64)
+    prefetch(<const char*>option.entry + 104)
     cell.score = member.score + search.grids[grid].distortion_score
     cell.grid = grid
     cell.previous = member.node
@@ -169,6 +179,17 @@ cdef inline int take_row(StackDecoder* search, int32_t index, double floor) exce
             return 0
 
 
+cdef inline int take_rows(StackDecoder* search) except -1 nogil:
+    cdef double floor = search.top - (search.band + 1) * search.band_width
+    cdef int32_t* head = &search.waiting_rows[search.band]
+    cdef int32_t row
+    while head[0] != NONE:
+        row = head[0]
+        head[0] = search.rows[row].next
+        take_row(search, row, floor)
+    return 0
+
+
 cdef inline void price_cell(StackDecoder* search, int32_t index, bint whole) noexcept nogil:
     """Queue a cell that all the features have scored, or only the first."""
     cdef Cell* cell = &search.cells[index]
@@ -178,7 +199,7 @@ cdef inline void price_cell(StackDecoder* search, int32_t index, bint whole) noe
     if whole:
         cell.score = cell.priority
     else:
-        cell.priority += option.later
+        cell.priority += option.later - doubt(search, move)
     if not search.last:
         cell.priority += max(
             option.exit[MONOTONE] + move.outlook[MONOTONE],
@@ -190,14 +211,8 @@ cdef inline void price_cell(StackDecoder* search, int32_t index, bint whole) noe
 
 cdef int try_band(StackDecoder* search) except -1 nogil:
     """Give the first feature in context every extension whose bound is in the current band."""
-    cdef double floor = search.top - (search.band + 1) * search.band_width
-    cdef int32_t* head = &search.waiting_rows[search.band]
     cdef size_t first = search.cell_count, state_size = search.scoring.state_size, index
-    cdef int32_t row
-    while head[0] != NONE:
-        row = head[0]
-        head[0] = search.rows[row].next
-        take_row(search, row, floor)
+    take_rows(search)
     cdef size_t count = search.cell_count
     if search.states.size() < count * state_size:
         search.states.resize(2 * count * state_size)
@@ -215,12 +230,12 @@ cdef int try_band(StackDecoder* search) except -1 nogil:
 cdef int finish_band(StackDecoder* search) except -1 nogil:
     """Give the other features the half-scored cells that have come up."""
     cdef int32_t cell = search.waiting_halves[search.band]
-    cdef size_t state_size = search.scoring.state_size, index
+    cdef size_t index
     search.waiting_halves[search.band] = NONE
     search.order.clear()
     search.batch.clear()
     while cell != NONE:
-        search.extensions[cell].after = search.states.data() + cell * state_size
+        search.extensions[cell].after = search.states.data() + cell * search.scoring.state_size
         search.batch.push_back(search.extensions[cell])
         search.order.push_back(cell)
         cell = search.cells[cell].next
@@ -305,6 +320,24 @@ cdef int accept_band(StackDecoder* search) except -1 nogil:
     return 0
 
 
+cdef inline bint taper_beam(StackDecoder* search) noexcept nogil:
+    """Set the room for the current band, and return whether there is any.
+
+    A stack of close rivals needs many hypotheses, and one with a clear winner needs few. So the beam
+    narrows with the distance from the best, from four times its setting down to a third.
+    """
+    cdef double depth = search.best - (search.top - search.band * search.band_width)
+    if depth > search.settings.threshold:
+        return False
+    if search.last:
+        return search.room > 0
+    cdef double beam = search.settings.beam
+    cdef double width = WIDTH_AT_BEST * beam * exp(-depth / (TAPER * search.scoring.context_weight))
+    width = max(min(width, 4 * beam - 3), (beam + 2) / 3)
+    search.room = <int64_t>min(width, 1e18) - <int64_t>search.hypotheses.size()
+    return search.room > 0
+
+
 cdef int fill_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     cdef size_t index
     search.openings = &stack.openings
@@ -328,9 +361,7 @@ cdef int fill_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     for index in range(stack.openings.size()):
         search.rows.push_back(Row(stack.openings[index].bound, -1 - <int32_t>index, 0, 0, NONE))
         queue_row(search, index)
-    while search.room > 0 and (search.band < BANDS or spread_lowest_band(search)):
-        if search.top - search.band * search.band_width < search.best - search.settings.threshold:
-            break
+    while (search.band < BANDS or spread_lowest_band(search)) and taper_beam(search):
         if search.waiting_rows[search.band] != NONE:
             try_band(search)
         if search.waiting_halves[search.band] != NONE:
@@ -447,7 +478,7 @@ cdef int run_search(
     search.lattice = lattice
     search.scoring = scoring
     search.settings = settings
-    estimate_future_costs(&search.future, lattice, length, settings.distortion_limit)
+    estimate_future_costs(&search.future, lattice, settings.distortion_limit, scoring.distortion_weight)
     start_search(search, length)
     for covered in range(1, length + 1):
         search.last = covered == length

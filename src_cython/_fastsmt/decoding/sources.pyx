@@ -1,6 +1,7 @@
 """The layouts of phrase tables as option sources."""
 
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from _fastsmt.decoding.scoring cimport Input, OptionSource, Phrase
@@ -12,8 +13,10 @@ from _fastsmt.phrases.table cimport (
     MAX_PHRASE_LENGTH, NODE_HEADER, PAIR_HEADER, FrozenTable, Node, Pair, TableView,
     child_distance, find_child, first_pair, has_valid_words, read_node, read_pair
 )
-from _fastsmt.support.arena cimport allocate
+from _fastsmt.support.arena cimport allocate, reset_arena
 from _fastsmt.support.arrays cimport array_data
+from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
+from _fastsmt.support.hashing cimport extend_hash
 from _fastsmt.text.vocabulary cimport Vocabulary, find_word
 
 from _fastsmt.support.errors import ModelError
@@ -27,6 +30,7 @@ cdef enum:
     IN_MEMORY = -1
     SMALL_NODE = 128               # cells: enough for most nodes, their children's words included
     USUAL_PAIR = 16
+    REMEMBERED_BYTES = 6 << 20     # of nodes, on each thread
     SHORTLIST = 3                  # sampled pairs that are scored in full, for each that is kept
 
 
@@ -64,6 +68,32 @@ cdef int32_t* find_words(
     for index in range(count):
         words[index] = find_word(&vocabulary.view, sentence.tokens[start + index])
     return words
+
+
+cdef inline bint recall_node(
+    Input* sentence, uint64_t key, const TableView* table, TableView* part
+) noexcept nogil:
+    if sentence.node_arena.used_cells == 0:
+        return False
+    cdef int64_t address = find_value(&sentence.read_nodes, key)
+    if address == ABSENT:
+        return False
+    part[0] = table[0]
+    part.cell_count = (<const int64_t*><uintptr_t>address)[0]
+    part.cells = <const uint32_t*><uintptr_t>address + 2
+    return True
+
+
+cdef int remember_node(Input* sentence, uint64_t key, const TableView* part) except -1 nogil:
+    """Keep what was read: the pairs will soon be wanted, and frequent words come again."""
+    if not 0 < 8 * sentence.node_arena.used_cells < REMEMBERED_BYTES:
+        reset_arena(&sentence.node_arena)
+        reset_table(&sentence.read_nodes, sentence.read_nodes.count)
+    cdef int64_t* copy = <int64_t*>allocate(&sentence.node_arena, 8 + 4 * part.cell_count)
+    copy[0] = part.cell_count
+    memcpy(copy + 1, part.cells, 4 * part.cell_count)
+    find_or_add(&sentence.read_nodes, key, <int64_t><uintptr_t>copy)
+    return 0
 
 
 cdef class TableSource(StoredSource):
@@ -111,10 +141,14 @@ cdef class TableSource(StoredSource):
         """View a node, as cell 0 of `part`, up to its pairs; return whether it is sound."""
         if not 0 <= cell <= self.table.view.cell_count - NODE_HEADER:
             return False
+        cdef uint64_t key = extend_hash(extend_hash(0, self.file), self.offset + 4 * cell)
+        if self.file != IN_MEMORY and recall_node(sentence, key, &self.table.view, part):
+            return read_node(part, 0, length, node)
         self.fetch(sentence, cell, SMALL_NODE, part)
-        if read_node(part, 0, length, node):
-            return True
-        self.fetch(sentence, cell, NODE_HEADER + 2 * <int64_t>part.cells[0], part)
+        if not read_node(part, 0, length, node):
+            self.fetch(sentence, cell, NODE_HEADER + 2 * <int64_t>part.cells[0], part)
+        if self.file != IN_MEMORY:
+            remember_node(sentence, key, part)
         return read_node(part, 0, length, node)
 
     cdef int find_phrases(
@@ -152,7 +186,7 @@ cdef class TableSource(StoredSource):
             return 0
         cdef int64_t first = phrase.key + first_pair(&node)
         cdef int64_t count = USUAL_PAIR * <int64_t>node.pair_count
-        if first_pair(&node) + count <= part.cell_count and read_pairs(&part, &node, pairs):
+        if first_pair(&node) + count // 4 * 3 <= part.cell_count and read_pairs(&part, &node, pairs):
             return 0
         node.cell = -first_pair(&node)     # so that its pairs start the view
         while True:
