@@ -63,7 +63,8 @@ if name == "command":
 elif name == "scipy":
     from fastsmt.tuning import NBestPool, optimize
     pool = NBestPool([["a b c d e", "a b c d f"]], [[1, 2], [2, 1]], ["a b c d e"])
-    print(*(outcome(lambda _: 0 * len(optimize(pool, [1, 1])), spare << 20) for spare in (60, 90)))
+    run = lambda _: 0 * len(optimize(pool, [1, 1], optimizer="simplex"))
+    print(*(outcome(run, spare << 20) for spare in (60, 90)))
 else:
     jobs[name](1)
     run = lambda size: 0 * bool(jobs[name](size))

@@ -15,7 +15,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: pip install setuptools cython numpy python-calamine scipy threadpoolctl tqdm pytest hypothesis
+      - run: pip install setuptools cython numpy python-calamine scipy tqdm pytest hypothesis
       - run: python setup.py build_ext --inplace
         env:
           FASTSMT_SANITIZE: "1"

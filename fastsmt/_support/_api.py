@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     )
     from fastsmt._support.mapping import MappedFile, file_state, find_mapping, map_file
     from fastsmt._support.memory import check_memory, format_size
+    from fastsmt._support.patterns import lazy_pattern
     from fastsmt._support.plots import MAIN_COLOUR, check_plotting, new_figure, save_figure
     from fastsmt._support.progress import (
         Progress,

@@ -32,7 +32,7 @@ from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._stages import train_parts
 from fastsmt.pipeline._text import Text, read_text
 from fastsmt.text._api import Columns, PairSource, TextSource
-from fastsmt.tuning._api import import_optimizers, tune_model
+from fastsmt.tuning._api import tune_model
 
 # Peak memory, by the words of both sides: docs/scaling.md has the measurements.
 _BYTES_AT_START = 300 << 20
@@ -155,10 +155,8 @@ def train(
 
 
 def _train_and_tune(text: Text, recipe: Recipe, runner: Runner) -> Model:
-    if (tuning_set := text.tuning_set) is not None and runner.threads > 1:
-        runner.aside(import_optimizers)
     model = Model(train_parts(text.bitext, text, recipe, runner))
-    if tuning_set is None:
+    if (tuning_set := text.tuning_set) is None:
         return model
 
     def tune() -> dict[str, Any]:

@@ -1,16 +1,16 @@
 """What an apostrophe is in a corpus: the sign of a clitic, a quotation mark, or a letter."""
 
-import re
 from collections import Counter, defaultdict
 from itertools import pairwise
 
 from _fastsmt.text.casing import Respellings
 from _fastsmt.text.lines import Lines
+from fastsmt._support._api import lazy_pattern
 
 _APOSTROPHES = "'’"
 _MOST_CLITICS = 12  # that nine in ten words with an apostrophe have, where it is no letter
-_EDGE = re.compile(r"(?<![\w'’])(['’‘])(?=[^\W\d])|(?<=[^\W\d])['’](?![\w'’])")
-_CLOSING_QUOTE = re.compile(r"[^\w\s]['’](?!\w)")
+_EDGE = lazy_pattern(r"(?<![\w'’])(['’‘])(?=[^\W\d])|(?<=[^\W\d])['’](?![\w'’])")
+_CLOSING_QUOTE = lazy_pattern(r"[^\w\s]['’](?!\w)")
 _LINES_LOOKED_AT = 20_000
 
 

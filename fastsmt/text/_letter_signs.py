@@ -6,12 +6,13 @@ Code is copied, so it is on both sides of a pair. These are on one side only, an
 import re
 
 from _fastsmt.text.lines import Lines
+from fastsmt._support._api import lazy_pattern
 
 DIGITS = "0"  # among the signs, stands for all ten
 
 _SIGNS = "_@=|&$\\{}<>%"
-_AFTER_A_LETTER = re.compile(rf"[{re.escape(_SIGNS)}0-9](?<=[^\W\d_].)")
-_TAG_OR_ESCAPE = re.compile(r"</?\w[^<>]{0,200}>|\{[^{}]{0,80}\}|\\[ntr]")
+_AFTER_A_LETTER = lazy_pattern(rf"[{re.escape(_SIGNS)}0-9](?<=[^\W\d_].)")
+_TAG_OR_ESCAPE = lazy_pattern(r"</?\w[^<>]{0,200}>|\{[^{}]{0,80}\}|\\[ntr]")
 _LINES_LOOKED_AT = 400
 _LEAST_SHARE = 0.1  # of them
 _FEWEST_WORDS = 5

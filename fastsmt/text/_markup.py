@@ -4,11 +4,13 @@ import bisect
 import re
 from collections.abc import Iterator, Sequence
 
+from fastsmt._support._api import lazy_pattern
+
 DEEPEST_NESTING = 32
 
 Place = tuple[int, int]
 
-_MARK = re.compile(
+_MARK = lazy_pattern(
     r"""
       (?P<link> !?\[ (?= [^\[\]]{1,300} \]\( [^\s()]{1,2000} \) ) )
     | (?P<address> \]\( [^\s()]{1,2000} \) )

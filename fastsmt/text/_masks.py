@@ -7,31 +7,32 @@ import numpy as np
 
 from _fastsmt.text import screening
 from _fastsmt.text.lines import Lines
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text._conventions import Conventions
 from fastsmt.text._letter_signs import as_letters
 from fastsmt.text._spans import BREAK, CODE, NUMBER, SILENT, VALUE, Accelerator, Span, find_spans
 
 # No text is ever cut into these, since the brackets would be tokens of their own.
 CLASS_TOKENS = {NUMBER: "⟨number⟩", VALUE: "⟨value⟩", CODE: "⟨code⟩", BREAK: "⟨break⟩"}
-INVISIBLE = re.compile("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
-COLOUR = re.compile(r"\x1b\[[\d;]{0,40}[mK]")  # for a terminal
+INVISIBLE = lazy_pattern("[\u00ad\u061c\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+COLOUR = lazy_pattern(r"\x1b\[[\d;]{0,40}[mK]")  # for a terminal
 
 _SKIPPED = "\u00ad"  # in a mask, a character that is no part of its word
 _PADDING = "\u200b"  # parts tokens, and counts as no space
-_INSIDE_A_WORD = re.compile(
+_INSIDE_A_WORD = lazy_pattern(
     r"(?<=[^\W\d_]|['’-])[\u00ad\u200b]+(?=['’a-zß-ÿā-ɏά-ώа-џ-])"
     r"|(?<=['’A-ZÀ-Þ-])[\u00ad\u200b]+(?=[A-ZÀ-Þ])"
 )
-_INLINE_TAG = re.compile(r"</?(?:b|i|u|em|strong|span|font|mark|sub|sup)\b")
-_MASK = re.compile("[\ufdd0-\ufdd4]")
-_TOUCHING = re.compile("(?<=[^ ])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?=[^ ])")
-_BEFORE_CLITIC = re.compile("(?<=[\ufdd0-\ufdd4])\u200b+(?=['’][a-z]{1,2}\\b)")
-_BRACKETED = re.compile(r"(?<=\[)(?=[A-Za-z]{2,99}\])")  # [x] is a word, but [applause] holds one
-_TO_PART = re.compile(
+_INLINE_TAG = lazy_pattern(r"</?(?:b|i|u|em|strong|span|font|mark|sub|sup)\b")
+_MASK = lazy_pattern("[\ufdd0-\ufdd4]")
+_TOUCHING = lazy_pattern("(?<=[^ ])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?=[^ ])")
+_BEFORE_CLITIC = lazy_pattern("(?<=[\ufdd0-\ufdd4])\u200b+(?=['’][a-z]{1,2}\\b)")
+_BRACKETED = lazy_pattern(r"(?<=\[)(?=[A-Za-z]{2,99}\])")  # [x] is a word, but [applause] holds one
+_TO_PART = lazy_pattern(
     _BRACKETED.pattern + "|(?<!['’])(?=[\ufdd0-\ufdd4])|(?<=[\ufdd0-\ufdd4])(?![-'’])"
 )
 # A single digit is a word like any other: plurals and ordinals depend on it.
-_NUMBER = re.compile(
+_NUMBER = lazy_pattern(
     r"[-+.\d](?<![^ \n].)(?:(?<![-+.])[\d.,:/-]*|(?<=[-+.])(?:\d[\d.,:/-]*)?)\d(?![^ \n])"
 )
 

@@ -13,11 +13,12 @@ from _fastsmt.text.characters import join_characters, normalize_lines, split_cha
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.locating import locate_tokens
 from _fastsmt.text.splitting import split_lines
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text._conventions import Conventions
 
 _STAND_IN = "FASTSMTWHOLE"
 # Signs of a token that Moses's rules would cut to pieces, or that could pass for the stand-in.
-_FRAGILE = re.compile(
+_FRAGILE = lazy_pattern(
     r"""
     :// | \w\.[a-z]{2,}/ | \w@\w                        # addresses
     | [\u200c\u200d\ufe0f\u20e3\U0001f000-\U0001faff]   # joiners and emoji

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text._markup import DEEPEST_NESTING, find_markup
 
 # The kinds of span. Each is a Unicode noncharacter that stands for it while it is tokenised.
@@ -25,7 +26,7 @@ _PRINTF = r"""
           (?: [a-zA-Z@] (?<!%L) | L(?!\d) | <PRI\w{1,12}> )
         | L?\d{1,2} (?![.,]?\d) )
 """
-_PLACEHOLDER = re.compile(
+_PLACEHOLDER = lazy_pattern(
     rf"""(?: (?<!\d) | (?=%(?:%|[-#0]?\d*l{{0,2}}[sdiufx](?![^\W\d]))) ) (?:{_PRINTF})+"""
     r"""
     | \$?\{\{ [^{}]{0,200} \}\}\}? | \{% [^{}]{0,200} %\} | \{\d{1,3},[^{}]{1,80}\}
@@ -38,10 +39,10 @@ _PLACEHOLDER = re.compile(
     """,
     re.VERBOSE,
 )
-_COUNT = re.compile(r"%(?:\([\w.]+\)|\d+\$)?[-+#0'.*\d]*[hlLqjzt]*(?:[diufg]|<PRI\w+>)(?:%%)?")
-_UNNUMBERED = re.compile(r"%(?!\d+\$)[-+#0'.*\d]*[a-zA-Z@<]|\{(?:[:!][^{}]*)?\}")
+_COUNT = lazy_pattern(r"%(?:\([\w.]+\)|\d+\$)?[-+#0'.*\d]*[hlLqjzt]*(?:[diufg]|<PRI\w+>)(?:%%)?")
+_UNNUMBERED = lazy_pattern(r"%(?!\d+\$)[-+#0'.*\d]*[a-zA-Z@<]|\{(?:[:!][^{}]*)?\}")
 
-_APART = re.compile(
+_APART = lazy_pattern(
     r"""
       (?P<tag> < (?P<closing>/?) (?P<name> [A-Za-z][\w:.-]{0,60} | \d{1,3} )
         (?: = (?: "[^"]{0,200}" | [^\s<>"]{1,200} ) )?
@@ -64,10 +65,10 @@ _APART = re.compile(
     """,
     re.VERBOSE,
 )
-_LINE_TAG = re.compile("br|hr|p|li|div|t[rdh]|[uo]l|h[1-6]")
+_LINE_TAG = lazy_pattern("br|hr|p|li|div|t[rdh]|[uo]l|h[1-6]")
 _NEVER_CLOSED = frozenset(["br", "hr", "img", "input", "wbr", "meta", "link"])
 
-_LIST_MARK = re.compile(
+_LIST_MARK = lazy_pattern(
     r"""[\s\u200e\u200f]{0,200} ( (?: [•◦▪▸►‣⁃・※]\s{0,9} | \d{1,3}、
         | (?: [-*+>·–—]{1,3} | \#{1,6} | \d{1,3}(?:\.\d{1,3}){0,4}[.)] | \(?[^\W\d_]\) | \(\d{1,3}\)
             | \(?[ivx]{2,4}\) | \[[ xX]\]
@@ -75,20 +76,20 @@ _LIST_MARK = re.compile(
           \s{1,9} ){1,9} ) (?=\S)""",
     re.VERBOSE,
 )
-_KEY_IN_BRACKETS = re.compile(r"[(（]([_&])([A-Za-z0-9])[)）]")  # as in Japanese: 開く(_O)
-_KEY_IN_UNSPACED = re.compile(
+_KEY_IN_BRACKETS = lazy_pattern(r"[(（]([_&])([A-Za-z0-9])[)）]")  # as in Japanese: 開く(_O)
+_KEY_IN_UNSPACED = lazy_pattern(
     r"(?<![A-Za-z0-9_&])([_&])([\u0e01-\u0edf\u1000-\u109f\u1780-\u17b3])"
 )
 
 # Scripts that join words to foreign text without a space end a run, as quotation marks do.
-_RUN = re.compile(
+_RUN = lazy_pattern(
     r'[^\s"«»„“”‘‹›…—\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2600-\uffff\U0001f000-\U0001faff]+'
 )
 _FILLER = "\x01"  # in place of a placeholder's characters
-_PLACEHOLDERS = re.compile(
+_PLACEHOLDERS = lazy_pattern(
     r"(?:(?<![^\W\d])[A-Za-z0-9]{1,2})?\x01+(?:[-:/.,+*#@|;x]{1,2}\x01+)*(?:[A-Za-z]{1,3}\b)?"
 )
-_LOOKS_LIKE_CODE = re.compile(
+_LOOKS_LIKE_CODE = lazy_pattern(
     r"""
       :// | ^www\. | ^mailto: | \w@[\w-]{1,60}\.\w                      # addresses
     | ^(?:~|\.{1,2}|\x01+)?/[\w.*\x01] | \\ | \w/\x01 | ^\*?\.[a-z]\w | ^\*\.\w  # paths
@@ -99,15 +100,19 @@ _LOOKS_LIKE_CODE = re.compile(
     """,
     re.VERBOSE,
 )
-_TIME_OR_FRACTION = re.compile(r"\d[\d.,-]*[:/][\d.,:/-]*\d")
+_TIME_OR_FRACTION = lazy_pattern(r"\d[\d.,-]*[:/][\d.,:/-]*\d")
 # No option: „Stop“-Schild, Ein- und -ausgang.
-_HALF_A_WORD = re.compile(r"-[^\W\d_](?:-?[^\W\d_]){2,}")
-_BEFORE_HALF_A_WORD = re.compile(r'(?:\S["“”«»]|\w (?:und|oder|en|och|og|eller|ja|tai|és|vagy) )$')
-_SHORT_OPTION = re.compile(r"-[a-zA-Z]+")
-_WITH_KEY = re.compile(r"((?:[^\W_]+[-'’/])*[^\W_]*)([_&])([^\W\d_][^\W_]*|\d)((?:[-'’/][^\W_]+)*)")
+_HALF_A_WORD = lazy_pattern(r"-[^\W\d_](?:-?[^\W\d_]){2,}")
+_BEFORE_HALF_A_WORD = lazy_pattern(
+    r'(?:\S["“”«»]|\w (?:und|oder|en|och|og|eller|ja|tai|és|vagy) )$'
+)
+_SHORT_OPTION = lazy_pattern(r"-[a-zA-Z]+")
+_WITH_KEY = lazy_pattern(
+    r"((?:[^\W_]+[-'’/])*[^\W_]*)([_&])([^\W\d_][^\W_]*|\d)((?:[-'’/][^\W_]+)*)"
+)
 # A combining mark, or a letter of a script that has many.
-_MARK = re.compile(r"[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff]")
-_SUSPECT = re.compile(
+_MARK = lazy_pattern(r"[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff]")
+_SUSPECT = lazy_pattern(
     r"[%{$<>\\`_&@=/*^~[+▁\ufdd0-\ufdd4]|(?<!\w)[-.]\S|\w\.[a-z]"
     r"|\d[ \u00a0\u202f\u2009'’:-]\d|\(\d*\)|::|(?<![^\s(]):[a-z]"
 )

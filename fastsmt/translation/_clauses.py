@@ -5,10 +5,13 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 from _fastsmt.text.casing import Respellings
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text._api import BREAK, CODE, SILENT, Span
 
-_BLOCK_TAG = re.compile(r"</?(?:p|li|div|t[rdh]|d[td]|[uo]l|h[1-6]|title|option)\b", re.IGNORECASE)
-_WIDE_GAP = re.compile("\t| {2}")
+_BLOCK_TAG = lazy_pattern(
+    r"</?(?:p|li|div|t[rdh]|d[td]|[uo]l|h[1-6]|title|option)\b", re.IGNORECASE
+)
+_WIDE_GAP = lazy_pattern("\t| {2}")
 
 
 def find_parts(

@@ -1,9 +1,9 @@
 """Corrected sentences, found whatever their spacing and final punctuation."""
 
-import re
 from collections.abc import Container
 
 from _fastsmt.text.lines import Lines
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text import Tokenizer
 from fastsmt.text._api import split_tokens
 
@@ -11,7 +11,7 @@ from fastsmt.text._api import split_tokens
 _FINAL_MARKS = (".。．।۔։።", "?？؟", "!！", ",，、،", ";；؛", ":：", "…", "॥")
 _SPACES = " \t\r\n\u00a0\u202f\u3000▁"  # the last is that of the `char` tokeniser
 _ENDING = "".join(_FINAL_MARKS) + _SPACES
-_NEEDLESS_SPACE = re.compile(r" (?=[!-/:-@])(?!. ?\d)|(?<=[!-/:-@]) (?!\d)")
+_NEEDLESS_SPACE = lazy_pattern(r" (?=[!-/:-@])(?!. ?\d)|(?<=[!-/:-@]) (?!\d)")
 _OPENERS = {"?": "¿", "!": "¡"}
 
 

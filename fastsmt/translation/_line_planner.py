@@ -1,10 +1,10 @@
 """The plan for one line of raw text that is more than a plain sentence."""
 
 import bisect
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from fastsmt._support._api import lazy_pattern
 from fastsmt.decoding._api import Term, inside_terms
 from fastsmt.text._api import (
     BREAK,
@@ -25,8 +25,8 @@ from fastsmt.translation._plan import NO_PAIR, Key, LinePlan, Pair, Sentence, Sl
 from fastsmt.translation._sentences import find_starts
 from fastsmt.translation._translator import Translator
 
-_FREE_SIGN = re.compile(r"(?<= )(?:[<>=|&*+/\\_#@~^]{1,3}|--|->)(?= )")
-_UNPRINTED = re.compile(f"(?:{COLOUR.pattern}|[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029\ufeff])+")
+_FREE_SIGN = lazy_pattern(r"(?<= )(?:[<>=|&*+/\\_#@~^]{1,3}|--|->)(?= )")
+_UNPRINTED = lazy_pattern(f"(?:{COLOUR.pattern}|[\0-\x08\n-\x1f\x7f-\x9f\u2028\u2029\ufeff])+")
 
 
 class LinePlanner:

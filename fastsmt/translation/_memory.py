@@ -1,6 +1,5 @@
 """The translation that a corpus gives each sentence: the most frequent, then the latest."""
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +12,11 @@ from _fastsmt.support.errors import ModelError
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.screening import with_odd_spelling
 from fastsmt._store._api import Storable, Stored
+from fastsmt._support._api import lazy_pattern
 from fastsmt.text import Tokenizer
 from fastsmt.text._api import INVISIBLE, replace_lines
 
-_SIGN_OF_CODE = re.compile(r"[%$&<>{}\\_@=|/`[]|--|(?<!\w)-\w")
+_SIGN_OF_CODE = lazy_pattern(r"[%$&<>{}\\_@=|/`[]|--|(?<!\w)-\w")
 
 
 class SentenceMemory(Protocol):

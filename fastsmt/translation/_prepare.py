@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from _fastsmt.text.lines import Lines
+from fastsmt._support._api import lazy_pattern
 from fastsmt.decoding._api import (
     LONGEST_PIECE,
     Demands,
@@ -23,9 +24,9 @@ from fastsmt.translation._stored import find_stored
 from fastsmt.translation._translator import Translator
 
 # Much quicker than the next, and most lines of the Latin script fail it.
-_MAY_NOT_BE_PLAIN = re.compile(r"[^a-zß-ÿ ,.?!](?:(?<![A-Z])|[A-Z]{2})")
+_MAY_NOT_BE_PLAIN = lazy_pattern(r"[^a-zß-ÿ ,.?!](?:(?<![A-Z])|[A-Z]{2})")
 # In tokens: a mark, a number, a sign, a colon, a capital that may hide a word, or an emoji.
-_NOT_PLAIN = re.compile(
+_NOT_PLAIN = lazy_pattern(
     rf"(?<![^ ])[{re.escape(''.join(sorted(MARKS)))}](?![^ ])"
     r"|[^ ]\d|[%$<>=|&*+/\\_#@~^]|--|: |[…–—-] [^a-z]|[A-Z]{3}"
     r"|[\u2190-\u2bff\U0001f000-\U0001faff]"

@@ -5,12 +5,13 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+from fastsmt._support._api import lazy_pattern
 from fastsmt.translation._draft import Draft, Word
 from fastsmt.translation._marks import QUOTES, closing_of, is_spaced_letter, is_wide, written_marks
 from fastsmt.translation._placing import place_pairs
 from fastsmt.translation._plan import NO_PAIR, Key, LinePlan, QuoteStyle, Slot
 
-_ENDING = re.compile(r"[\s.:…!?：。]*$")
+_ENDING = lazy_pattern(r"[\s.:…!?：。]*$")
 
 
 class LineWriter:

@@ -1,4 +1,5 @@
 import pickle
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -62,7 +63,7 @@ def test_an_absent_ngram_is_found_about_once_in_5000_searches(tmp_path):
     LanguageModel(estimate_ngrams(corpus_of([" ".join(seen)]), 2, 1, compact=True)).save(
         tmp_path / "model"
     )
-    asked, bigrams = random.choices(words, k=100_000), set(zip(seen, seen[1:], strict=False))
+    asked, bigrams = random.choices(words, k=100_000), set(pairwise(seen))
     model = kenlm.Model(str(tmp_path / "model"))
 
     def lengths(text):
