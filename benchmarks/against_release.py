@@ -23,6 +23,7 @@ from common import (
     Corpus,
     Run,
     bleu_of,
+    folder_megabytes,
     prepare_corpus,
     print_table,
     timed,
@@ -40,6 +41,7 @@ class Side:
     command: list[str]
     translations: Path  # of the latest run
     runs: dict[str, list[Run]] = field(default_factory=lambda: {step: [] for step in STEPS})
+    megabytes: float = 0  # of the latest model
 
     def train_and_translate(self, corpus: Corpus, seed: int, work: Path) -> None:
         # A new folder each time, or training would pick up the last run's stages.
@@ -51,6 +53,7 @@ class Side:
             translate = [*self.command, "translate", model, corpus.test[0], "--threads", THREADS]
             self.runs["train"].append(timed(train, stderr=log))
             self.runs["translate"].append(timed(translate, stdout=self.translations, stderr=log))
+            self.megabytes = folder_megabytes(model)
 
 
 def figures(runs: list[Run]) -> dict[str, float]:

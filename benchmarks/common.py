@@ -3,6 +3,7 @@
 import lzma
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -69,6 +70,18 @@ CORPORA = {"multi30k": _multi30k, "tatoeba": _tatoeba, "europarl": _europarl}
 def prepare_corpus(name: str, work: Path) -> Corpus:
     """A corpus as plain files, written into `work` where it is not stored so."""
     return CORPORA[name](shared_folder() / "data" / name, work)
+
+
+def add_900k_pairs(europarl: Corpus) -> None:
+    """Make Europarl's training text, in the working folder, a million pairs long."""
+    for path in europarl.train:
+        extra = shared_folder() / "data" / "europarl" / f"extra-900k{path.suffix}.xz"
+        with lzma.open(extra) as more, path.open("ab") as file:
+            shutil.copyfileobj(more, file)
+
+
+def folder_megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 2**20
 
 
 def timed(

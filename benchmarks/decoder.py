@@ -1,7 +1,8 @@
 """Time fastsmt and Moses2 on one Europarl-100k model, at equal search quality.
 
-Each decodes the 1,000 test sentences at a range of beams, as a whole process on one thread. Moses2
-gets tables filtered to those sentences; fastsmt gets the whole model.
+Each decodes 1,000 sentences at a range of beams, as a whole process on one thread: the test
+sentences with weights tuned on the dev sentences, and then the other way round. The lower speed-up
+counts. Moses2 gets tables filtered to the sentences; fastsmt gets the whole model.
 """
 
 import argparse
@@ -14,11 +15,11 @@ import fastsmt
 import moses2
 from common import FASTSMT, Corpus, Run, prepare_corpus, print_table, timed, verdict
 
-POP_LIMITS = [10, 30, 100, 400, 1000]
-BEAMS = [2, 3, 5, 7, 8, 10, 14, 20, 24, 30, 40, 50, 60, 80]
-LEAST_SPEED_UP = {100: 3, 400: 5, 1000: 5}
+LEAST_SPEED_UP = {10: 5, 30: 5, 100: 8, 400: 10, 1000: 15}  # by pop limit
+BEAMS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 14, 20, 25, 30, 35, 40, 50, 60, 70, 80, 100, 120, 150, 200]
+REPEATS = 3  # the best time counts; a search that takes over 10 s is timed once
 LEAST_TWO_THREAD_GAIN = 1.8
-LEAST_DEFAULT_SPEED_UP = 2
+LEAST_DEFAULT_SPEED_UP = 6
 MOST_NBEST_COST = 1.3
 MOST_START_UP_SECONDS = 0.3
 
@@ -57,16 +58,41 @@ class Bench(NamedTuple):
         return Point(width, run, statistics.mean(float(score) for score, _ in outputs), bleu)
 
 
-def speed_ups(ours: list[Point], theirs: list[Point]) -> list[list[object]]:
-    """For each pop limit, the narrowest beam that scores as well, with no interpolation."""
-    rows: list[list[object]] = []
-    for peer in theirs:
-        match = next((point for point in ours if point.model_score >= peer.model_score), None)
-        ratio = peer.run.seconds / match.run.seconds if match else 0
-        target = LEAST_SPEED_UP.get(peer.width)
-        outcome = f"{target}x: {verdict(ratio >= target)}" if target else ""
-        rows.append([peer.width, match.width if match else "none", f"{ratio:.1f}x", outcome])
-    return rows
+class Race(NamedTuple):
+    """The two decoders on one set of sentences."""
+
+    ours: list[Point]
+    theirs: dict[int, Point]
+    matches: dict[int, Point]  # for a pop limit, the narrowest beam that scores as well, if any
+
+    def speed_up(self, pop_limit: int) -> float:
+        match = self.matches.get(pop_limit)
+        return self.theirs[pop_limit].run.seconds / match.run.seconds if match else 0
+
+    def describe(self, pop_limit: int) -> str:
+        peer, match = self.theirs[pop_limit], self.matches.get(pop_limit)
+        ours = f"{match.run.seconds:.2f} s at beam {match.width}" if match else "no beam as good"
+        return f"{peer.run.seconds:.2f} s; {ours}; {self.speed_up(pop_limit):.1f}x"
+
+
+def race(bench: Bench, command: list[object]) -> Race:
+    bench.theirs(command, 1)  # these two bring the models into the page cache
+    bench.ours(1)
+    result, beams = Race([], {}, {}), iter(BEAMS)
+    for pop_limit in LEAST_SPEED_UP:
+        peer = bench.theirs(command, pop_limit)
+        while not result.ours or result.ours[-1].model_score < peer.model_score:
+            if (beam := next(beams, None)) is None:
+                break
+            result.ours.append(bench.ours(beam))
+        for _ in range(REPEATS - 1):  # taking turns evens out a noisy machine
+            result.ours[-1] = min(result.ours[-1], bench.ours(result.ours[-1].width))
+            if peer.run.seconds < 10:
+                peer = min(peer, bench.theirs(command, pop_limit))
+        result.theirs[pop_limit] = peer
+        if result.ours[-1].model_score >= peer.model_score:
+            result.matches[pop_limit] = result.ours[-1]
+    return result
 
 
 def other_targets(bench: Bench, ours: list[Point], theirs: list[Point]) -> list[list[object]]:
@@ -107,10 +133,10 @@ def draw(curves: dict[str, list[Point]], path: Path) -> None:
         places = [(point.run.seconds, point.model_score) for point in points]
         axes.plot(*zip(*places, strict=True), "o-", markersize=4, label=label)
         for point, place in zip(points, places, strict=True):
-            if point.width in (*POP_LIMITS, 5, 20, 50):
+            if point.width in (*LEAST_SPEED_UP, 2, 5, 20, 50):
                 axes.annotate(str(point.width), place, (5, -11), textcoords="offset points")
     axes.set(xscale="log", xlabel="seconds, whole process, one thread", ylabel="mean model score")
-    axes.set_xticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+    axes.set_xticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
     figure.savefig(path, dpi=110)
@@ -123,47 +149,53 @@ def trained(corpus: Corpus, recipe: str, model: Path) -> Bench:
     return Bench(model, *corpus.test, model.with_name("output"))
 
 
-def measure(binary: Path, work: Path, plot: Path | None) -> None:
-    corpus = prepare_corpus("europarl", work)
-    bench, default = (
-        trained(corpus, "moses", work / "model"),
-        trained(corpus, "default", work / "default"),
-    )
-    ini = moses2.prepare(binary, bench.model, bench.sentences, work / "moses2")
-    # Bring every model into the page cache, now that no more files will be written.
-    default.ours(1)
-    bench.theirs([binary, "-f", ini], 1)
-    bench.ours(1)
-    ours, theirs = [], []
-    for turn, pop_limit in enumerate(POP_LIMITS):  # taking turns evens out a noisy machine
-        ours += [bench.ours(beam) for beam in BEAMS[3 * turn : 3 * turn + 3]]
-        theirs.append(bench.theirs([binary, "-f", ini], pop_limit))
-    curves = {"fastsmt, by beam": ours, "Moses2, by pop limit": theirs}
+def print_curves(name: str, result: Race) -> None:
+    points = [("fastsmt", each) for each in result.ours]
+    points += [("Moses2", each) for each in result.theirs.values()]
     print_table(
-        ["decoder", "width", "seconds", "mean model score", "BLEU"],
+        [name, "beam or pop limit", "seconds", "mean model score", "BLEU"],
         (
-            [
-                name,
-                each.width,
-                f"{each.run.seconds:.2f}",
-                f"{each.model_score:.4f}",
-                f"{each.bleu:.2f}",
-            ]
-            for name, points in curves.items()
-            for each in points
+            [decoder, at.width, f"{at.run.seconds:.2f}", f"{at.model_score:.4f}", f"{at.bleu:.2f}"]
+            for decoder, at in points
         ),
     )
-    print_table(["pop limit", "beam as good", "sooner by", "target"], speed_ups(ours, theirs))
-    rows = other_targets(bench, ours, theirs)
-    run = min(default.translate("--threads", 1) for _ in range(3))
-    ratio = theirs[POP_LIMITS.index(400)].run.seconds / run.seconds
-    result = f"{run.seconds:.1f} s, {ratio:.1f}x, {run.peak_megabytes:.0f} MB"
+
+
+def measure(binary: Path, work: Path, plot: Path | None = None) -> None:
+    corpus = prepare_corpus("europarl", work)
+    ways = {"test": corpus, "dev": corpus._replace(dev=corpus.test, test=corpus.dev)}
+    benches = {name: trained(way, "moses", work / f"moses-{name}") for name, way in ways.items()}
+    defaults = {
+        name: trained(way, "default", work / f"default-{name}") for name, way in ways.items()
+    }
+    inis = {
+        name: moses2.prepare(binary, bench.model, bench.sentences, work / "moses2")
+        for name, bench in benches.items()
+    }
+    races, default_speed_ups = {}, {}
+    for name, bench in benches.items():
+        races[name] = race(bench, [binary, "-f", inis[name]])
+        run = min(defaults[name].translate("--threads", 1) for _ in range(REPEATS + 1))
+        default_speed_ups[name] = races[name].theirs[400].run.seconds / run.seconds, run.seconds
+        print_curves(f"{name} sentences", races[name])
+
+    rows = []
+    for pop_limit, least in LEAST_SPEED_UP.items():
+        lower = min(each.speed_up(pop_limit) for each in races.values())
+        cells = (each.describe(pop_limit) for each in races.values())
+        rows.append([pop_limit, *cells, f"{lower:.1f}x", f"{least}x: {verdict(lower >= least)}"])
+    lower, least = min(default_speed_ups.values())[0], LEAST_DEFAULT_SPEED_UP
+    cells = (f"{seconds:.2f} s; {ratio:.1f}x" for ratio, seconds in default_speed_ups.values())
     rows.append(
-        ["default recipe against pop limit 400", result, verdict(ratio >= LEAST_DEFAULT_SPEED_UP)]
+        ["400, default recipe", *cells, f"{lower:.1f}x", f"{least}x: {verdict(lower >= least)}"]
     )
-    print_table(["measure", "result", "target"], rows)
+    columns = (f"{name}: Moses2; fastsmt; ratio" for name in races)
+    print_table(["pop limit", *columns, "the lower", "target"], rows)
+
+    ours, theirs = races["test"].ours, list(races["test"].theirs.values())
+    print_table(["measure", "result", "target"], other_targets(benches["test"], ours, theirs))
     if plot:
-        draw(curves, plot)
+        draw({"fastsmt, by beam": ours[1:], "Moses2, by pop limit": theirs}, plot)
 
 
 def main() -> None:

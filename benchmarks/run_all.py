@@ -23,7 +23,9 @@ class Benchmark(NamedTuple):
     lacks: str | None = None  # a peer that it cannot do without
 
 
-def plan(moses: Path | None, fast_align: Path | None, lmplz: Path | None) -> dict[str, Benchmark]:
+def plan(
+    moses: Path | None, fast_align: Path | None, lmplz: Path | None, release: str | None
+) -> dict[str, Benchmark]:
     """By the name of its script."""
     tools = moses and moses / "bin"
     lmplz = lmplz or (tools and tools / "lmplz")
@@ -32,6 +34,7 @@ def plan(moses: Path | None, fast_align: Path | None, lmplz: Path | None) -> dic
     return {
         "pipeline": Benchmark(recipe),
         "decoder": Benchmark([moses2], no_moses),
+        "small_models": Benchmark([release], None if release else "--release"),
         "alignment": Benchmark([fast_align] if fast_align else []),
         "lm_training": Benchmark([lmplz], None if lmplz else "--lmplz or --moses"),
         "lm_queries": Benchmark([], missing_package("kenlm")),
@@ -71,14 +74,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    names = list(plan(None, None, None))
+    names = list(plan(None, None, None, None))
     parser.add_argument("--moses", type=Path, help="a built Moses, with bin/ and scripts/")
     parser.add_argument("--fast-align", type=Path, help="the folder of fast_align and atools")
     parser.add_argument("--lmplz", type=Path, help="KenLM's executable (default: Moses's copy)")
+    parser.add_argument("--release", help="a Python that has commit cbfa2fb installed")
     parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="NAME")
     arguments = parser.parse_args()
     shared_folder()  # which ends the run now if there is no data
-    benchmarks = plan(arguments.moses, arguments.fast_align, arguments.lmplz)
+    benchmarks = plan(arguments.moses, arguments.fast_align, arguments.lmplz, arguments.release)
     outcomes = {name: run(name, benchmarks[name]) for name in arguments.only}
     print("## Summary\n", *(f"- {name}: {how}" for name, how in outcomes.items()), sep="\n")
     sys.exit(any(how.startswith(("FAILED", verdict(False))) for how in outcomes.values()))

@@ -1,16 +1,16 @@
 """Train on Europarl-100k and on the tenfold corpus, and compare time, memory and disk by stage."""
 
 import argparse
-import lzma
 import tempfile
 from pathlib import Path
 
 import fastsmt
 from common import (
     FASTSMT,
+    add_900k_pairs,
+    folder_megabytes,
     prepare_corpus,
     print_table,
-    shared_folder,
     stage_seconds,
     timed,
     verdict,
@@ -34,14 +34,11 @@ def main() -> None:
             runs.append(timed([*train, "--tokenizer", "none", "--memory", memory], stderr=log))
             timed([*FASTSMT, "translate", model, corpus.test[0]], stdout=output)
             bleu = fastsmt.score(output, corpus.test[1], tokenizer="none").score
-            size = sum(path.stat().st_size for path in model.iterdir()) / 2**20
+            size = folder_megabytes(model)
             stages = stage_seconds(log)
             figures = runs[-1].seconds, runs[-1].peak_megabytes, size
             rows.append([name, *stages.values(), *map(round, figures), f"{bleu:.2f}"])
-            for path in corpus.train:
-                extra = shared_folder() / "data" / "europarl" / f"extra-900k{path.suffix}.xz"
-                with path.open("ab") as file:
-                    file.write(lzma.decompress(extra.read_bytes()))
+            add_900k_pairs(corpus)
     print_table(["pairs", *stages, "seconds", "peak MB", "model MB", "test BLEU"], rows)
     ratio, peak = runs[1].seconds / runs[0].seconds, runs[1].peak_megabytes
     print(f"Time: {ratio:.1f} times as long, {verdict(ratio <= MOST_TIME_RATIO)}")

@@ -24,7 +24,7 @@ class Result(NamedTuple):
 
 def train(corpus: Corpus, **options: str) -> fastsmt.Model:
     tokenizer = "none" if corpus.tokenized else None
-    return fastsmt.train(*corpus.train, tokenizer=tokenizer, tune=False, **options)
+    return fastsmt.train(*corpus.train, tokenizer=tokenizer, tune=False, storage="exact", **options)
 
 
 def measure(model: fastsmt.Model, corpus: Corpus, folder: Path) -> Result:

@@ -65,6 +65,14 @@ def demo_model(phrasebook, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def exact_model(phrasebook, tmp_path_factory):
+    """Like `demo_model`, but untuned and with exact storage."""
+    folder = tmp_path_factory.mktemp("models") / "exact"
+    fastsmt.train(phrasebook / "train.tsv", storage="exact", tune=False).save(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
 def _loopback(tmp_path_factory):
     pytest.importorskip("distributed")
     from cluster_helpers import Loopback

@@ -112,7 +112,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="translate afresh even a sentence that is in the training text",
     )
     search = parser.add_argument_group("search (default: as stored in the model)")
-    add_number(search, "--beam", 1, "hypotheses kept a stack")
+    add_number(search, "--beam", 1, "how widely to search: about the hypotheses kept a stack")
     search.add_argument(
         "--threshold", type=float, metavar="X", help="drop those this far below a stack's best"
     )

@@ -32,7 +32,8 @@ class Decoder:
     `weights` maps feature names to new weights, and `table_limit` is how many translations of a
     phrase are considered (0 for all). These `search` options can be given here, or to one call:
 
-    - `beam`: hypotheses kept in a stack.
+    - `beam`: how widely to search. A stack keeps from a third as many hypotheses to four times as
+      many: the closer they are to the best, the more.
     - `threshold`: how far below a stack's best score a hypothesis may be.
     - `distortion_limit`: the longest jump, in words. 0 is monotone, and -1 the widest there is.
     - `max_phrase_length`: the longest source phrase. 1 translates word by word.

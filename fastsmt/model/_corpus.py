@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 Unopened = TypeVar("Unopened", bound="_Unopened")
 
 
+def _reading(stored: Stored) -> contextlib.AbstractContextManager[None]:
+    """Damage that shows only now still names its file."""
+    for array in stored.arrays.values():
+        if found := find_mapping(array):
+            return reading_saved(found[0].path)
+    return reading_saved(f"the model's {stored.kind}")
+
+
 class _Unopened(Storable):
     """A part that is taken apart only when it is used, since translating does not need it."""
 
@@ -34,15 +42,8 @@ class _Unopened(Storable):
     def _from_stored(cls: type[Unopened], stored: Stored) -> Unopened:
         return cls(stored)
 
-    def _reading(self) -> contextlib.AbstractContextManager[None]:
-        """Damage that shows only now still names its file."""
-        for array in self._stored.arrays.values():
-            if found := find_mapping(array):
-                return reading_saved(found[0].path)
-        return reading_saved(f"the model's {self._stored.kind}")
-
     def lines(self, name: str) -> Lines:
-        with self._reading():
+        with _reading(self._stored):
             arrays = self._stored.arrays
             return Lines(arrays[f"{name}.text"].tobytes(), arrays[f"{name}.offsets"])
 
@@ -55,12 +56,12 @@ class StoredAligner(_Unopened):
     def open(self) -> "Aligner":
         from fastsmt.alignment import Aligner
 
-        with self._reading():
+        with _reading(self._stored):
             self._opened = self._opened or Aligner._from_stored(self._stored)
         return self._opened
 
     def __repr__(self) -> str:
-        with self._reading():
+        with _reading(self._stored):
             return f"<Aligner: {self._stored.settings['method']}>"
 
 
@@ -87,14 +88,14 @@ class LinkedText(_Unopened):
     def links(self) -> "Links":
         from _fastsmt.alignment.links import Links
 
-        with self._reading():
+        with _reading(self._stored):
             return Links(self._stored.arrays["links"], self._stored.arrays["link_offsets"])
 
     def links_of(self, line: int) -> list[tuple[int, int]]:
         return self.links.take([line]).to_lists()[0]
 
     def __len__(self) -> int:
-        with self._reading():
+        with _reading(self._stored):
             return len(self._stored.arrays["link_offsets"][1:])
 
     def __repr__(self) -> str:
@@ -111,14 +112,17 @@ class TextInTable:
 
     @functools.cached_property
     def source(self) -> Lines:
-        return self._layout.source_lines()
+        with _reading(self._layout.to_stored()):
+            return self._layout.source_lines()
 
     @functools.cached_property
     def target(self) -> Lines:
-        return self._layout.target_lines()
+        with _reading(self._layout.to_stored()):
+            return self._layout.target_lines()
 
     def links_of(self, line: int) -> list[tuple[int, int]]:
-        return self._layout.links_of(line)
+        with _reading(self._layout.to_stored()):
+            return self._layout.links_of(line)
 
     def __len__(self) -> int:
         return self._layout.sentence_count

@@ -20,10 +20,9 @@ Decode: TypeAlias = Callable[[Weights, int, dict[str, float], bool], NBestLists]
 
 # A round that decodes this much worse than the best, as a share of that score, has collapsed.
 _COLLAPSE = 0.03
-# A gain counts from this many points on, or from this share of a score that is low. Smaller ones
-# seldom hold on other sentences.
-_LEAST_GAIN, _LEAST_RELATIVE_GAIN = 0.25, 0.02
-# Rounds in a row without such a gain, after which the loop ends.
+# Where the score is low, a gain of this share counts, though it is below the optimiser's least.
+_LEAST_RELATIVE_GAIN = 0.02
+# Rounds in a row without a gain that counts, after which the loop ends.
 _PATIENCE = 2
 # A brief search can be unlucky, so it takes this many that find nothing to end the loop.
 _ATTEMPTS = 3
@@ -144,7 +143,7 @@ class _History:
 
     @property
     def least_gain(self) -> float:
-        return min(_LEAST_GAIN, _LEAST_RELATIVE_GAIN * abs(self.best.score))
+        return min(self.optimizer.least_gain, _LEAST_RELATIVE_GAIN * abs(self.best.score))
 
     def learn(self, weights: Weights, lists: NBestLists) -> float:
         """Take in a round's lists, and return its score."""
@@ -192,7 +191,7 @@ class _History:
     def _judge(self, trial: _Trial) -> None:
         gain = self.metric.formula.direction * (trial.score - self.best.score)
         again = self.collapsed
-        self.collapsed = -gain > max(_COLLAPSE * self.best.score, _LEAST_GAIN)
+        self.collapsed = -gain > max(_COLLAPSE * self.best.score, Optimizer.least_gain)
         if self.collapsed:
             self.stride /= 2 if again else 1
             return

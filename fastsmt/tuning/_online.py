@@ -19,6 +19,7 @@ class _Online(Learner):
     """Visits the sentences in random order, and keeps the epoch whose mean weights score best."""
 
     refuses = ("bounds",)
+    least_gain = 0.05  # their steps are short, so their gains come slowly
     kernel: ClassVar[type[OnlineLearner]]
 
     epochs: int = setting(60, low=1)  # passes over the pool

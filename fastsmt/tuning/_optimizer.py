@@ -33,6 +33,8 @@ class Optimizer(ABC):
 
     takes_sparse: ClassVar[bool] = False
     seeks_pool_score: ClassVar[bool] = True  # rather than a smooth or large-margin stand-in
+    # A round's gain counts from this many points on. Smaller ones seldom hold on other sentences.
+    least_gain: ClassVar[float] = 0.25
     refuses: ClassVar[tuple[str, ...]] = ()  # those of "frozen" and "bounds" that it cannot honour
 
     frozen: tuple[int, ...] = ()  # columns whose weights stay as given

@@ -22,7 +22,7 @@ def plot_rounds(result: TuningResult, metric_name: str, path: PathLike) -> None:
     figure = new_figure(path, height=4)
     axes = figure.subplots()
     scores = [finished.score for finished in result.rounds]
-    kept = scores.index(result.score) + 1
+    kept = [None if each.narrow else each.score for each in result.rounds].index(result.score) + 1
     axes.plot(range(1, len(scores) + 1), scores, "o-", color=MAIN_COLOUR)
     _mark_best(axes, kept, result.score, f"kept: {result.score:.2f}, in round {kept}")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)

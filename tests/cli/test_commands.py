@@ -91,7 +91,7 @@ def test_train_sums_up_and_equals_the_library(cli, phrasebook, demo_model, tmp_p
         "train", phrasebook / "train.tsv", "--dev", phrasebook / "dev.tsv", "-o", tmp_path / "model"
     )
     assert (status, out) == (0, "")
-    assert re.search(r"phrase table +[\d.]+ s +[\d,]+ phrase pairs", err)
+    assert re.search(r"phrase table +[\d.]+ s +about [\d,]+ phrase pairs", err)
     assert contents(tmp_path / "model") == contents(demo_model)
 
 

@@ -72,6 +72,21 @@ def test_threads_and_pickling_change_nothing(tmp_path):
     assert pickle.loads(pickle.dumps(decoder)).translate_batch(lines) == alone
 
 
+@pytest.mark.filterwarnings("ignore::fastsmt.InputWarning")
+def test_the_beam_is_wide_among_close_rivals_and_narrow_behind_a_clear_winner():
+    def first_words(step):
+        lines = [f"a ||| x{rank} ||| {math.exp(-step * rank)}" for rank in range(20)]
+        model = LanguageModel.train([f"x{rank} y" for rank in range(20)], order=2)
+        weights = {"TranslationModel0": 1, "LM0": 1}
+        decoder = Decoder(PhraseTable.read([*lines, "b ||| y ||| 1"]), model, weights=weights)
+        return {
+            each.text.split()[0] for each in decoder.nbest("a b", 20, beam=4, distortion_limit=0)
+        }
+
+    assert len(first_words(0.01)) == 4 * 4 - 3
+    assert len(first_words(4)) < 4
+
+
 def test_a_hundred_thousand_words_on_one_line(decoder):
     assert decoder.translate("das rote haus , " * 25_000, beam=3).count("house in red") == 25_000
     found = decoder.translate("das rote haus " * 33_334, beam=3)

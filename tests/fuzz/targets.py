@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import fastsmt
 from fastsmt._store._api import open_array_file
@@ -18,6 +19,7 @@ from fastsmt.decoding import Decoder
 from fastsmt.lm import LanguageModel, mix
 from fastsmt.model import import_moses
 from fastsmt.phrases import PhraseTable
+from fastsmt.phrases._api import compact_table
 from fastsmt.text import Tokenizer
 from fuzz.mutations import random_text, spoil_array_file, spoil_bytes, spoil_json, spoil_text
 from model_helpers import INI, OLD_INI, PHRASES, SENTENCE, write_system
@@ -43,6 +45,11 @@ TMX = """\
 </tu></body></tmx>
 """
 GRAMMAR = "S -> [A B]\nS -> <A B>\nS -> A\nA -> la/the\nA -> la/\nB -> maison/house\nB -> [B B]"
+MODELS = {
+    "tree": {"storage": "exact"},
+    "suffix-array": {"storage": "exact", "table": "suffix-array"},
+    "compact": {},
+}
 
 
 def write_samples(folder):
@@ -55,11 +62,13 @@ def write_samples(folder):
     PhraseTable.extract(SOURCES, TARGETS, links, max_phrase_length=3).save(folder / "table")
     for method in METHODS:
         Aligner.train(SOURCES[:8], TARGETS[:8], method=method).save(folder / method)
-    for table in ("tree", "suffix-array"):
-        model = fastsmt.train(SOURCES, TARGETS, table=table, tune=False, lm_order=3)
-        if table == "tree":
+    for name, options in MODELS.items():
+        # So few sentences have no phrase that is frequent enough to be stored with its pairs.
+        with mock.patch.dict(compact_table.__kwdefaults__, rare=2):
+            model = fastsmt.train(SOURCES, TARGETS, tune=False, lm_order=3, **options)
+        if name != "suffix-array":
             model.learn("Le chat dort.", "The cat sleeps.")
-        model.save(folder / table)
+        model.save(folder / name)
 
 
 class Case:
@@ -232,6 +241,17 @@ def binary_table(case):
     use_table(case, table, SOURCES[:3])
 
 
+def compact_language_model(case):
+    sample = case.random.choice(sorted((case.samples / "compact").glob("language-model.*")))
+    use_language_model(case, case.spoil("lm", sample, spoil_array_file))
+
+
+def compact_phrase_table(case):
+    sample = max((case.samples / "compact").glob("phrase-table.*"), key=os.path.getsize)
+    table = PhraseTable.load(case.spoil("table", sample, spoil_array_file))
+    use_table(case, table, [source.lower() for source in SOURCES[:3]])
+
+
 def aligner(case):
     sample = case.samples / case.random.choice(list(METHODS)) / "aligner.bin"
     path = case.spoil(sample.name, sample, spoil_array_file)
@@ -242,7 +262,7 @@ def aligner(case):
 
 
 def model_files(case):
-    folder = case.copy(case.random.choice(["tree", "suffix-array"]))
+    folder = case.copy(case.random.choice(list(MODELS)))
     manifest = json.loads((folder / "model.json").read_text())
     name = case.random.choice([*manifest["files"], *[next(folder.glob("phrase-*")).name] * 3])
     manifest["files"][name]["size"] = (
@@ -253,7 +273,7 @@ def model_files(case):
 
 
 def model_json(case):
-    path = case.copy(case.random.choice(["tree", "suffix-array"])) / "model.json"
+    path = case.copy(case.random.choice(list(MODELS))) / "model.json"
     if case.random.random() < 0.2:
         case.spoil(path.name, path)
     else:
@@ -265,5 +285,6 @@ def model_json(case):
 
 
 TEXT = arpa, text_tables, links, aligner_parameters, nbest_lists, moses_ini, markup, corpora
-SAVED = binary_language_model, binary_table, aligner, model_files, model_json
+PARTS = binary_language_model, binary_table, compact_language_model, compact_phrase_table, aligner
+SAVED = *PARTS, model_files, model_json
 BY_NAME = {target.__name__: target for target in (*TEXT, grammars, tokenizers, *SAVED)}

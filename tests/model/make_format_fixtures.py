@@ -111,6 +111,7 @@ MODELS = {
     "corrected": corrected_model,
 }
 SINCE_FORMAT_2 = {"classes": model_with_classes}
+COMPACT = "compact"
 
 
 def model_results(model, sentences):
@@ -156,6 +157,14 @@ def save_small_models(folder):
     return recorded
 
 
+def save_compact_model(folder):
+    """Its pairs are repeated, so that it has phrases whose translations are stored."""
+    model = fastsmt.train(PAIRS[:2] * 20 + PAIRS[2:], tune=False, storage="compact", lm_order=3)
+    model.save(folder / COMPACT)
+    sentences = [*SENTENCES, "Un chien voit le chat noir."]
+    return {COMPACT: model_results(fastsmt.load(folder / COMPACT), sentences)}
+
+
 def save_parts(folder):
     recorded = {}
 
@@ -177,6 +186,7 @@ RECORDS = {
     "translations.json": save_phrasebook_models,
     "small-models.json": save_small_models,
     "parts.json": save_parts,
+    "compact.json": save_compact_model,
 }
 
 
@@ -193,7 +203,7 @@ def main():
     folder = HERE / f"format{installed_format()}"
     folder.mkdir(exist_ok=True)
     for name, save in RECORDS.items():
-        if not (folder / name).exists():
+        if not (folder / name).exists() and (name, folder.name) != ("compact.json", "format1"):
             text = json.dumps(save(folder), indent=1, ensure_ascii=False)
             (folder / name).write_text(f"{text}\n", encoding="utf-8", newline="\n")
 

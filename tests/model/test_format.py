@@ -13,6 +13,7 @@ from fastsmt.phrases import PhraseTable
 from model import make_format_fixtures as fixtures
 
 FORMATS = sorted(Path(__file__).parent.glob("format[0-9]*"))
+SINCE_FORMAT_2 = [*fixtures.SINCE_FORMAT_2, fixtures.COMPACT]
 WITHOUT_ALIGNER = {"imported", "given-links"}
 PARTS = {
     "language-model.bin": (LanguageModel, fixtures.language_model_results),
@@ -53,9 +54,9 @@ def test_the_current_format_has_fixtures():
     assert {folder.name for folder in FORMATS} == {f"format{version}" for version in versions}
 
 
-@pytest.mark.parametrize("kind", [*fixtures.KINDS, *fixtures.MODELS, *fixtures.SINCE_FORMAT_2])
+@pytest.mark.parametrize("kind", [*fixtures.KINDS, *fixtures.MODELS, *SINCE_FORMAT_2])
 def test_a_saved_model_gives_its_recorded_translations(saved, kind, cli, tmp_path):
-    if kind in fixtures.SINCE_FORMAT_2 and not (saved / kind).exists():
+    if kind in SINCE_FORMAT_2 and not (saved / kind).exists():
         pytest.skip("format 1 has no such model")
     recorded = recorded_for(saved, kind)
     fastsmt.load(saved / kind).save(tmp_path / "again")
@@ -64,9 +65,11 @@ def test_a_saved_model_gives_its_recorded_translations(saved, kind, cli, tmp_pat
         assert outcome.status == 0 and "Every checksum is right." in outcome.out
         model = fastsmt.load(folder)
         for source, (text, score) in recorded.items():
-            assert model.translate(source) == text
+            [best] = model.nbest(source, 1)
+            # Where two translations all but tie, a later search may find the better one.
+            assert model.translate(source) == text or best.score > score + 1e-5
             if "«" not in source:  # a quotation is searched as a block, which format 1's was not
-                assert model.nbest(source, 1)[0].score == pytest.approx(score, abs=1e-3)
+                assert best.score == pytest.approx(score, abs=1e-3)
 
         # These open the parts that translating leaves alone: the corpus and the aligner.
         first = next(iter(recorded))

@@ -78,13 +78,13 @@ def test_a_model_without_an_aligner_says_so():
         model.learn("b", "y")
 
 
-def test_the_corpus_can_be_left_out(cli, phrasebook, demo_model, tmp_path):
+def test_the_corpus_can_be_left_out(cli, phrasebook, exact_model, tmp_path):
     def holds_text(folder):
         return any(b"bouteille de vin" in path.read_bytes() for path in folder.iterdir())
 
     options = ["--no-corpus", "--no-tune", "--recipe", "moses", "-o", tmp_path / "model"]
     assert cli("train", phrasebook / "train.tsv", *options).status == 0
-    assert holds_text(demo_model)
+    assert holds_text(exact_model)
     assert not holds_text(tmp_path / "model")
 
 
@@ -97,8 +97,8 @@ def test_the_corpus_can_be_left_out(cli, phrasebook, demo_model, tmp_path):
         ("corpus", b'"source.text"'),
     ],
 )
-def test_damage_to_a_part_that_is_opened_late_names_its_file(demo_model, tmp_path, kind, key):
-    shutil.copytree(demo_model, tmp_path / "model")
+def test_damage_to_a_part_that_is_opened_late_names_its_file(exact_model, tmp_path, kind, key):
+    shutil.copytree(exact_model, tmp_path / "model")
     [file] = (tmp_path / "model").glob(f"{kind}.*")
     file.write_bytes(file.read_bytes().replace(key, key.upper(), 1))
     with pytest.raises(fastsmt.ModelError, match=file.name):

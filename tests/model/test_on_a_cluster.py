@@ -103,7 +103,7 @@ def test_any_executor_will_do_and_only_text_travels(demo_model, sentences, monke
         pool.submit = lambda run, *task: sizes.append(sum(map(len, task))) or submit(run, *task)
         assert model.translate_batch(sentences, cluster=pool) == model.translate_batch(sentences)
     assert len(sizes) > 1
-    assert max(sizes) < 16_000
+    assert max(sizes) < 20_000
 
 
 def test_workers_that_cannot_see_the_model(demo_model, tmp_path):

@@ -168,7 +168,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
 ):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "pairs.tsv").write_text("".join(f"{a}\t{b}\n" for a, b in pairs), "utf-8")
-    assert cli("train", "pairs.tsv", "-o", "local").status == 0
+    train = ["train", "pairs.tsv", "--storage", "exact"]
+    assert cli(*train, "-o", "local").status == 0
     monkeypatch.setattr(_extract, "_PHRASES_A_SHARD", 300)
     monkeypatch.setattr(_hmm, "_CELLS_A_CHUNK", 4000)
     monkeypatch.setattr(workspace, "_SHARDS_A_TASK", 4)
@@ -182,9 +183,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(
         return results
 
     monkeypatch.setattr(_Parcel, "unpack", read)
-    assert cli("train", "pairs.tsv", "-o", "spread", "--cluster", cluster.address).status == 0
+    assert cli(*train, "-o", "spread", "--cluster", cluster.address).status == 0
     assert kinds.count("Block") > 10
     assert kinds.count("tuple") > 10  # the aligner's
+    assert contents(tmp_path / "spread") == contents(tmp_path / "local")
+
+
+def test_a_cluster_gives_the_same_compact_model(pairs, tmp_path, cluster):
+    fastsmt.train(pairs, output=tmp_path / "local", tune=False)
+    fastsmt.train(pairs, output=tmp_path / "spread", tune=False, cluster=cluster.address)
     assert contents(tmp_path / "spread") == contents(tmp_path / "local")
 
 

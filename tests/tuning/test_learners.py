@@ -137,7 +137,7 @@ def test_concatenating_rows_joins_their_names():
 
 
 def test_the_loop_tunes_sparse_weights_or_refuses():
-    def decode(weights, n, sparse_weights):
+    def decode(weights, n, sparse_weights, narrow):
         extra = [sum(sparse_weights.get(w, 0) * count for w, count in row.items()) for row in WORDS]
         ranks = np.argsort(-(FEATURES[:, 1:] @ weights + extra).reshape(60, 30))[:, :n]
         rows = ranks + 30 * np.arange(60)[:, None]

@@ -13,7 +13,7 @@ TEXT = Lines.from_strings(text for texts in LISTS for text in texts)
 POOR = np.array([1.0, 4, -3, 2])
 
 
-def decode(weights, n, sparse_weights=None):
+def decode(weights, n, sparse_weights=None, narrow=False):
     """Exhaustive search over a fixed set of translations."""
     ranks = np.argsort(-(FEATURES @ weights).reshape(SENTENCES, COPIES), kind="stable")[:, :n]
     rows = (ranks + COPIES * np.arange(SENTENCES)[:, None]).ravel()
@@ -39,7 +39,16 @@ def test_keeps_the_weights_that_decoded_best():
 
 
 def test_ends_when_nothing_is_new():
-    assert [r.new_hypotheses for r in tune(nbest=COPIES).rounds] == [SENTENCES * COPIES, 0]
+    assert [r.narrow for r in tune(nbest=COPIES).rounds] == [False, True, False]
+
+
+def test_a_score_from_a_narrow_beam_is_never_the_result():
+    def flattering(weights, n, sparse_weights, narrow):
+        return decode(np.array([-1.0, 0, 0, 0]) if narrow else weights, n)
+
+    result = tune(flattering)
+    assert any(r.narrow for r in result.rounds)
+    assert result.score == real_score(result.weights) >= real_score(POOR)
 
 
 def test_one_round_changes_nothing():
@@ -51,7 +60,7 @@ def test_threads_change_nothing():
 
 
 def test_recovers_from_weights_that_decode_terribly():
-    def treacherous(weights, n, sparse_weights):
+    def treacherous(weights, n, sparse_weights, narrow):
         text, features, offsets, _ = decode(weights, n)
         if weights[0] < -0.5:
             # Features like no others, so that merging these lists teaches the optimiser nothing.

@@ -95,5 +95,7 @@ cdef inline void plan_move(
         move.outlook[MONOTONE] = (
             future + right.monotone - right.jumped - (2 * jump if to.end > to.first_gap else 0)
         )
-    move.outlook[SWAP] = future + left.swapped - left.jumped if to.swap_end != NO_SWAP else -INFINITY
+    move.outlook[SWAP] = (
+        future + left.swapped - left.jumped if to.swap_end != NO_SWAP else -INFINITY
+    )
     move.outlook[DISCONTINUOUS] = future - (4 * jump if to.end == to.first_gap else 0)

@@ -191,7 +191,9 @@ cdef inline float context_gain_of(const NgramView* model, const Fragment* fragme
     return gain if fragment.prefix_count > 1 else gain - 0.5
 
 
-cdef inline void prefetch_ngram(const NgramView* model, uint64_t hash, int32_t length) noexcept nogil:
+cdef inline void prefetch_ngram(
+    const NgramView* model, uint64_t hash, int32_t length
+) noexcept nogil:
     cdef const Entry* home = home_entry(model, hash, length)
     prefetch(home)
     prefetch(home + USUAL_REACH)
@@ -220,7 +222,7 @@ cdef inline void prefetch_longer(
 cdef inline bint probe_edge(
     const NgramView* model, const Fragment* fragment, const State* before
 ) noexcept nogil:
-    """Whether a run is joined to its context. If so, fetch the longer n-grams that may be needed."""
+    """Whether a run is joined to its context. If so, fetch the longer n-grams it may need."""
     cdef const Prefix* prefixes = prefixes_of(model, fragment)
     if fragment.prefix_count == 0 or before.length == 0:
         return fragment.length == 0

@@ -87,5 +87,7 @@ cdef inline void find_operations(
     for index in range(count):
         prefetch(vocabulary.spellings + vocabulary.offsets[operations[index].id])
     for index in range(count):
-        id = find_word(vocabulary, Text(spellings + operations[index].start, operations[index].size))
+        id = find_word(
+            vocabulary, Text(spellings + operations[index].start, operations[index].size)
+        )
         operations[index].id = <int32_t>id if id >= 0 else model.unknown

@@ -1,6 +1,6 @@
 # Making the list that the search reads from a phrase's estimated drafts.
 #
-# It is one block of memory: the OptionList, its rankings, its options, and what their pairs point to.
+# It is one block of memory: the OptionList, its rankings, its options, and what their pairs use.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint32_t
@@ -126,7 +126,7 @@ cdef inline float context_gain(const Scoring* scoring, const Option* option) noe
 cdef inline int fill_list(
     OptionList* options, Draft* drafts, Lattice* lattice, const Scoring* scoring
 ) except -1 nogil:
-    """Fill a list that is laid out. The drafts' options are moved into it, unless they are there."""
+    """Fill a list that is laid out. The drafts' options are moved into it, if not yet there."""
     cdef int32_t count = options.count, index, entry, exit
     cdef const Option* option
     lattice.bounds.resize(count)

@@ -13,17 +13,17 @@ makes the search exhaustive.
 
 from libc.math cimport INFINITY, exp
 from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from _fastsmt.decoding.bands cimport NONE, queue_cell, queue_row, set_band_width, spread_lowest_band
-from _fastsmt.decoding.coverage cimport NO_SWAP, Gap, Move, gap_from, hash_position, plan_move
+from _fastsmt.decoding.coverage cimport NO_SWAP, Move, hash_position, plan_move
+from _fastsmt.decoding.finishing cimport add_member, finish_stack, make_room
 from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
-from _fastsmt.decoding.graph cimport Arc
+from _fastsmt.decoding.offers cimport doubt, likeliest_exit, offer_group, stack_for
 from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
 from _fastsmt.decoding.scoring cimport Extension, Feature, Option, Position, Scoring, start_states
 from _fastsmt.decoding.settings cimport Settings
-from _fastsmt.decoding.zones cimport NO_ZONE, Limits, keeps_limits, open_zone
 from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
 from _fastsmt.support.bits cimport prefetch
@@ -31,83 +31,10 @@ from _fastsmt.support.capacity cimport check_count, refill
 from _fastsmt.support.hash_table cimport ABSENT, find_or_add, find_value, reset_table
 from _fastsmt.support.hashing cimport extend_hash
 
-# These three are in nats of context.
+# These two are in nats of context.
 cdef double BAND_WIDTH = 1.0
-cdef double JUMP_DOUBT = 1.0       # taken off a bound, since a phrase fits less often after a jump
 cdef double TAPER = 3.5            # so much further below the best, the beam is e times narrower
 cdef double WIDTH_AT_BEST = 7.0    # beams
-
-
-cdef inline Stack* stack_for(StackDecoder* search, int32_t covered) noexcept nogil:
-    return &search.stacks[covered & (search.stacks.size() - 1)]
-
-
-# Offering a finished stack's hypotheses to the later stacks.
-
-cdef inline int likeliest_exit(const Move* move, const Span* span, double* bound) noexcept nogil:
-    """How the span's best option would best be left, and its bound with the future cost."""
-    cdef const float* bounds = span.options.bound[move.orientation]
-    cdef int exit, best = DISCONTINUOUS
-    bound[0] = bounds[DISCONTINUOUS] + move.outlook[DISCONTINUOUS]
-    for exit in range(DISCONTINUOUS):
-        if bounds[exit] + move.outlook[exit] > bound[0]:
-            bound[0] = bounds[exit] + move.outlook[exit]
-            best = exit
-    return best
-
-
-cdef inline double doubt(StackDecoder* search, const Move* move) noexcept nogil:
-    return 0 if move.orientation == MONOTONE else JUMP_DOUBT * search.scoring.context_weight
-
-
-cdef inline int add_opening(
-    StackDecoder* search, const Group* group, Gap gap, const Span* span
-) except -1 nogil:
-    cdef Move move
-    cdef double bound = 0
-    plan_move(&group.position, gap, span, &search.future, search.scoring, &move)
-    likeliest_exit(&move, span, &bound)
-    bound += group.members[move.orientation].score
-    bound -= search.scoring.distortion_weight * move.distortion + doubt(search, &move)
-    stack_for(search, move.to.covered).openings.push_back(Opening(bound, group, span, gap))
-    return 0
-
-
-cdef int offer_group(StackDecoder* search, const Group* group) except -1 nogil:
-    """Zones give way where they would leave no way on."""
-    if search.lattice.limits.words.empty() or not offer_spans(search, group, True):
-        offer_spans(search, group, False)
-    return 0
-
-
-cdef inline int offer_spans(StackDecoder* search, const Group* group, bint limited) except -1 nogil:
-    """Add an opening for each span that Moses's distortion rule allows; say if there was any."""
-    cdef const Limits* limits = &search.lattice.limits
-    cdef int32_t zone = open_zone(limits, &group.position) if limited else NO_ZONE
-    cdef bint offered = False
-    cdef const Position* at = &group.position
-    cdef int32_t limit = search.settings.distortion_limit, length = search.future.length
-    cdef int32_t reach = min(at.first_gap + limit, search.lattice.walls[at.first_gap])
-    cdef int32_t last_start = min(at.end + limit, max(at.first_gap, reach - 1))
-    cdef Gap gap = gap_from(at, at.first_gap, length)
-    cdef const size_t* first_span = search.lattice.first_span.data()
-    cdef const Span* span
-    cdef int32_t start, last_end
-    cdef size_t index
-    while gap.start < length and gap.start <= last_start:
-        for start in range(max(gap.start, at.end - limit), min(gap.end, last_start + 1)):
-            last_end = gap.end if start == at.first_gap else min(gap.end, reach)
-            for index in range(first_span[start], first_span[start + 1]):
-                span = &search.lattice.spans[index]
-                if span.end > last_end:
-                    break
-                if not limited or keeps_limits(limits, at, zone, start, span.end, reach):
-                    add_opening(search, group, gap, span)
-                    offered = True
-        if gap.end == length:
-            break
-        gap = gap_from(at, gap.end, length)
-    return offered
 
 
 # Trying extensions.
@@ -323,7 +250,7 @@ cdef int accept_band(StackDecoder* search) except -1 nogil:
 cdef inline bint taper_beam(StackDecoder* search) noexcept nogil:
     """Set the room for the current band, and return whether there is any.
 
-    A stack of close rivals needs many hypotheses, and one with a clear winner needs few. So the beam
+    A stack of close rivals needs many hypotheses, and one with a clear winner few. So the beam
     narrows with the distance from the best, from four times its setting down to a third.
     """
     cdef double depth = search.best - (search.top - search.band * search.band_width)
@@ -373,80 +300,6 @@ cdef int fill_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     return 0
 
 
-# Finishing a stack.
-
-cdef inline int add_node(StackDecoder* search, const Hypothesis* hypothesis) except -1 nogil:
-    """Enter a hypothesis in the graph, with the arcs that a wanted path could use."""
-    cdef int32_t index = hypothesis.cells
-    cdef const Cell* cell
-    cdef const Grid* grid
-    while index != NONE:
-        cell = &search.cells[index]
-        if (
-            search.settings.nbest > 1 or index == hypothesis.best[MONOTONE]
-            or index == hypothesis.best[SWAP] or index == hypothesis.best[DISCONTINUOUS]
-        ):
-            grid = &search.grids[cell.grid]
-            search.graph.arcs.push_back(Arc(
-                cell.score, search.extensions[index].option, cell.previous, grid.start,
-                grid.move.distortion, grid.move.orientation,
-            ))
-        index = cell.next
-    check_count(search.graph.arcs.size() + 2, b"arcs in the search for one sentence")
-    search.graph.first_arc.push_back(search.graph.arcs.size())
-    return 0
-
-
-cdef inline int make_room(Group* group, Arena* arena) except -1 nogil:
-    """Allocate the lists for as many members as the group has counted, and empty it."""
-    cdef Member* members = <Member*>allocate(arena, ORIENTATIONS * group.count * sizeof(Member))
-    cdef int exit
-    for exit in range(ORIENTATIONS):
-        group.members[exit] = members + exit * group.count
-    group.count = 0
-    return 0
-
-
-cdef inline void add_member(
-    Group* group, const double* scores, const char* state, int32_t node
-) noexcept nogil:
-    """Insert in order, which is quick since hypotheses come nearly sorted."""
-    cdef Member* members
-    cdef int32_t place
-    cdef int exit
-    for exit in range(ORIENTATIONS):
-        if exit == SWAP and group.position.swap_end == NO_SWAP:
-            continue
-        members, place = group.members[exit], group.count
-        while place > 0 and members[place - 1].score < scores[exit]:
-            members[place] = members[place - 1]
-            place -= 1
-        members[place] = Member(scores[exit], state, node)
-    group.count += 1
-
-
-cdef int finish_stack(StackDecoder* search, Stack* stack) except -1 nogil:
-    cdef size_t state_size = search.scoring.state_size, index
-    cdef const Hypothesis* hypothesis
-    reset_arena(&stack.arena)
-    cdef Group* groups = <Group*>allocate(&stack.arena, search.groups.size() * sizeof(Group))
-    cdef char* state = <char*>allocate(&stack.arena, search.hypotheses.size() * state_size)
-    for index in range(search.groups.size()):
-        groups[index] = search.groups[index]
-        make_room(&groups[index], &stack.arena)
-    for index in range(search.hypotheses.size()):
-        hypothesis = &search.hypotheses[index]
-        memcpy(state, search.states.data() + hypothesis.cells * state_size, state_size)
-        add_member(
-            &groups[hypothesis.group], hypothesis.scores, state, search.graph.first_arc.size() - 1
-        )
-        add_node(search, hypothesis)
-        state += state_size
-    for index in range(0 if search.last else search.groups.size()):
-        offer_group(search, &groups[index])
-    return 0
-
-
 cdef int start_search(StackDecoder* search, int32_t length) except -1 nogil:
     """Set up the ring of stacks, with the empty hypothesis in the first."""
     cdef size_t ring = 2, index
@@ -478,7 +331,9 @@ cdef int run_search(
     search.lattice = lattice
     search.scoring = scoring
     search.settings = settings
-    estimate_future_costs(&search.future, lattice, settings.distortion_limit, scoring.distortion_weight)
+    estimate_future_costs(
+        &search.future, lattice, settings.distortion_limit, scoring.distortion_weight
+    )
     start_search(search, length)
     for covered in range(1, length + 1):
         search.last = covered == length

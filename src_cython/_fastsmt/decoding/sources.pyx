@@ -186,8 +186,9 @@ cdef class TableSource(StoredSource):
             return 0
         cdef int64_t first = phrase.key + first_pair(&node)
         cdef int64_t count = USUAL_PAIR * <int64_t>node.pair_count
-        if first_pair(&node) + count // 4 * 3 <= part.cell_count and read_pairs(&part, &node, pairs):
-            return 0
+        if first_pair(&node) + count // 4 * 3 <= part.cell_count:
+            if read_pairs(&part, &node, pairs):
+                return 0
         node.cell = -first_pair(&node)     # so that its pairs start the view
         while True:
             self.fetch(sentence, first, count + SMALL_NODE, &part)
