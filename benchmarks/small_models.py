@@ -3,7 +3,8 @@
 example:
   python benchmarks/small_models.py /tmp/cbfa2fb/bin/python --moses2 ~/moses/bin/moses2
 
-With --moses2, the tables of decoder.py follow. The release needs 15 GB of disk for a million pairs.
+The table of held_out_tuning.py follows, and with --moses2 those of decoder.py. The release needs
+15 GB of disk for a million pairs.
 """
 
 import argparse
@@ -85,9 +86,11 @@ def main() -> None:
             add_900k_pairs(corpus)
             ours, release = measure(arguments.python, corpus, 1, work)
             report("1,000,000 pairs", ours, release, MOST_FOR_A_MILLION)
-        if arguments.moses2:
-            import decoder
+        import decoder  # only now, or their memory would count in the peak of each timed process
+        import held_out_tuning
 
+        held_out_tuning.measure(arguments.python)
+        if arguments.moses2:
             decoder.measure(arguments.moses2.absolute(), work)
 
 

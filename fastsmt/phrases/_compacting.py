@@ -20,7 +20,7 @@ from _fastsmt.support.packing import pack_bits
 from _fastsmt.support.threads import map_chunks, map_in_order, until_stopped
 from _fastsmt.text.corpus import Corpus
 from fastsmt._store._api import Stored
-from fastsmt._support._api import progress, release_all
+from fastsmt._support._api import progress, release, release_all
 from fastsmt.phrases._compact import Compact
 from fastsmt.phrases._extract import DEFAULT_SIGMA, SMOOTHINGS
 from fastsmt.phrases._layouts import KIND
@@ -96,6 +96,7 @@ def compact_table(
     packer = TextPacker(text.boundaries, text.sizes, max_phrase_length, tight)
     with progress("indexing phrases", 2, "stages") as advance:
         arrays, occurrences = _pack(text, packer, threads)
+        release(links.positions)
         release_all()
         advance(1)
         arrays["order"], starts = _index_both(text, packer, threads)

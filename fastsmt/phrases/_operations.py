@@ -4,6 +4,7 @@ from _fastsmt.alignment.links import Links
 from _fastsmt.phrases.operation_corpus import OperationWriter
 from _fastsmt.support.threads import run_chunks
 from _fastsmt.text.corpus import Corpus
+from fastsmt._support._api import release, spill
 from fastsmt.lm import LanguageModel
 from fastsmt.lm._api import estimate_further_ngrams
 
@@ -21,5 +22,8 @@ def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
 def train_operation_model(
     source: Corpus, target: Corpus, links: Links, threads: int, *, compact: bool = False
 ) -> LanguageModel:
-    operations = operations_of(source, target, links)
+    made = operations_of(source, target, links)
+    operations = Corpus(spill(made.words), made.offsets, made.vocabulary)
+    del made
+    release(links.positions)
     return LanguageModel(estimate_further_ngrams(operations, ORDER, threads, compact=compact))
