@@ -22,7 +22,7 @@ def steps() -> dict[str, dict[str, Any]]:
     missing = [f"-{name}" for names in PARTS.values() for name in names]
     rows: dict[str, dict[str, Any]] = {
         "`--recipe moses`": {"recipe": "moses"},
-        "+ `hmm` links": {"features": missing, "phrase_smoothing": "none"},
+        "+ `hmm` links, compact storage": {"features": missing, "phrase_smoothing": "none"},
         "+ Good-Turing smoothing": {"features": missing},
     }
     for label, names in PARTS.items():

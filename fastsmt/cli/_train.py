@@ -97,7 +97,7 @@ def _add_recipe(group: argparse._ActionsContainer) -> None:
         group,
         "--storage",
         STORAGES,
-        "one of {}; compact rounds the scores, and takes about a tenth of the room "
+        "one of {}; compact rounds the scores, and takes about a ninth of the room "
         f"(default: {usual.storage}, but exact for moses)",
     )
     add_choice(

@@ -97,7 +97,7 @@ def train(
       `lm_order` change parts of it.
     - `estimator`: of phrase probabilities: "relative-frequency" (the default), "em" or "em-plain".
     - `storage`: "compact" (the default recipe's) rounds the scores and keeps the best translations
-      of each phrase, in about a tenth of the room. "exact" keeps everything.
+      of each phrase, in about a ninth of the room. "exact" keeps everything.
     - `table`: "tree" (the default), or "suffix-array" to extract phrase pairs while translating.
     - `distortion_limit`: the longest jump, in words; 0 is monotone.
     - `keep_corpus`: store the training text in the model, for `explain` to quote.

@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 import fastsmt
+from _fastsmt.text.corpus import Corpus
+from _fastsmt.text.lines import Lines
 from fastsmt._store._api import Stored, open_array_file, write_array_file
+from fastsmt.decoding import Decoder
+from fastsmt.lm import LanguageModel
+from fastsmt.lm._api import estimate_further_ngrams
 from fastsmt.model._corpus import LinkedText
 from fastsmt.phrases import PhraseTable
 from fastsmt.translation._stand_ins import StandIns
@@ -42,3 +47,13 @@ def test_endings_of_the_wrong_type(endings, tmp_path):
     write_array_file(path, stored)
     with pytest.raises(fastsmt.ModelError), open_array_file(path, stored.kind) as damaged:
         StandIns._from_stored(damaged)
+
+
+def test_scores_that_are_not_numbers_leave_no_stack_empty():
+    corpus = Corpus.encode(Lines.from_strings(["x y x", "y y x y"]))
+    stored = LanguageModel(estimate_further_ngrams(corpus, 3, 1, compact=True))._to_stored()
+    spoilt = stored.arrays["1-grams"].copy()
+    spoilt.view(np.uint8).fill(0xFF)
+    model = LanguageModel._from_stored(stored._replace(arrays=stored.arrays | {"1-grams": spoilt}))
+    decoder = Decoder(PhraseTable.read(["a ||| x ||| 1", "b ||| y ||| 1"]), model)
+    assert len(decoder.nbest("a b a b b", 3)[0].text.split()) == 5

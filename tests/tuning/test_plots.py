@@ -13,7 +13,7 @@ GOOD, BAD = "a b c d", "w x y z"
 
 def test_rounds(tmp_path):
     pytest.importorskip("matplotlib")
-    rounds = [SimpleNamespace(score=score) for score in (20.0, 31.5, 30.0)]
+    rounds = [SimpleNamespace(score=score, narrow=False) for score in (20.0, 31.5, 30.0)]
     plot_rounds(SimpleNamespace(score=31.5, rounds=rounds), "bleu", tmp_path / "rounds.svg")
     assert "kept: 31.50, in round 2" in (tmp_path / "rounds.svg").read_text()
 

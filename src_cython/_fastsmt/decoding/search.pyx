@@ -258,6 +258,8 @@ cdef inline bint taper_beam(StackDecoder* search) noexcept nogil:
         return False
     if search.last:
         return search.room > 0
+    if not depth > 0:              # NaN too, from a damaged model: no stack may stay empty
+        depth = 0
     cdef double beam = search.settings.beam
     cdef double width = WIDTH_AT_BEST * beam * exp(-depth / (TAPER * search.scoring.context_weight))
     width = max(min(width, 4 * beam - 3), (beam + 2) / 3)
