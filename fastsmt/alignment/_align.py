@@ -21,7 +21,8 @@ def align(
     """Link the words of tokenised parallel text, learning from that text alone.
 
     `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
-    pairs. `method` is "hmm", "diagonal" (the model of fast_align), "ibm1" or "itg". `symmetrize`
+    pairs. `method` is "hmm", "diagonal" (the model of fast_align), "ibm1", "itg" or "monotone".
+    `symmetrize`
     is "intersect", "union", "grow-diag", "grow-diag-final", "grow-diag-final-and", or "forward" or
     "reverse" for one direction. By default a method combines its directions in its own way.
 

@@ -17,6 +17,7 @@ from fastsmt.alignment._hmm import HmmMethod, HmmSettings
 from fastsmt.alignment._itg import ItgMethod
 from fastsmt.alignment._method import AlignmentModel, Linking, Method
 from fastsmt.alignment._model2 import Model2Method
+from fastsmt.alignment._monotone import MonotoneMethod
 from fastsmt.alignment._pieces import Pieces
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
 from fastsmt.text._api import Columns, PairSource, TextSource, read_parallel, stream_parallel
@@ -32,6 +33,7 @@ METHODS: dict[str, Method] = {
     "diagonal": _DIAGONAL,
     "hmm": HmmMethod(first_method=_DIAGONAL),
     "itg": ItgMethod(first=_DIAGONAL, iterations=3),
+    "monotone": MonotoneMethod(),
 }
 DEFAULT_METHOD = "hmm"
 

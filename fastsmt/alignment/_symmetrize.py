@@ -9,7 +9,7 @@ from fastsmt.alignment._method import Linking
 SYMMETRIZATIONS = (*HEURISTICS, "forward", "reverse")
 DEFAULT_HEURISTIC = "grow-diag-final-and"
 
-_METHODS_WITHOUT_DIRECTIONS = ("itg",)
+_METHODS_WITHOUT_DIRECTIONS = ("itg", "monotone")
 
 
 def check_symmetrize(symmetrize: str | None, method: str) -> None:

@@ -1,5 +1,7 @@
 """The closing summary of training: what each stage learned, and how long it took."""
 
+from collections.abc import Iterator
+
 from fastsmt.decoding._api import Fluency
 from fastsmt.model import Model
 
@@ -21,10 +23,23 @@ def summarize(model: Model) -> str:
     }
     if count := len(model.corrections):
         learned["saving"] = f"kept the folder's {count:,} correction{'s' * (count != 1)}"
-    return "\n".join(
+    rows = [
         f"{stage:<15}{seconds:7.1f} s  {learned.get(stage, '')}".rstrip()
         for stage, seconds in model._stage_seconds.items()
-    )
+    ]
+    return "\n".join([*rows, *_describe_choices(model)])
+
+
+def _describe_choices(model: Model) -> Iterator[str]:
+    notes, search = model._parts.notes, model._search
+    if "crossing links" in notes["training"]:
+        yield (
+            f"Chose distortion limit {search.distortion_limit}, beam {search.beam} and phrases of "
+            f"up to {notes['training']['phrase length']} words "
+            f"({notes['training']['crossing links']:.0%} of the word links cross)"
+        )
+    if notes.get("tuning", {}).get("then trained on"):
+        yield "Learned the tuning pairs too, once the weights were set: test on other sentences"
 
 
 def describe_tuning(model: Model) -> str:

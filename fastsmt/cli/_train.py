@@ -25,10 +25,11 @@ from fastsmt.cli._options import (
     add_number,
     add_pairs,
     report,
+    whole_number,
 )
 from fastsmt.cli._parser import UsageError
 from fastsmt.cli._summary import summarize
-from fastsmt.decoding._api import SearchSettings
+from fastsmt.metrics._api import METRICS
 from fastsmt.phrases._api import ESTIMATORS, PHRASE_SMOOTHINGS, PRUNINGS
 from fastsmt.pipeline import train
 from fastsmt.pipeline._api import OPTIONAL_FEATURES, RECIPES, STORAGES, TABLES
@@ -45,6 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="sentences to tune on and their references, or one file of pairs "
         "(default: hold some training pairs out)",
     )
+    add_choice(
+        parser,
+        "--metric",
+        ["auto", *METRICS],
+        "what to tune for: {}. The default recipe's is auto: bleu, or bleu+chrf below 10 BLEU",
+    )
     parser.add_argument("--no-tune", action="store_true", help="keep the default weights")
     parser.add_argument(
         "--no-corpus",
@@ -56,8 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         "--tokenizer",
         TOKENIZERS,
-        "one of {}. Use char for spelling and transliteration, and none for text that is already "
-        "tokenised, which --alignment implies",
+        "one of {}. Use none for text that is already tokenised, which --alignment implies",
     )
     add_languages(parser, "and the rules of --tokenizer moses")
     add_columns(parser)
@@ -86,7 +92,14 @@ def _add_further_data(group: argparse._ActionsContainer) -> None:
 
 def _add_recipe(group: argparse._ActionsContainer) -> None:
     usual = RECIPES["default"]
-    add_choice(group, "--recipe", RECIPES, "one of {}; moses is the classic system", "default")
+    add_choice(
+        group,
+        "--recipe",
+        RECIPES,
+        "one of {}. best is slower and better, words is for lists of spellings or pronunciations, "
+        "and moses is the classic system",
+        "default",
+    )
     group.add_argument(
         "--features",
         default="",
@@ -127,13 +140,17 @@ def _add_recipe(group: argparse._ActionsContainer) -> None:
         f"one of {{}}; significance makes a far smaller table (default: {usual.prune})",
     )
     add_number(group, "--lm-order", 1, f"words in the longest n-grams (default: {usual.lm_order})")
-    add_number(
-        group,
+    group.add_argument(
         "--distortion-limit",
-        -1,
-        "the longest jump; 0 is monotone and -1 the widest "
-        f"(default: {SearchSettings.distortion_limit})",
+        type=_distortion_limit,
+        metavar="N",
+        help="the longest jump; 0 is monotone and -1 the widest. auto chooses it, the beam and the "
+        "phrase length from the data (default: auto, but 6 for moses and 0 for words)",
     )
+
+
+def _distortion_limit(text: str) -> int | str:
+    return text if text == "auto" else whole_number(-1)(text)
 
 
 def _add_resources(group: argparse._ActionsContainer) -> None:
@@ -182,6 +199,7 @@ def run(arguments: argparse.Namespace) -> None:
         prune=arguments.prune,
         lm_order=arguments.lm_order,
         distortion_limit=arguments.distortion_limit,
+        metric=arguments.metric,
         keep_corpus=not arguments.no_corpus,
         tune=not arguments.no_tune,
         seed=arguments.seed,

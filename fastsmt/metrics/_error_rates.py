@@ -71,3 +71,18 @@ class Per(Wer):
     name = "per"
     label = "PER"
     distance = BagDistance
+
+
+class Ser(Wer):
+    """Sentence error rate: how many of 100 lines differ from all their references.
+
+    For a word list, that is the share of wrong words. Lines are split as in WER.
+    Counts: whether the line is wrong, and 1.
+    """
+
+    name = "ser"
+    label = "SER"
+
+    def count_tokens(self, hypotheses: Lines, sentences: NDArray[np.int64]) -> NDArray[np.float64]:
+        edits = super().count_tokens(hypotheses, sentences)[:, 0]
+        return np.column_stack([edits > 0, np.ones(len(edits))])

@@ -25,8 +25,12 @@ class Recipe:
     prune: str = "none"
     lm_order: int = 5
     search: SearchSettings = dataclasses.field(default_factory=SearchSettings)
+    from_data: frozenset[str] = frozenset()  # those of "search" and "max_phrase_length" to choose
     keep_corpus: bool = True
     tune: bool = True
+    metric: str = "bleu"  # or "auto"
+    thorough: bool = False  # whether tuning goes on for smaller gains
+    learns_tuning_pairs: bool = False  # once the weights are set
     seed: int = 0
 
     @property

@@ -46,6 +46,14 @@ class LinkedPairs:
     def compact(self) -> bool:
         return self.recipe.storage == "compact"
 
+    @property
+    def lm_order(self) -> int:
+        return self.recipe.lm_order
+
+    @property
+    def seed(self) -> int:
+        return self.recipe.seed
+
     def language_model(self, threads: int) -> LanguageModel:
         """To mix with the main one. Little text is no news here, so it gives no warning."""
         return LanguageModel(estimate_further_ngrams(self.target, self.recipe.lm_order, threads))

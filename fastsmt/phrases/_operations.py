@@ -20,10 +20,19 @@ def operations_of(source: Corpus, target: Corpus, links: Links) -> Corpus:
 
 
 def train_operation_model(
-    source: Corpus, target: Corpus, links: Links, threads: int, *, compact: bool = False
+    source: Corpus,
+    target: Corpus,
+    links: Links,
+    threads: int,
+    *,
+    order: int = ORDER,
+    compact: bool = False,
 ) -> LanguageModel:
+    """Its order is never below the usual one."""
     made = operations_of(source, target, links)
     operations = Corpus(spill(made.words), made.offsets, made.vocabulary)
     del made
     release(links.positions)
-    return LanguageModel(estimate_further_ngrams(operations, ORDER, threads, compact=compact))
+    return LanguageModel(
+        estimate_further_ngrams(operations, max(order, ORDER), threads, compact=compact)
+    )

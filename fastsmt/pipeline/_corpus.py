@@ -42,7 +42,7 @@ class Selection(NamedTuple):
     skipped: dict[str, int]  # by reason
 
 
-def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selection:
+def find_usable(source: Lines, target: Lines, longest: int) -> Selection:
     """Skip tokenised pairs that are unlikely to be translations, or too slow to link."""
     lengths = source.count_tokens(), target.count_tokens()
     shorter, longer = np.minimum(*lengths), np.maximum(*lengths)
@@ -57,13 +57,19 @@ def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selec
         if count := int((faulty & usable).sum()):
             skipped[reason] = count
         usable &= ~faulty
+    return Selection(np.flatnonzero(usable), skipped)
+
+
+def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selection:
+    """`find_usable`, with a warning of the others."""
+    kept, skipped = find_usable(source, target, longest)
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items())
-    if not usable.any():
+    if not len(kept):
         raise InputError(f"{name} has no usable sentence pair: {reasons or 'it is empty'}")
     if skipped:
         message = f"skipped {sum(skipped.values()):,} of {len(source):,} pairs: {reasons}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return Selection(np.flatnonzero(usable), skipped)
+    return Selection(kept, skipped)
 
 
 def hold_out(source: Lines, kept: NDArray[np.intp], seed: int) -> NDArray[np.intp]:

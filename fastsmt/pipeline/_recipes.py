@@ -7,7 +7,8 @@ from typing import Any
 from _fastsmt.lm.table import HIGHEST_ORDER
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from fastsmt._support._api import check_choice, check_flag, check_integer, check_languages
-from fastsmt.decoding._api import OPTIONAL_STANDARD_FEATURES
+from fastsmt.decoding._api import OPTIONAL_STANDARD_FEATURES, SearchSettings
+from fastsmt.metrics._api import METRICS
 from fastsmt.model._api import FURTHER_FEATURES, Recipe
 from fastsmt.phrases._api import (
     ESTIMATORS,
@@ -26,8 +27,33 @@ OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *(each.kind for each in FURTHER_FEATURE
 STORAGES = ("compact", "exact")
 TABLES = ("tree", "suffix-array")
 
+_DEFAULT = Recipe(
+    features=frozenset(OPTIONAL_FEATURES) - {"neural"},
+    storage="compact",
+    from_data=frozenset({"search", "max_phrase_length"}),
+    metric="auto",
+)
 RECIPES = {
-    "default": Recipe(features=frozenset(OPTIONAL_FEATURES), storage="compact"),
+    "default": _DEFAULT,
+    "best": dataclasses.replace(
+        _DEFAULT,
+        name="best",
+        features=frozenset(OPTIONAL_FEATURES),
+        search=SearchSettings(beam=60),
+        thorough=True,
+        learns_tuning_pairs=True,
+    ),
+    "words": Recipe(
+        name="words",
+        tokenizer="letters",
+        aligner="monotone",
+        features=frozenset(OPTIONAL_FEATURES)
+        - {"reordering", "distortion", "class-lm", "letter-count"},
+        storage="compact",
+        lm_order=7,
+        search=SearchSettings(beam=30, distortion_limit=0),
+        metric="ser",
+    ),
     "moses": Recipe(
         name="moses",
         number_class=False,
@@ -45,11 +71,12 @@ _CHOICES = {
     "estimator": ESTIMATORS,
     "phrase_smoothing": PHRASE_SMOOTHINGS,
     "prune": PRUNINGS,
+    "metric": ("auto", *METRICS),
 }
 
 
 def choose_recipe(
-    name: str, features: str | Iterable[str], distortion_limit: int | None, **choices: Any
+    name: str, features: str | Iterable[str], distortion_limit: int | str | None, **choices: Any
 ) -> Recipe:
     """The named recipe, with `+NAME` and `-NAME` features, and the choices that are not None."""
     recipe = RECIPES[check_choice("recipe", name, RECIPES)]
@@ -62,8 +89,15 @@ def choose_recipe(
         raise InputError("the moses tokeniser needs the two languages, as in --languages de en")
     if recipe.table == "suffix-array":
         _check_on_demand(recipe)
+    from_data = recipe.from_data - {name for name, value in choices.items() if value is not None}
+    if isinstance(distortion_limit, str):
+        check_choice("distortion_limit, unless it is a number,", distortion_limit, ["auto"])
+        from_data, distortion_limit = from_data | {"search"}, None
+    elif distortion_limit is not None:
+        from_data = frozenset()
     return dataclasses.replace(
         recipe,
+        from_data=from_data,
         features=_edit(recipe.features, features),
         search=recipe.search.changed(distortion_limit=distortion_limit),
         languages=check_languages(recipe.languages),

@@ -1,6 +1,6 @@
 """Runs the stages of training in order, each as soon as what it learns from is there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -32,11 +32,17 @@ from fastsmt.pipeline._corpus import Bitext
 from fastsmt.pipeline._recipes import OPTIONAL_FEATURES, STAND_INS
 from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._text import Text
+from fastsmt.pipeline._word_order import WordOrder
 from fastsmt.translation._api import StandIns
 
 
-def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> Parts:
-    """A model of the `bitext` and of the extras in `text`, with starting weights."""
+def train_parts(
+    bitext: Bitext, text: Text, recipe: Recipe, runner: Runner, earlier: Sequence[Feature] = ()
+) -> Parts:
+    """A model of the `bitext` and of the extras in `text`, with starting weights.
+
+    Those of the `earlier` features that are slow to train are taken over.
+    """
     extras, bitexts = text.extras, [bitext, *text.extras.corpora]
     with runner.timing("text"):
         corpora = [_encode([each], runner.threads) for each in bitexts]
@@ -45,7 +51,7 @@ def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> P
         runner.part_aside("language model", LanguageModel, partial(_language_model, each, recipe))
         for each in (targets if "lm" in recipe.features else [])
     ]
-    further = _FurtherFeatures(recipe, runner)
+    further = _FurtherFeatures(recipe, runner, earlier)
     further.start(LinkedPairs(*corpora[0], Links.concatenate([]), recipe), linked=False)
 
     aligner, texts = _link_all(bitexts, corpora[0], recipe, runner)
@@ -67,11 +73,16 @@ def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> P
         *further.finish(table),
     )
     facts = {"pairs": len(bitext.source), "skipped": text.skipped, "seed": recipe.seed}
+    search = recipe.search
+    if "search" in recipe.from_data:
+        order = WordOrder.of(texts[0].links)
+        facts |= {"crossing links": order.crossing, "phrase length": recipe.max_phrase_length}
+        search = order.widened(search)
     return Parts(
         source=text.tokenizers[0],
         target=text.tokenizers[1],
         features=features,
-        search=recipe.search,
+        search=search,
         unknown_words=stand_ins,
         learner=Learner(aligner, recipe, len(bitext.source)) if aligner else None,
         corpus=training_text(texts[0], table) if recipe.keep_corpus else None,
@@ -83,16 +94,24 @@ def train_parts(bitext: Bitext, text: Text, recipe: Recipe, runner: Runner) -> P
 class _FurtherFeatures:
     """The recipe's. Their models are trained beside the main work."""
 
-    def __init__(self, recipe: Recipe, runner: Runner) -> None:
+    def __init__(self, recipe: Recipe, runner: Runner, earlier: Sequence[Feature]) -> None:
         self._recipe, self._runner = recipe, runner
         self._chosen = [each for each in FURTHER_FEATURES if each.kind in recipe.features]
         self._parts: dict[type, Callable[[], Any]] = {}
+        self._earlier = {type(each): each for each in earlier}
 
     def start(self, pairs: LinkedPairs, *, linked: bool) -> None:
         for each in self._chosen:
             if issubclass(each, TrainedFeature) and each.needs_links == linked:
                 train = partial(each.train, pairs)
-                self._parts[each] = self._runner.part_aside(each.stage, each.part_type, train)
+                if not each.is_slow:
+                    self._parts[each] = self._runner.part_aside(each.stage, each.part_type, train)
+                elif each in self._earlier:
+                    self._parts[each] = self._earlier[each].stored_part
+                else:  # last of all
+                    self._parts[each] = partial(
+                        self._runner.part, each.stage, each.part_type, train
+                    )
 
     def finish(self, table: PhraseTable) -> list[Feature]:
         features: list[Feature] = []

@@ -15,6 +15,7 @@ from fastsmt.model._api import Recipe
 from fastsmt.pipeline import _corpus
 from fastsmt.pipeline._corpus import Bitext
 from fastsmt.pipeline._extras import Extras, ExtraSources
+from fastsmt.pipeline._word_lists import choose_for_words
 from fastsmt.text import Tokenizer
 from fastsmt.text._api import (
     Choice,
@@ -74,7 +75,9 @@ def read_text(
     tuning_set = None if dev is None else _read_dev(dev, encoding, choice, raw)
     recipe = dataclasses.replace(recipe, languages=choice.languages)
     tokenizers, bitext = _tokenize(raw, alignment, recipe, encoding, threads)
-    longest = _corpus.MAX_CHARACTERS if recipe.tokenizer == "char" else _corpus.MAX_WORDS
+    longest = (
+        _corpus.MAX_CHARACTERS if recipe.tokenizer in ("char", "letters") else _corpus.MAX_WORDS
+    )
     kept, skipped = _corpus.select_pairs(*bitext[:2], longest, name)
     extras = extra_sources.read(*tokenizers, longest, choice, raw, encoding, threads)
     held_out = kept[:0]
@@ -84,13 +87,37 @@ def read_text(
         warn_of_overlap(tuning_set, *raw)
     elif len(held_out := _corpus.hold_out(bitext.source, kept, recipe.seed)):
         tuning_set = TuningSet(raw[0], [raw[1]]).take(held_out)
+    least = 0 if recipe.learns_tuning_pairs else _SHARE_WORTH_RETRAINING * len(kept)
+    whole = bitext.take(kept) if len(held_out) > least else None
+    added = None
+    if recipe.learns_tuning_pairs and tuning_set and dev is not None and alignment is None:
+        added = tuning_set.sources, tuning_set.references[0]
+        whole = _with_pairs(bitext.take(kept), added, tokenizers, longest, threads)
     memory = None
     if recipe.keep_corpus and recipe.tokenizer != "none":
-        memory = Memory.of(raw[0].take(kept), raw[1].take(kept))
+        sides = [[raw[side].take(kept), *([added[side]] if added else [])] for side in (0, 1)]
+        memory = Memory.of(*map(Lines.concatenate, sides))
+        del sides
     del raw
-    whole = bitext.take(kept) if len(held_out) > _SHARE_WORTH_RETRAINING * len(kept) else None
     training = bitext.take(np.setdiff1d(kept, held_out, assume_unique=True))
     return Text(training, whole, tuning_set, extras, tokenizers, skipped, memory)
+
+
+def _with_pairs(
+    bitext: Bitext,
+    raw: tuple[Lines, Lines],
+    tokenizers: tuple[Tokenizer, Tokenizer],
+    longest: int,
+    threads: int,
+) -> Bitext:
+    """With those of the `raw` pairs added that are fit to train on."""
+    added = [each._model_tokens(side, threads) for each, side in zip(tokenizers, raw, strict=True)]
+    usable = _corpus.find_usable(added[0], added[1], longest).kept
+    source, target = (
+        Lines.concatenate([old, new.take(usable)])
+        for old, new in zip(bitext[:2], added, strict=True)
+    )
+    return Bitext(source, target, None)
 
 
 def _read_dev(dev: Any, encoding: str | None, choice: Choice, known: KnownText) -> TuningSet:
@@ -109,11 +136,13 @@ def _tokenize(
 ) -> tuple[tuple[Tokenizer, Tokenizer], Bitext]:
     signs = find_letter_signs(*raw) if recipe.tokenizer in ("default", "moses") else ""
 
+    is_list = recipe.name == "words" and recipe.tokenizer == "letters"
+
     def learn(side: int) -> tuple[Tokenizer, Lines]:
         language = recipe.languages and recipe.languages[side]
         return learn_tokenizer(
             raw[side],
-            recipe.tokenizer,
+            choose_for_words(raw[side], side == 0) if is_list else recipe.tokenizer,
             language=language,
             is_source=side == 0,
             number_class=recipe.number_class,

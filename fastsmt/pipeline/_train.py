@@ -1,5 +1,6 @@
 """Training from end to end."""
 
+import dataclasses
 import time
 import warnings
 from collections.abc import Iterable, Sequence
@@ -31,13 +32,15 @@ from fastsmt.pipeline._recipes import choose_recipe
 from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._stages import train_parts
 from fastsmt.pipeline._text import Text, read_text
+from fastsmt.pipeline._tuning import tune_by_recipe, with_tuning
+from fastsmt.pipeline._word_order import choose_phrase_length
 from fastsmt.text._api import Columns, PairSource, TextSource
-from fastsmt.tuning._api import tune_model
 
 # Peak memory, by the words of both sides: docs/scaling.md has the measurements.
 _BYTES_AT_START = 300 << 20
 _BYTES_A_WORD = 500  # with everything in memory
 _BYTES_A_WORD_SPILLING = 55
+_WORTH_SLOW_STAGES = 1.05  # times the pairs, from which they are run again after tuning
 
 
 def train(
@@ -65,7 +68,8 @@ def train(
     phrase_smoothing: str | None = None,
     prune: str | None = None,
     lm_order: int | None = None,
-    distortion_limit: int | None = None,
+    distortion_limit: int | str | None = None,
+    metric: str | None = None,
     keep_corpus: bool = True,
     tune: bool = True,
     seed: int = 0,
@@ -88,18 +92,22 @@ def train(
     - `mono` (target-language text), `lm` (a language model), `extra_corpus` (`(source, target)` or
       a file of pairs) and `phrase_table`: each, or each of a list, adds features of its own.
     - `alignment`: your own word links, as a file of `i-j` or one list of (i, j) for each pair.
-    - `tokenizer`: "default", "none", "moses" or "char". It is "none" if `alignment` is given.
+    - `tokenizer`: "default", "none", "moses", "char" or "letters"; "none" if `alignment` is given.
     - `languages`: source and target codes, for the "moses" tokeniser and for TMX files.
     - `columns`: a table's source and target, as numbers from 1 or headings. They hold for `dev`
       and `extra_corpus` too, where those have the same headings or as many columns.
-    - `recipe`: "default", or "moses" for the classic system. `features` (such as "-reordering"),
-      `max_phrase_length`, `tight`, `reordering_smoothing`, `phrase_smoothing`, `prune` and
-      `lm_order` change parts of it.
+    - `recipe`: "default"; "best", which is slower, adds networks, and in the end learns the tuning
+      pairs too; "words", for a list of spellings or pronunciations; or "moses", the classic system.
+      `features` (such as "-reordering"), `max_phrase_length`, `tight`, `reordering_smoothing`,
+      `phrase_smoothing`, `prune` and `lm_order` change parts of it.
+    - `metric`: what to tune for, as in `fastsmt.score`. The default recipe's is "auto": BLEU, or
+      "bleu+chrf" where BLEU is below 10.
     - `estimator`: of phrase probabilities: "relative-frequency" (the default), "em" or "em-plain".
     - `storage`: "compact" (the default recipe's) rounds the scores and keeps the best translations
       of each phrase, in about a ninth of the room. "exact" keeps everything.
     - `table`: "tree" (the default), or "suffix-array" to extract phrase pairs while translating.
-    - `distortion_limit`: the longest jump, in words; 0 is monotone.
+    - `distortion_limit`: the longest jump, in words; 0 is monotone. The default recipe's is
+      "auto", which chooses it and the beam from the word links and the tuning set.
     - `keep_corpus`: store the training text in the model, for `explain` to quote.
     - `memory`: the most to use, in bytes or as "4G"; by default half of what the process may have.
       What does not fit goes to `temp_dir` (by default `output`, or else the system's folder).
@@ -122,6 +130,7 @@ def train(
         phrase_smoothing=phrase_smoothing,
         prune=prune,
         lm_order=lm_order,
+        metric=metric,
         keep_corpus=check_flag("keep_corpus", keep_corpus),
         tune=check_flag("tune", tune),
         seed=check_seed(seed),
@@ -140,6 +149,9 @@ def train(
             text = read_text(
                 source, target, dev, alignment, extras, chosen, columns, encoding, threads
             )
+            if "max_phrase_length" in chosen.from_data:
+                length = choose_phrase_length(*text.bitext[:2], chosen.max_phrase_length)
+                chosen = dataclasses.replace(chosen, max_phrase_length=length)
             workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
             checkpoints.resume(lambda: fingerprint(text, chosen))
         model = _train_and_tune(text, chosen, runner)
@@ -158,17 +170,14 @@ def _train_and_tune(text: Text, recipe: Recipe, runner: Runner) -> Model:
     model = Model(train_parts(text.bitext, text, recipe, runner))
     if (tuning_set := text.tuning_set) is None:
         return model
-
-    def tune() -> dict[str, Any]:
-        workers = runner.workspace.workers
-        tune_model(model, tuning_set, seed=recipe.seed, threads=runner.threads, workers=workers)
-        return {"weights": model.weights, "notes": model._parts.notes["tuning"]}
-
-    tuned = runner.facts("tuning", tune)
-    if text.with_held_out is not None:
-        model = Model(train_parts(text.with_held_out, text, recipe, runner))
-    model.weights = tuned["weights"]
-    model._add_note("tuning", tuned["notes"])
+    tuned = runner.facts("tuning", lambda: tune_by_recipe(model, tuning_set, recipe, runner))
+    if (whole := text.with_held_out) is not None:
+        is_little_more = len(whole.source) < _WORTH_SLOW_STAGES * len(text.bitext.source)
+        earlier = model._features if is_little_more else ()
+        model = Model(train_parts(whole, text, recipe, runner, earlier))
+    model = with_tuning(model, tuned)
+    if text.with_held_out is not None and recipe.learns_tuning_pairs:
+        model._add_note("tuning", tuned["notes"] | {"then trained on": True})
     return model
 
 

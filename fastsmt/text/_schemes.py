@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Callable
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +85,23 @@ class CharacterScheme(Scheme):
         counts = tokens.count_tokens()
         starts = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
         return np.column_stack([starts, starts + 1]).astype(np.int32)
+
+
+class LetterScheme(CharacterScheme):
+    """Characters taken apart: a Hangul syllable into its letters, and a letter from its marks."""
+
+    def split(self, lines: Lines) -> Lines:
+        return split_characters(Lines.from_strings(normalize("NFD", line) for line in lines))
+
+    def join(self, tokens: Lines) -> Lines:
+        return Lines.from_strings(normalize("NFC", line) for line in join_characters(tokens))
+
+    def locate(self, lines: Lines, tokens: Lines) -> NDArray[np.int32]:
+        places = (
+            at for line in lines for at, each in enumerate(line) for _ in normalize("NFD", each)
+        )
+        starts = np.fromiter(places, np.int32)
+        return np.column_stack([starts, starts + 1])
 
 
 class MosesScheme(Scheme):

@@ -25,7 +25,7 @@ from fastsmt.text._masks import (
     with_classes,
     with_masks_apart,
 )
-from fastsmt.text._schemes import CharacterScheme, MosesScheme, Scheme, WordScheme
+from fastsmt.text._schemes import CharacterScheme, LetterScheme, MosesScheme, Scheme, WordScheme
 from fastsmt.text._tokens import split_tokens
 
 TOKENIZERS: dict[str, type[Scheme]] = {
@@ -33,6 +33,7 @@ TOKENIZERS: dict[str, type[Scheme]] = {
     "none": Scheme,
     "moses": MosesScheme,
     "char": CharacterScheme,
+    "letters": LetterScheme,
 }
 
 _LINES_PER_CHUNK = 4096
@@ -61,9 +62,10 @@ class Cut(NamedTuple):
 class Tokenizer(Storable):
     """Splits sentences into tokens, and joins tokens into finished text.
 
-    `kind` is "default" (any language), "none" (at spaces and tabs), "char" (every character) or
-    "moses" (Moses's rules for `language`; needs sacremoses). A new tokenizer leaves case alone
-    and has built-in spacing. Those of a trained model have learned both from its corpus.
+    `kind` is "default" (any language), "none" (at spaces and tabs), "char" (every character),
+    "letters" (the same, with accents and Hangul syllables taken apart) or "moses" (Moses's rules
+    for `language`; needs sacremoses). A new tokenizer leaves case alone and
+    has built-in spacing. Those of a trained model have learned both from its corpus.
 
     >>> Tokenizer().tokenize("Hello, world!")
     ['Hello', ',', 'world', '!']

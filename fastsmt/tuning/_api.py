@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
-    from fastsmt.tuning._model import tune_model
+    from fastsmt.tuning._model import score_model, tune_model
     from fastsmt.tuning._nbest_file import NBestFile, format_lines, read_nbest
     from fastsmt.tuning._nbest_weights import (
         arrange_weights,

@@ -64,6 +64,7 @@ def tune_weights(
     max_rounds: int = 25,
     seed: int = 0,
     threads: int = 1,
+    thorough: bool = False,
 ) -> TuningResult:
     """Tune weights for `decode`, in at most `max_rounds` rounds.
 
@@ -73,7 +74,8 @@ def tune_weights(
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
     if not isinstance(optimizer, Optimizer):
-        optimizer = OPTIMIZERS[check_choice("optimizer", optimizer, OPTIMIZERS)].between_rounds()
+        chosen = OPTIMIZERS[check_choice("optimizer", optimizer, OPTIMIZERS)]
+        optimizer = chosen.between_thorough_rounds() if thorough else chosen.between_rounds()
     prepared = prepare_metric(
         metric, references, tokenizer=tokenizer, lowercase=lowercase, threads=threads
     )

@@ -27,6 +27,7 @@ from fastsmt._support._api import (
     showing_progress,
 )
 from fastsmt.decoding._api import Feature, Request, SearchSettings, columns_by_name, with_weights
+from fastsmt.metrics._api import prepare_metric
 from fastsmt.model import Model
 from fastsmt.model._api import Block, Sparse, map_blocks
 from fastsmt.text._api import Choice, Columns, PairSource, References, find_present, with_gaps
@@ -114,8 +115,9 @@ def tune_model(
     seed: int,
     threads: int,
     workers: Workers | None = None,
+    thorough: bool = False,
 ) -> TuningResult:
-    """`tune`, for a set that has been read."""
+    """`tune`, for a set that has been read. If it is `thorough`, smaller gains count."""
     sparse = Sparse.among(model._features)
     if sparse_features is not None and (wanted := _templates(sparse_features)) != sparse.templates:
         sparse = Sparse(templates=wanted, event_weights={})
@@ -133,6 +135,7 @@ def tune_model(
             max_rounds=max_rounds,
             seed=seed,
             threads=threads,
+            thorough=thorough,
         )
     model._use_features(rounds.reweighted(model._features, result.weights, result.sparse_weights))
     facts = {
@@ -144,6 +147,18 @@ def tune_model(
     }
     model._add_note("tuning", facts)
     return result
+
+
+def score_model(model: Model, tuning_set: TuningSet, metric: str, threads: int) -> float:
+    """The score as tuning sees it, but negative if a lower one is better."""
+    rounds = _Decoding(model, tuning_set, (), threads, None)
+    best = rounds.decode(np.concatenate([each.weights for each in rounds.tuned]), 1, {}, False).text
+    tokenizer = "none" if rounds.on_tokens else None
+    prepared = prepare_metric(
+        metric, rounds.references, tokenizer=tokenizer, lowercase=False, threads=threads
+    )
+    formula = prepared.formula
+    return formula.direction * formula.score_sum(prepared.count_corpus(best, threads))
 
 
 def _templates(names: Iterable[str]) -> list[str]:

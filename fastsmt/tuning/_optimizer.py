@@ -55,6 +55,11 @@ class Optimizer(ABC):
         """The settings for the tuning loop, where the next round will improve on this one."""
         return cls()
 
+    @classmethod
+    def between_thorough_rounds(cls) -> "Optimizer":
+        """The same, where the weights have far to go or the user will wait."""
+        return cls.between_rounds()
+
     @abstractmethod
     def optimize(self, pool: NBestPool, weights: Weights, *, seed: int, threads: int) -> Weights:
         """Better weights for `pool`, starting from `weights`. The thread count changes nothing."""

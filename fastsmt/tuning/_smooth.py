@@ -94,12 +94,20 @@ class Risk(_Smooth):
     def between_rounds(cls) -> "Risk":
         return cls(stages=1, iterations=12, l2=3.0, last_gamma=1.0, sparse_scale=1.5)
 
+    @classmethod
+    def between_thorough_rounds(cls) -> "Risk":
+        return _ThoroughRisk(stages=2, iterations=15, l2=1.0, first_gamma=0.5, last_gamma=1.0)
+
     def learn(self, problem: Problem) -> Weights:
         problem = problem.starting_at(climb_coordinates(problem))
         weights = problem.start
         for gamma in np.geomspace(self.last_gamma, self.first_gamma, self.stages)[::-1]:
             weights = self.minimize(problem, risk_loss(problem, gamma), weights)
         return weights
+
+
+class _ThoroughRisk(Risk):
+    least_gain = 0.05
 
 
 def risk_loss(problem: Problem, gamma: float) -> Loss:

@@ -36,6 +36,10 @@ class TuningSet(NamedTuple):
             self.sources.take(indices), [lines.take(indices) for lines in self.references]
         )
 
+    def evenly(self, most: int) -> "TuningSet":
+        """No more than `most` sentences, from all over."""
+        return self.take(np.arange(0, len(self.sources), -(-len(self.sources) // most)))
+
 
 def read_tuning_set(
     source: PairSource,

@@ -4,6 +4,8 @@ from fastsmt.decoding._api import STANDARD_FEATURES, Feature
 from fastsmt.model._features import (
     _counts,
     _length_ratio,
+    _letter_count,
+    _neural,
     _operations,
     _significance,
     _word_classes,
@@ -11,13 +13,15 @@ from fastsmt.model._features import (
 from fastsmt.model._features._further import FurtherFeature
 from fastsmt.model._features._sparse import Sparse
 
-# The default recipe has them all, in this order.
+# A model has them in this order.
 FURTHER_FEATURES: tuple[type[FurtherFeature], ...] = (
     _operations.Operations,
     _word_classes.WordClasses,
     _counts.PairCounts,
     _length_ratio.LengthRatio,
     _significance.Significance,
+    _letter_count.LetterCount,
+    _neural.Neural,
 )
 
 _ALL: tuple[type[Feature], ...] = (*STANDARD_FEATURES, *FURTHER_FEATURES, Sparse)

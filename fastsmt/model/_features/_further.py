@@ -22,6 +22,9 @@ class TrainedFeature(FurtherFeature, FeatureWithPart[Part]):
 
     stage: ClassVar[str]  # as the summary of training calls it
     needs_links: ClassVar[bool] = True  # if not, it starts before the pairs have any
+    is_slow: ClassVar[bool] = (
+        False  # if so, it has all the threads, and is not redone for a few pairs
+    )
 
     @classmethod
     def train(cls, pairs: TrainingPairs, threads: int) -> Storable:

@@ -25,7 +25,12 @@ class Operations(TrainedFeature[LanguageModel]):
         from fastsmt.phrases._api import train_operation_model
 
         return train_operation_model(
-            pairs.source, pairs.target, pairs.links, threads, compact=pairs.compact
+            pairs.source,
+            pairs.target,
+            pairs.links,
+            threads,
+            order=pairs.lm_order,
+            compact=pairs.compact,
         )
 
     @classmethod

@@ -14,7 +14,7 @@ from libcpp.vector cimport vector
 from _fastsmt.alignment.forward_backward cimport (
     JUMPS, Trellis, forward_backward, log_likelihood, size_trellis
 )
-from _fastsmt.alignment.lanes cimport (
+from _fastsmt.support.lanes cimport (
     LANES, Lanes, lanes_above, load, padded, repeat, store, transpose
 )
 from _fastsmt.alignment.lexicon cimport (

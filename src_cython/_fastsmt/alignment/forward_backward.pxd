@@ -8,7 +8,7 @@ from libc.math cimport log
 from libc.stdint cimport int32_t
 from libcpp.vector cimport vector
 
-from _fastsmt.alignment.lanes cimport LANES, Lanes, add_lanes, load, padded, repeat, store
+from _fastsmt.support.lanes cimport LANES, Lanes, add_lanes, load, padded, repeat, store
 from _fastsmt.support.capacity cimport refill
 
 

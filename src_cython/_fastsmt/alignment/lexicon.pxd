@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
-from _fastsmt.alignment.lanes cimport padded
+from _fastsmt.support.lanes cimport padded
 from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.capacity cimport refill
 

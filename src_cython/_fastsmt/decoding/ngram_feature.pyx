@@ -106,8 +106,9 @@ cdef class NgramFeature(Feature):
         cdef const Fragment* fragment = <const Fragment*>(<char*>option + self.option_offset)
         return max(self.weight, 0) * context_gain_of(&self.table.view, fragment)
 
-    cdef void start(self, char* state) noexcept nogil:
+    cdef int start(self, char* state, Input* sentence) except -1 nogil:
         begin_sentence(&self.table.view, <State*>(state + self.state_offset))
+        return 0
 
     cdef inline const Fragment* fragment(self, const Extension* extension) noexcept nogil:
         return <const Fragment*>(<const char*>extension.option + self.option_offset)

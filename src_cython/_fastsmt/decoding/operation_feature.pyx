@@ -241,10 +241,11 @@ cdef class OperationFeature(Feature):
             - self.weights[TARGET_ONLY] * script.target_only
         )
 
-    cdef void start(self, char* state) noexcept nogil:
+    cdef int start(self, char* state, Input* sentence) except -1 nogil:
         cdef int32_t* at = <int32_t*>(state + self.state_offset)
         at[0] = 0
         begin_sentence(&self.table.view, <State*>(at + 1))
+        return 0
 
     cdef inline const Script* script(self, const Extension* extension) noexcept nogil:
         return <const Script*>(<const char*>extension.option + self.option_offset)

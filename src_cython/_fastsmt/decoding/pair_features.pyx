@@ -7,6 +7,7 @@ from libc.stdint cimport int32_t
 from _fastsmt.decoding.scoring cimport UNKNOWN_WORD, Candidate, Feature, OptionSource, Scoring
 from _fastsmt.phrases.significance cimport significance
 from _fastsmt.phrases.table cimport Pair
+from _fastsmt.text.vocabulary cimport Vocabulary, spelling_of
 
 
 cdef class WordCount(Feature):
@@ -86,3 +87,19 @@ cdef class Significance(Feature):
             values[self.column] += log1p(max(log(self.total / max(sources * targets, 1)), 0))
         else:
             values[self.column] += log1p(significance(pair.count, sources, targets, self.total))
+
+
+cdef class LetterCount(Feature):
+    """Minus a fifth of the target's bytes. A word that no table has counts for nothing."""
+
+    cdef Vocabulary vocabulary
+
+    def __init__(self, Vocabulary vocabulary not None):
+        self.vocabulary = vocabulary
+
+    cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
+        cdef int32_t index, word
+        for index in range(candidate.pair.target_length):
+            word = candidate.pair.target[index]
+            if word < self.vocabulary.view.size:
+                values[self.column] -= <float>0.2 * spelling_of(&self.vocabulary.view, word).size

@@ -83,8 +83,9 @@ cdef class PrefixFeature(Feature):
                 )
         return 0
 
-    cdef void start(self, char* state) noexcept nogil:
+    cdef int start(self, char* state, Input* sentence) except -1 nogil:
         (<int32_t*>(state + self.state_offset))[0] = 0
+        return 0
 
     cdef inline int32_t count_edits(self, Extension* extension, bint last) noexcept nogil:
         cdef const Word* words = <const Word*>(<const char*>extension.option + self.option_offset)

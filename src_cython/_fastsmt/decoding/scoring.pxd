@@ -138,7 +138,7 @@ cdef class Feature:
     cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil
     cdef float highest_estimate(self, const Pair* pair, Input* sentence) noexcept nogil
     cdef float context_gain(self, const Option* option) noexcept nogil
-    cdef void start(self, char* state) noexcept nogil
+    cdef int start(self, char* state, Input* sentence) except -1 nogil
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil
     cdef void add_context_values(
         self, Extension* extension, bint last, float* values
@@ -164,7 +164,8 @@ cdef inline void add_values_alone(
         (<Feature>scoring.alone[index]).add_values(candidate, values)
 
 
-cdef inline void start_states(Scoring* scoring, char* state) noexcept nogil:
+cdef inline int start_states(Scoring* scoring, char* state, Input* sentence) except -1 nogil:
     cdef size_t index
     for index in range(scoring.in_context.size()):
-        (<Feature>scoring.in_context[index]).start(state)
+        (<Feature>scoring.in_context[index]).start(state, sentence)
+    return 0

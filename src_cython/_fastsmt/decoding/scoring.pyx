@@ -96,8 +96,9 @@ cdef class Feature:
         """How much a fitting context is likely to add to a prepared option's estimate."""
         return 0
 
-    cdef void start(self, char* state) noexcept nogil:
-        """Write the state at the start of a sentence."""
+    cdef int start(self, char* state, Input* sentence) except -1 nogil:
+        """Write the state at the start of a sentence. It may point into the sentence's arena."""
+        return 0
 
     cdef void extend(self, Extension* extensions, Py_ssize_t count, bint last) noexcept nogil:
         """Write each state after, hash it into the signature, and add the weighted score.

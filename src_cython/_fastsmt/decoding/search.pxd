@@ -114,5 +114,6 @@ cdef struct StackDecoder:
 
 
 cdef int run_search(
-    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings
+    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings,
+    const char* state,
 ) except -1 nogil

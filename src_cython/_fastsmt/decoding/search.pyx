@@ -22,7 +22,7 @@ from _fastsmt.decoding.future cimport estimate_future_costs, gap_cost
 from _fastsmt.decoding.offers cimport doubt, likeliest_exit, offer_group, stack_for
 from _fastsmt.decoding.options cimport Lattice, Span, option_at, ranking_of
 from _fastsmt.decoding.ordering cimport best_first, index_in, sort_keys
-from _fastsmt.decoding.scoring cimport Extension, Feature, Option, Position, Scoring, start_states
+from _fastsmt.decoding.scoring cimport Extension, Feature, Option, Position, Scoring
 from _fastsmt.decoding.settings cimport Settings
 from _fastsmt.phrases.table cimport DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from _fastsmt.support.arena cimport Arena, allocate, reset_arena
@@ -302,7 +302,7 @@ cdef int fill_stack(StackDecoder* search, Stack* stack) except -1 nogil:
     return 0
 
 
-cdef int start_search(StackDecoder* search, int32_t length) except -1 nogil:
+cdef int start_search(StackDecoder* search, int32_t length, const char* state) except -1 nogil:
     """Set up the ring of stacks, with the empty hypothesis in the first."""
     cdef size_t ring = 2, index
     cdef double[ORIENTATIONS] scores = [0, 0, 0]
@@ -315,9 +315,7 @@ cdef int start_search(StackDecoder* search, int32_t length) except -1 nogil:
     refill(search.graph.first_arc, 2, 0)
     cdef Arena* arena = &search.stacks[0].arena
     reset_arena(arena)
-    cdef char* state = <char*>allocate(arena, search.scoring.state_size)
     cdef Group* group = <Group*>allocate(arena, sizeof(Group))
-    start_states(search.scoring, state)
     group.position = Position(0, 0, 0, NO_SWAP, 0, gap_cost(&search.future, 0, length).jumped)
     group.count = 1
     make_room(group, arena)
@@ -326,9 +324,10 @@ cdef int start_search(StackDecoder* search, int32_t length) except -1 nogil:
 
 
 cdef int run_search(
-    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings
+    StackDecoder* search, Lattice* lattice, Scoring* scoring, const Settings* settings,
+    const char* state,
 ) except -1 nogil:
-    """Search a lattice, and leave the result in `search.graph`."""
+    """Search a lattice from the features' first `state`, and leave the result in `search.graph`."""
     cdef int32_t length = lattice.first_span.size() - 1, covered
     search.lattice = lattice
     search.scoring = scoring
@@ -336,7 +335,7 @@ cdef int run_search(
     estimate_future_costs(
         &search.future, lattice, settings.distortion_limit, scoring.distortion_weight
     )
-    start_search(search, length)
+    start_search(search, length, state)
     for covered in range(1, length + 1):
         search.last = covered == length
         fill_stack(search, stack_for(search, covered))

@@ -128,14 +128,14 @@ cdef class Worker:
         build_lattice(
             &self.lattice, &self.sentence, self.scoring, &self.settings, cache, constraints
         )
-        run_search(&self.search, &self.lattice, self.scoring, &self.settings)
+        self.beginning.state = <char*>allocate(&self.sentence.arena, self.scoring.state_size)
+        self.beginning.position = Position(0, 0, 0, NO_SWAP, 0, 0)
+        start_states(self.scoring, <char*>self.beginning.state, &self.sentence)
+        run_search(&self.search, &self.lattice, self.scoring, &self.settings, self.beginning.state)
         start_paths(
             &self.paths, &self.search.graph, self.settings.nbest == 1, self.settings.distinct
         )
         refill(self.worked, self.search.graph.arcs.size(), <Worked*>NULL)
-        self.beginning.state = <char*>allocate(&self.sentence.arena, self.scoring.state_size)
-        self.beginning.position = Position(0, 0, 0, NO_SWAP, 0, 0)
-        start_states(self.scoring, <char*>self.beginning.state)
         while count < self.settings.nbest and next_path(&self.paths, &score):
             self.write_path(self.paths.steps.size() - 1, score)
             count += 1

@@ -7,7 +7,7 @@ cdef enum:
     LANES = 8
 
 
-cdef extern from "_fastsmt/alignment/lanes.h" nogil:
+cdef extern from "_fastsmt/support/lanes.h" nogil:
     cdef cppclass Lanes "FastsmtLanes":
         Lanes operator+(Lanes)
         Lanes operator*(Lanes)

@@ -1,0 +1,39 @@
+"""A metric to tune for where few words are exactly right, and BLEU alone is mostly noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _fastsmt.metrics.blend import BlendFormula
+from _fastsmt.text.lines import Lines
+from fastsmt.metrics._bleu import Bleu
+from fastsmt.metrics._chrf import Chrf
+from fastsmt.metrics._metric import Metric
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Blend(Metric):
+    """BLEU plus chrF, less a charge for output that is about a tenth longer than the references."""
+
+    name = "bleu+chrf"
+    label = "BLEU+chrF"
+
+    tokenizer: str = "13a"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._bleu = Bleu(self.references, tokenizer=self.tokenizer, threads=self.threads)
+        self._chrf = Chrf(self.references, threads=self.threads)
+        self.formula = BlendFormula(self._bleu.formula, self._chrf.formula)
+        self.sentence_formula = BlendFormula(self._bleu.sentence_formula, self._chrf.formula)
+
+    def split(self, lines: Lines) -> Lines:
+        return lines
+
+    def count_tokens(self, hypotheses: Lines, sentences: NDArray[np.int64]) -> NDArray[np.float64]:
+        parts = self._bleu, self._chrf
+        return np.hstack([each.count_tokens(each.split(hypotheses), sentences) for each in parts])
+
+    def settings(self, *, sentence_level: bool) -> dict[str, str]:
+        return {"tok": self.tokenizer}

@@ -1,0 +1,1 @@
+"""Small networks that score translations inside the search. Nothing here is public."""

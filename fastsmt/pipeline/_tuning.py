@@ -1,0 +1,66 @@
+"""The last stage: choosing what to tune for and how widely to search, and tuning."""
+
+import dataclasses
+from typing import Any
+
+from fastsmt.decoding._api import SearchSettings
+from fastsmt.model import Model
+from fastsmt.model._api import Recipe
+from fastsmt.pipeline._running import Runner
+from fastsmt.pipeline._word_order import cheaper_searches
+from fastsmt.tuning._api import DEFAULT_OPTIMIZER, TuningSet, score_model, tune_model
+
+_LOW_BLEU = 10  # below this, so few longer n-grams match that BLEU is mostly noise
+_SAMPLE = 300  # tuning sentences, to tell that
+_HARMLESS_LOSS = 0.1  # points, for a quicker search
+
+
+def tune_by_recipe(
+    model: Model, tuning_set: TuningSet, recipe: Recipe, runner: Runner
+) -> dict[str, Any]:
+    """JSON values for `with_tuning`."""
+    threads, workers = runner.threads, runner.workspace.workers
+    metric = recipe.metric
+    if metric == "auto":
+        sample = tuning_set.evenly(_SAMPLE)
+        bleu = score_model(_searching(model, recipe.search), sample, "bleu", threads)
+        metric = "bleu+chrf" if abs(bleu) < _LOW_BLEU else "bleu"
+
+    def tune(model: Model) -> Model:
+        options: dict[str, Any] = {"metric": metric, "seed": recipe.seed, "threads": threads}
+        thorough = recipe.thorough or model._search != recipe.search
+        tune_model(
+            model,
+            tuning_set,
+            optimizer=DEFAULT_OPTIMIZER,
+            thorough=thorough,
+            workers=workers,
+            **options,
+        )
+        return model
+
+    model = tune(model)
+    if cheaper := cheaper_searches(recipe.search, model._search):
+        least = score_model(model, tuning_set, metric, threads) - _HARMLESS_LOSS
+        for search in cheaper:
+            if (
+                score_model(narrower := _searching(model, search), tuning_set, metric, threads)
+                >= least
+            ):
+                model = tune(narrower)
+                break
+    search = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}
+    return {"weights": model.weights, "notes": model._parts.notes["tuning"], "search": search}
+
+
+def with_tuning(model: Model, tuned: dict[str, Any]) -> Model:
+    model = _searching(model, model._search.changed(**tuned["search"]))
+    model.weights = tuned["weights"]
+    model._add_note("tuning", tuned["notes"])
+    return model
+
+
+def _searching(model: Model, search: SearchSettings) -> Model:
+    if search == model._search:
+        return model
+    return Model(dataclasses.replace(model._parts, search=search))

@@ -1,0 +1,58 @@
+"""Choosing the search's settings from how far the two languages' word orders differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from _fastsmt.alignment.links import Links
+from _fastsmt.text.lines import Lines
+from fastsmt.decoding._api import SearchSettings
+
+_SAMPLE = 2000  # pairs
+_LONGEST_SAMPLED = 200  # links
+_NEAR = 3  # source words; the usual search finds swaps within this distance
+_FAR = 0.04  # a share of crossing links, from which a wider search is tried
+_JUMPS_WITHIN_REACH = 0.998
+_WIDEST = 24
+_WIDE_BEAM = 100
+_MOST_PHRASE_LENGTH = 12
+
+
+class WordOrder(NamedTuple):
+    crossing: float  # of the twos of links in a pair that are not near, the share that cross
+    reach: int  # the length that next to no jump exceeds
+
+    @classmethod
+    def of(cls, links: Links) -> "WordOrder":
+        crossed = apart = 0.0
+        jumps = [np.zeros(1, np.int64)]
+        for pair in range(0, len(links.offsets) - 1, -(-len(links.offsets) // _SAMPLE)):
+            source, target = links.positions[slice(*links.offsets[pair : pair + 2])].T
+            order = source[np.lexsort((source, target))][:_LONGEST_SAMPLED]
+            jumps.append(np.abs(np.diff(order, prepend=-1) - 1))
+            steps = np.triu(order - order[:, None])  # from each link to every later one
+            crossed += (steps < -_NEAR).sum() / max(len(order), 1)
+            apart += (np.abs(steps) > _NEAR).sum() / max(len(order), 1)
+        reach = np.quantile(np.concatenate(jumps), _JUMPS_WITHIN_REACH)
+        return cls(round(float(crossed / (apart or 1)), 3), int(reach))
+
+    def widened(self, search: SearchSettings) -> SearchSettings:
+        """The widest search that is worth trying."""
+        if self.crossing < _FAR:
+            return search
+        limit = min(max(self.reach + 2, search.distortion_limit), _WIDEST)
+        return search.changed(distortion_limit=limit, beam=max(search.beam, _WIDE_BEAM))
+
+
+def cheaper_searches(usual: SearchSettings, widest: SearchSettings) -> list[SearchSettings]:
+    """Steps from the `usual` search towards the `widest`, the quickest first."""
+    limit = widest.distortion_limit
+    between = usual.changed(distortion_limit=min(limit, 10), beam=min(widest.beam, 2 * usual.beam))
+    steps = [usual, between, between.changed(distortion_limit=limit)]
+    return [each for each in dict.fromkeys(steps) if each != widest]
+
+
+def choose_phrase_length(source: Lines, target: Lines, usual: int) -> int:
+    """Where one side is cut into finer tokens, its phrases need more of them."""
+    fewer, more = sorted(int(side.count_tokens().sum()) for side in (source, target))
+    return usual if more < 1.5 * fewer else min(usual * more // fewer, _MOST_PHRASE_LENGTH)
