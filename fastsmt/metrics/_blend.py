@@ -14,7 +14,10 @@ from fastsmt.metrics._metric import Metric
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Blend(Metric):
-    """BLEU plus chrF, less a charge for output that is about a tenth longer than the references."""
+    """Three quarters of BLEU and one of chrF, less a charge for output that is too long.
+
+    The charge is 10 points for each reference's length beyond 1.07 in tokens or 1.1 in characters.
+    """
 
     name = "bleu+chrf"
     label = "BLEU+chrF"

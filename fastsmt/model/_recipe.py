@@ -15,6 +15,7 @@ class Recipe:
     languages: tuple[str, str] | None = None
     aligner: str = "hmm"
     features: frozenset[str] = frozenset()  # the kinds of the optional ones
+    weights: tuple[tuple[str, tuple[float, ...]], ...] = ()  # where tuning starts, if not as usual
     storage: str = "exact"
     table: str = "tree"
     max_phrase_length: int = 7

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from fastsmt.neural._tasks import JUMPS, MARKS, ORDER, UNKNOWN, Examples, Ids, m
 
 _RIVALS = 512  # examples beyond a batch's own, whose labels it must tell its own from
 _START, _END = 5, 3  # letters of a word that are pieces of it
+_MOST_LETTERS = 500
 _MASKS = 1 << 16
 _BATCHES_A_BLOCK = 64
 
@@ -25,7 +27,7 @@ _BATCHES_A_BLOCK = 64
 def train_neural_model(
     source: Corpus, target: Corpus, links: Links, seed: int, threads: int
 ) -> NeuralModel:
-    plans = plan_networks(len(target.words))
+    plans = plan_networks(len(target.words), is_spelled(source))
     examples = make_examples(source, target, links)
     sources, targets = _split_words(source), _split_words(target)
     jumps = np.column_stack([np.arange(JUMPS), np.full((JUMPS, 2), -1)]).astype(np.int32)
@@ -47,11 +49,12 @@ def _split_words(side: Corpus) -> Ids:
 
     The words that were seen once share their first piece with the unknown word, and so train it.
     """
-    words = [word.lower() for word in side.vocabulary]
+    words = [normalize("NFD", word.lower()) for word in side.vocabulary]
+    start, end = (1, 1) if is_spelled(side) else (_START, _END)
     repeated = np.bincount(side.words, minlength=len(words)) > 1
     own = np.where(repeated, MARKS - 1 + repeated.cumsum(), UNKNOWN)
     columns = [np.append(own, np.arange(MARKS))[:, None]]
-    for parts in ([word[:_START] for word in words], [word[-_END:] for word in words]):
+    for parts in ([word[:start] for word in words], [word[-end:] for word in words]):
         shared = (part for part, count in Counter(parts).items() if count > 1)
         numbers = {
             part: number for number, part in enumerate(shared, max(map(np.max, columns)) + 1)
@@ -60,6 +63,12 @@ def _split_words(side: Corpus) -> Ids:
             np.array([*(numbers.get(part, -1) for part in parts), *[-1] * MARKS])[:, None]
         )
     return np.hstack(columns).astype(np.int32)
+
+
+def is_spelled(side: Corpus) -> bool:
+    """Whether its tokens are letters or sounds."""
+    size = len(side.vocabulary)
+    return size <= _MOST_LETTERS and sum(map(len, side.vocabulary)) <= 3 * size
 
 
 def _stack(tables: list[Ids]) -> Ids:

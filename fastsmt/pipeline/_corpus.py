@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.support.errors import InputError, InputWarning
+from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from fastsmt.text._api import find_ranges
 
@@ -16,6 +17,7 @@ MAX_WORDS = 200
 MAX_CHARACTERS = 1000  # for the `char` tokeniser
 MAX_RATIO = 9
 
+_MORE_NEW_WORDS = 1.75
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
 _FEWEST_HELD_OUT = 20  # fewer would fit the weights to noise
@@ -70,6 +72,14 @@ def select_pairs(source: Lines, target: Lines, longest: int, name: str) -> Selec
         message = f"skipped {sum(skipped.values()):,} of {len(source):,} pairs: {reasons}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return Selection(kept, skipped)
+
+
+def is_of_another_kind(text: Lines, corpus: Lines) -> bool:
+    """Whether it has far more new words than the corpus's words that were seen once predict."""
+    known = Corpus.encode(corpus)
+    expected = (np.bincount(known.words) == 1).sum() / len(known.words)
+    words = Corpus.encode(text, known.vocabulary).words
+    return bool((words >= len(known.vocabulary)).sum() > _MORE_NEW_WORDS * expected * len(words))
 
 
 def hold_out(source: Lines, kept: NDArray[np.intp], seed: int) -> NDArray[np.intp]:

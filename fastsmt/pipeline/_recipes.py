@@ -27,6 +27,14 @@ OPTIONAL_FEATURES = (*_CLASSIC_FEATURES, *(each.kind for each in FURTHER_FEATURE
 STORAGES = ("compact", "exact")
 TABLES = ("tree", "suffix-array")
 
+_WEIGHTS_FOR_WORDS = (
+    ("Neural0", (0.3, 0.2, 0.3)),
+    ("OpSequenceModel0", (0.1, 0, 0, 0)),
+    ("LM0", (0.1,)),
+    ("TranslationModel0", (0.01, 0.01, 0.01, 0.01)),
+    ("WordPenalty0", (-0.15,)),
+    ("PhrasePenalty0", (0,)),
+)
 _DEFAULT = Recipe(
     features=frozenset(OPTIONAL_FEATURES) - {"neural"},
     storage="compact",
@@ -47,9 +55,9 @@ RECIPES = {
         name="words",
         tokenizer="letters",
         aligner="monotone",
-        features=frozenset(OPTIONAL_FEATURES)
-        - {"reordering", "distortion", "class-lm", "letter-count"},
+        features=frozenset({"lm", "word-count", "phrase-count", "osm", "neural", STAND_INS}),
         storage="compact",
+        weights=_WEIGHTS_FOR_WORDS,
         lm_order=7,
         search=SearchSettings(beam=30, distortion_limit=0),
         metric="ser",

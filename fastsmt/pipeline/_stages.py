@@ -12,7 +12,7 @@ from _fastsmt.text.lines import Lines
 from fastsmt._support._api import spill
 from fastsmt.alignment import Aligner
 from fastsmt.alignment._api import METHODS_FOR_PHRASES
-from fastsmt.decoding._api import Feature, TranslationModel, standard_features
+from fastsmt.decoding._api import Feature, TranslationModel, standard_features, with_weights
 from fastsmt.lm import LanguageModel
 from fastsmt.model._api import (
     FURTHER_FEATURES,
@@ -72,6 +72,8 @@ def train_parts(
         *(TranslationModel.of(each, at) for at, each in enumerate(others + extras.tables, 1)),
         *further.finish(table),
     )
+    names = {each.name for each in features}
+    starting = {name: weights for name, weights in recipe.weights if name in names}
     facts = {"pairs": len(bitext.source), "skipped": text.skipped, "seed": recipe.seed}
     search = recipe.search
     if "search" in recipe.from_data:
@@ -81,7 +83,7 @@ def train_parts(
     return Parts(
         source=text.tokenizers[0],
         target=text.tokenizers[1],
-        features=features,
+        features=tuple(with_weights(features, starting)),
         search=search,
         unknown_words=stand_ins,
         learner=Learner(aligner, recipe, len(bitext.source)) if aligner else None,

@@ -34,6 +34,8 @@ from fastsmt.tuning._api import TuningSet, read_tuning_set, warn_of_overlap
 
 # Held-out pairs are trained on after tuning, unless they are a smaller share than this.
 _SHARE_WORTH_RETRAINING = 0.02
+# Tuning pairs that are unlike the corpus are like what will be translated, and count so many times.
+_WEIGHT_OF_ANOTHER_KIND = 3
 
 
 class Text(NamedTuple):
@@ -113,6 +115,8 @@ def _with_pairs(
     """With those of the `raw` pairs added that are fit to train on."""
     added = [each._model_tokens(side, threads) for each, side in zip(tokenizers, raw, strict=True)]
     usable = _corpus.find_usable(added[0], added[1], longest).kept
+    if _corpus.is_of_another_kind(added[0], bitext.source):
+        usable = np.tile(usable, _WEIGHT_OF_ANOTHER_KIND)
     source, target = (
         Lines.concatenate([old, new.take(usable)])
         for old, new in zip(bitext[:2], added, strict=True)

@@ -20,11 +20,13 @@ def tune_by_recipe(
 ) -> dict[str, Any]:
     """JSON values for `with_tuning`."""
     threads, workers = runner.threads, runner.workspace.workers
-    metric = recipe.metric
+    metric, guesses = recipe.metric, False
     if metric == "auto":
         sample = tuning_set.evenly(_SAMPLE)
         bleu = score_model(_searching(model, recipe.search), sample, "bleu", threads)
-        metric = "bleu+chrf" if abs(bleu) < _LOW_BLEU else "bleu"
+        metric = "bleu+chrf" if bleu < _LOW_BLEU else "bleu"
+        if guesses := bleu < _LOW_BLEU:
+            model = _guessing(model)
 
     def tune(model: Model) -> Model:
         options: dict[str, Any] = {"metric": metric, "seed": recipe.seed, "threads": threads}
@@ -50,14 +52,29 @@ def tune_by_recipe(
                 model = tune(narrower)
                 break
     search = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}
-    return {"weights": model.weights, "notes": model._parts.notes["tuning"], "search": search}
+    return {
+        "weights": model.weights,
+        "notes": model._parts.notes["tuning"],
+        "search": search,
+        "guesses": guesses,
+    }
 
 
 def with_tuning(model: Model, tuned: dict[str, Any]) -> Model:
     model = _searching(model, model._search.changed(**tuned["search"]))
+    model = _guessing(model) if tuned["guesses"] else model
     model.weights = tuned["weights"]
     model._add_note("tuning", tuned["notes"])
     return model
+
+
+def _guessing(model: Model) -> Model:
+    """Where most words come out wrong anyway, a guess at an unknown one beats copying it."""
+    parts = model._parts
+    if parts.unknown_words is None:
+        return model
+    stand_ins = dataclasses.replace(parts.unknown_words, guesses=True)
+    return Model(dataclasses.replace(parts, unknown_words=stand_ins))
 
 
 def _searching(model: Model, search: SearchSettings) -> Model:

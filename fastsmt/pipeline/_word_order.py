@@ -11,7 +11,7 @@ from fastsmt.decoding._api import SearchSettings
 _SAMPLE = 2000  # pairs
 _LONGEST_SAMPLED = 200  # links
 _NEAR = 3  # source words; the usual search finds swaps within this distance
-_FAR = 0.04  # a share of crossing links, from which a wider search is tried
+_FAR = 0.06  # a share of crossing links, from which a wider search is tried
 _JUMPS_WITHIN_REACH = 0.998
 _WIDEST = 24
 _WIDE_BEAM = 100

@@ -2,9 +2,10 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
-from unicodedata import normalize
+from unicodedata import category, normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from _fastsmt.text.splitting import split_lines
 from fastsmt._support._api import lazy_pattern
 from fastsmt.text._conventions import Conventions
 
+_HANGUL = lazy_pattern("[\uac00-\ud7a3]+")
 _STAND_IN = "FASTSMTWHOLE"
 # Signs of a token that Moses's rules would cut to pieces, or that could pass for the stand-in.
 _FRAGILE = lazy_pattern(
@@ -88,20 +90,28 @@ class CharacterScheme(Scheme):
 
 
 class LetterScheme(CharacterScheme):
-    """Characters taken apart: a Hangul syllable into its letters, and a letter from its marks."""
+    """Characters in their composed form, but a Hangul syllable is taken apart into its letters."""
 
     def split(self, lines: Lines) -> Lines:
-        return split_characters(Lines.from_strings(normalize("NFD", line) for line in lines))
+        return split_characters(Lines.from_strings(map(_spell, lines)))
 
     def join(self, tokens: Lines) -> Lines:
         return Lines.from_strings(normalize("NFC", line) for line in join_characters(tokens))
 
     def locate(self, lines: Lines, tokens: Lines) -> NDArray[np.int32]:
-        places = (
-            at for line in lines for at, each in enumerate(line) for _ in normalize("NFD", each)
-        )
-        starts = np.fromiter(places, np.int32)
-        return np.column_stack([starts, starts + 1])
+        spans = [span for line in lines for span in _locate_letters(line)]
+        return np.array(spans, np.int32).reshape(-1, 2)
+
+
+def _spell(text: str) -> str:
+    return _HANGUL.sub(lambda found: normalize("NFD", found[0]), normalize("NFC", text))
+
+
+def _locate_letters(line: str) -> Iterator[tuple[int, int]]:
+    """A character and the marks after it share one span."""
+    starts = [at for at, each in enumerate(line) if not at or category(each)[0] != "M"]
+    for start, end in pairwise([*starts, len(line)]):
+        yield from [(start, end)] * len(_spell(line[start:end]))
 
 
 class MosesScheme(Scheme):

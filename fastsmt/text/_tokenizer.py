@@ -63,7 +63,7 @@ class Tokenizer(Storable):
     """Splits sentences into tokens, and joins tokens into finished text.
 
     `kind` is "default" (any language), "none" (at spaces and tabs), "char" (every character),
-    "letters" (the same, with accents and Hangul syllables taken apart) or "moses" (Moses's rules
+    "letters" (the same, composed, but with Hangul taken apart) or "moses" (Moses's rules
     for `language`; needs sacremoses). A new tokenizer leaves case alone and
     has built-in spacing. Those of a trained model have learned both from its corpus.
 

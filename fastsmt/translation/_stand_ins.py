@@ -4,10 +4,13 @@ All that it knows of the language is learned from the training vocabulary: which
 whether words compound, and whether a capital marks a name.
 """
 
+import bisect
 import dataclasses
+import functools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +26,7 @@ from fastsmt.text._api import replace_lines
 _LONGEST_WORD = 48
 _LONGEST_ENDING = 3
 _SHORTEST_STEM = 4  # one more for a capitalised word, which could be a name
+_SHORTEST_START = 5
 _SHORTEST_PART = 3
 _LEAST_PART_COUNT = 2
 _MOST_PARTS = 3
@@ -45,6 +49,7 @@ class StandIns(Storable):
     endings: dict[str, list[str]]  # to those that alternate with it
     capitals_mark_names: bool
     compounds: bool
+    guesses: bool = False  # whether a word that only starts the same will do, if nothing else does
 
     @classmethod
     def learn(cls, table: PhraseTable) -> "StandIns":
@@ -122,11 +127,25 @@ class StandIns(Storable):
             return None  # fileName
         if (known := self._recased(word) or self._inflected(word)) is not None:
             return [known]
-        if "-" in word and all(parts := word.split("-")):
-            found = [[part] if self._count(part) else self._stand_in(part) for part in parts]
-            groups = (tokens or [part] for tokens, part in zip(found, parts, strict=True))
+        if "-" in word and all(pieces := word.split("-")):
+            found = [[part] if self._count(part) else self._stand_in(part) for part in pieces]
+            groups = (tokens or [part] for tokens, part in zip(found, pieces, strict=True))
             return [token for tokens in groups for token in tokens] if found[-1] else None
-        return self._split(word) if self.compounds and word.isalpha() else None
+        parts = self._split(word) if self.compounds and word.isalpha() else None
+        return parts or (self._guessed(word) if self.guesses and word.islower() else None)
+
+    def _guessed(self, word: str) -> list[str] | None:
+        """The commonest of the known words that share the longest start with it."""
+        for length in range(len(word), _SHORTEST_START - 1, -1):
+            first = bisect.bisect_left(self._in_order, word[:length])
+            last = bisect.bisect_left(self._in_order, f"{word[:length]}\U0010ffff")
+            if first < last:
+                return [max(self._in_order[first:last], key=self._count)]
+        return None
+
+    @functools.cached_property
+    def _in_order(self) -> list[str]:
+        return sorted(compress(self.words, (self.counts > 0) & (self.shared == 0)))
 
     def _count(self, word: str) -> float:
         return float(self.counts[found]) if (found := self.words.find(word)) >= 0 else 0
@@ -186,7 +205,7 @@ class StandIns(Storable):
         )
 
     def _to_stored(self) -> Stored:
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings = {name: getattr(self, name) for name in (*_SETTINGS, "guesses")}
         arrays = self.words.to_arrays("words.") | self.targets.to_arrays("targets.")
         arrays.update(counts=self.counts, shared=self.shared)
         return Stored("fallback", settings, arrays)
@@ -202,7 +221,9 @@ class StandIns(Storable):
         for endings in stored.settings["endings"].values():
             if not all(isinstance(ending, str) for ending in endings):
                 raise ValueError("the endings are not strings")
-        return cls(words, counts, shared, targets, *(stored.settings[name] for name in _SETTINGS))
+        settings = {name: stored.settings[name] for name in _SETTINGS}
+        guesses = stored.settings.get("guesses", False)
+        return cls(words, counts, shared, targets, **settings, guesses=guesses)
 
 
 _SETTINGS = ("endings", "capitals_mark_names", "compounds")

@@ -13,6 +13,7 @@ from fastsmt.metrics._api import Metric, prepare_metric
 from fastsmt.tuning._optimizer import Optimizer
 from fastsmt.tuning._pool import NBestLists, NBestPool, Weights
 from fastsmt.tuning._registry import DEFAULT_OPTIMIZER, OPTIMIZERS, check_suits
+from fastsmt.tuning._trust import are_unrelated, share_to_take
 
 # From the dense weights, the lists' size, the sparse weights and whether a narrow beam will do, to
 # lists that have the best hypothesis first.
@@ -65,11 +66,13 @@ def tune_weights(
     seed: int = 0,
     threads: int = 1,
     thorough: bool = False,
+    wary: bool = False,
 ) -> TuningResult:
     """Tune weights for `decode`, in at most `max_rounds` rounds.
 
     The first round and the last have the full beam, and the better of them is kept, so tuning
     never lowers the score. The rounds between only fill the pool, and have a narrow one.
+    If it is `wary`, a small set moves the weights only part of the way, and a wrong one not at all.
     """
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
@@ -95,6 +98,7 @@ def tune_weights(
     start = history.rescaled(np.array([*weights, *sparse.values()], np.float64))
     with progress("tuning", None, "rounds") as advance:
         rounds, ended = [decode_and_learn(start, narrow=False)], max_rounds == 1
+        ended = ended or (wary and are_unrelated(history.first_translations, references))
         advance(1)
         while not ended:
             proposal, is_promising = history.propose()
@@ -111,7 +115,11 @@ def tune_weights(
         at, best = max(enumerate(rounds), key=lambda numbered: merit(numbered[1]))
         if best.narrow and merit(best) - merit(rounds[-1]) > history.least_gain:
             rounds[at] = score_in_full(best.weights, best.sparse_weights)
-    kept = max((each for each in rounds if not each.narrow), key=merit)
+        kept = max((each for each in rounds if not each.narrow), key=merit)
+        if wary and kept is not rounds[0] and (share := share_to_take(len(references[0]))) < 1:
+            between = history.rescaled((1 - share) * rounds[0].weights + share * kept.weights)
+            rounds.append(score_in_full(between, kept.sparse_weights))
+            kept = max(rounds[-1], rounds[0], key=merit)
     return TuningResult(kept.weights, kept.score, rounds, kept.sparse_weights)
 
 
@@ -154,7 +162,7 @@ class _History:
             self._judge(trial := _Trial(weights, self.score_firsts(lists)))
             self.settled = new <= _FEW_NEW * len(lists.text) or self.idle_rounds >= _PATIENCE
         else:
-            self.started = True
+            self.started, self.first_translations = True, lists.text.take(lists.offsets[:-1])
             self.pool = NBestPool._from_lists(self.metric, lists, self.threads, self.sparse_names)
             self.best = self.origin = trial = _Trial(weights, self.score_firsts(lists))
         self.sparse_names = self.pool.sparse_names

@@ -136,6 +136,7 @@ def tune_model(
             seed=seed,
             threads=threads,
             thorough=thorough,
+            wary=optimizer == DEFAULT_OPTIMIZER and not sparse.templates,
         )
     model._use_features(rounds.reweighted(model._features, result.weights, result.sparse_weights))
     facts = {

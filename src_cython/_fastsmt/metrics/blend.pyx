@@ -10,7 +10,8 @@ cdef enum:                         # the first columns of each metric's counts
 
 # Longer output raises chrF by about 12 points for each unit of the length ratio.
 cdef double COST_OF_EXCESS = 40
-cdef double MOST_TOKENS = 1.1, MOST_CHARACTERS = 1.08
+cdef double MOST_TOKENS = 1.07, MOST_CHARACTERS = 1.1
+cdef double BLEU_WEIGHT = 3        # where BLEU is low, it also moves less than chrF
 
 
 cdef inline double excess(const double* counts, double most) noexcept nogil:
@@ -32,4 +33,5 @@ cdef class BlendFormula(Formula):
     cdef double score(self, const double* counts) noexcept nogil:
         cdef const double* characters = counts + self.bleu.width
         cdef double too_long = max(excess(counts, MOST_TOKENS), excess(characters, MOST_CHARACTERS))
-        return self.bleu.score(counts) + self.chrf.score(characters) - COST_OF_EXCESS * too_long
+        cdef double both = BLEU_WEIGHT * self.bleu.score(counts) + self.chrf.score(characters)
+        return (both - COST_OF_EXCESS * too_long) / (BLEU_WEIGHT + 1)
