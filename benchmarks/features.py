@@ -10,7 +10,12 @@ import fastsmt
 from common import CORPORA, prepare_corpus, print_table
 
 PARTS = {
-    "counts, length ratio, significance": ["counts", "length-ratio", "significance"],
+    "counts, length ratio, significance": [
+        "counts",
+        "length-ratio",
+        "significance",
+        "letter-count",
+    ],
     "operation sequences": ["osm"],
     "word classes": ["class-lm"],
     "unknown words": ["fallback"],

@@ -35,6 +35,7 @@ def plan(
         "pipeline": Benchmark(recipe),
         "decoder": Benchmark([moses2], no_moses),
         "small_models": Benchmark([release], None if release else "--release"),
+        "languages": Benchmark([release], None if release else "--release"),
         "alignment": Benchmark([fast_align] if fast_align else []),
         "lm_training": Benchmark([lmplz], None if lmplz else "--lmplz or --moses"),
         "lm_queries": Benchmark([], missing_package("kenlm")),

@@ -17,7 +17,7 @@ MAX_WORDS = 200
 MAX_CHARACTERS = 1000  # for the `char` tokeniser
 MAX_RATIO = 9
 
-_MORE_NEW_WORDS = 1.75
+_MORE_NEW_WORDS = 1.4
 _HELD_OUT_SHARE = 0.1
 _MOST_HELD_OUT = 1000
 _FEWEST_HELD_OUT = 20  # fewer would fit the weights to noise
