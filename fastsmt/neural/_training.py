@@ -57,7 +57,7 @@ def _split_words(side: Corpus) -> Ids:
     for parts in ([word[:start] for word in words], [word[-end:] for word in words]):
         shared = (part for part, count in Counter(parts).items() if count > 1)
         numbers = {
-            part: number for number, part in enumerate(shared, max(map(np.max, columns)) + 1)
+            part: number for number, part in enumerate(shared, int(max(map(np.max, columns))) + 1)
         }
         columns.append(
             np.array([*(numbers.get(part, -1) for part in parts), *[-1] * MARKS])[:, None]

@@ -51,11 +51,11 @@ def tune_by_recipe(
             ):
                 model = tune(narrower)
                 break
-    search = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}
+    chosen = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}
     return {
         "weights": model.weights,
         "notes": model._parts.notes["tuning"],
-        "search": search,
+        "search": chosen,
         "guesses": guesses,
     }
 

@@ -5,7 +5,9 @@ import pytest
 import fastsmt
 from _fastsmt.alignment import occurrences
 from cipher_corpus import cipher
-from fastsmt.alignment._aligner import METHODS
+from fastsmt.alignment import _aligner
+
+METHODS = [name for name in _aligner.METHODS if name != "monotone"]  # these links cross
 
 
 @pytest.mark.parametrize("method", METHODS)

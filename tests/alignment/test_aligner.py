@@ -8,9 +8,10 @@ import pytest
 
 import fastsmt
 from cipher_corpus import cipher
-from fastsmt.alignment import Aligner, count_lexicon, evaluate_links
-from fastsmt.alignment._aligner import METHODS
+from fastsmt.alignment import Aligner, _aligner, count_lexicon, evaluate_links
 from fastsmt.text import _chunks
+
+METHODS = [name for name in _aligner.METHODS if name != "monotone"]  # these links cross
 
 SOURCE, TARGET, LINKS = cipher(400)
 PAIRS = list(zip(SOURCE, TARGET, strict=True))

@@ -48,7 +48,7 @@ GRAMMAR = "S -> [A B]\nS -> <A B>\nS -> A\nA -> la/the\nA -> la/\nB -> maison/ho
 MODELS = {
     "tree": {"storage": "exact"},
     "suffix-array": {"storage": "exact", "table": "suffix-array"},
-    "compact": {},
+    "compact": {"features": "+neural"},
 }
 
 
@@ -252,6 +252,11 @@ def compact_phrase_table(case):
     use_table(case, table, [source.lower() for source in SOURCES[:3]])
 
 
+def neural_model(case):
+    folder = case.copy("compact")
+    spoil_part(case, folder, next(folder.glob("neural-*")).name)
+
+
 def aligner(case):
     sample = case.samples / case.random.choice(list(METHODS)) / "aligner.bin"
     path = case.spoil(sample.name, sample, spoil_array_file)
@@ -265,6 +270,11 @@ def model_files(case):
     folder = case.copy(case.random.choice(list(MODELS)))
     manifest = json.loads((folder / "model.json").read_text())
     name = case.random.choice([*manifest["files"], *[next(folder.glob("phrase-*")).name] * 3])
+    spoil_part(case, folder, name)
+
+
+def spoil_part(case, folder, name):
+    manifest = json.loads((folder / "model.json").read_text())
     manifest["files"][name]["size"] = (
         case.spoil(name, folder / name, spoil_array_file).stat().st_size
     )
@@ -286,5 +296,5 @@ def model_json(case):
 
 TEXT = arpa, text_tables, links, aligner_parameters, nbest_lists, moses_ini, markup, corpora
 PARTS = binary_language_model, binary_table, compact_language_model, compact_phrase_table, aligner
-SAVED = *PARTS, model_files, model_json
+SAVED = *PARTS, neural_model, model_files, model_json
 BY_NAME = {target.__name__: target for target in (*TEXT, grammars, tokenizers, *SAVED)}

@@ -76,6 +76,8 @@ def test_figures_equal_sacrebleus(test, theirs, monkeypatch):
 @pytest.mark.parametrize("metric", METRICS)
 def test_only_a_real_difference_is_significant(metric, test):
     references, good, bad = corpus(60, 0.1, 0.5)
+    if metric == "ser":  # by which all of these lines would be wrong
+        good[:50], bad[:10] = references[:50], references[:10]
     options = {"metric": metric, "test": test, "samples": 200}
     first, same, worse = results = compare([good, good, bad], references, threads=1, **options)
     assert (first.p_value, same.p_value, worse.p_value) == (None, 1, 1 / 201)

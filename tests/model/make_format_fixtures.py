@@ -9,6 +9,7 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import fastsmt
 from fastsmt.alignment import Aligner
@@ -111,7 +112,7 @@ MODELS = {
     "corrected": corrected_model,
 }
 SINCE_FORMAT_2 = {"classes": model_with_classes}
-COMPACT = "compact"
+COMPACT, WORD_LIST = "compact", "words"
 
 
 def model_results(model, sentences):
@@ -165,6 +166,16 @@ def save_compact_model(folder):
     return {COMPACT: model_results(fastsmt.load(folder / COMPACT), sentences)}
 
 
+def save_word_model(folder):
+    """With networks that are as small as they can be."""
+    from fastsmt.neural import _plans, _training
+
+    plans = [_plans.Plan(task, 200, units=64, size=16, batch=16) for task in range(3)]
+    with mock.patch.object(_training, "plan_networks", lambda *facts: plans):
+        fastsmt.train(WORDS, recipe="words", tune=False, lm_order=3).save(folder / WORD_LIST)
+    return {WORD_LIST: model_results(fastsmt.load(folder / WORD_LIST), ["cation", "stac"])}
+
+
 def save_parts(folder):
     recorded = {}
 
@@ -187,7 +198,9 @@ RECORDS = {
     "small-models.json": save_small_models,
     "parts.json": save_parts,
     "compact.json": save_compact_model,
+    "words.json": save_word_model,
 }
+NOT_IN_FORMAT_1 = "compact.json", "words.json"
 
 
 def installed_format():
@@ -203,7 +216,9 @@ def main():
     folder = HERE / f"format{installed_format()}"
     folder.mkdir(exist_ok=True)
     for name, save in RECORDS.items():
-        if not (folder / name).exists() and (name, folder.name) != ("compact.json", "format1"):
+        if not (folder / name).exists() and (
+            name not in NOT_IN_FORMAT_1 or folder.name != "format1"
+        ):
             text = json.dumps(save(folder), indent=1, ensure_ascii=False)
             (folder / name).write_text(f"{text}\n", encoding="utf-8", newline="\n")
 

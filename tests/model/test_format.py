@@ -13,7 +13,7 @@ from fastsmt.phrases import PhraseTable
 from model import make_format_fixtures as fixtures
 
 FORMATS = sorted(Path(__file__).parent.glob("format[0-9]*"))
-SINCE_FORMAT_2 = [*fixtures.SINCE_FORMAT_2, fixtures.COMPACT]
+SINCE_FORMAT_2 = [*fixtures.SINCE_FORMAT_2, fixtures.COMPACT, fixtures.WORD_LIST]
 WITHOUT_ALIGNER = {"imported", "given-links"}
 PARTS = {
     "language-model.bin": (LanguageModel, fixtures.language_model_results),

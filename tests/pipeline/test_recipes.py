@@ -25,27 +25,29 @@ def brief_training(monkeypatch):
 def word_for_word(count, arrange=lambda words: words, seed=0):
     """Each place in a sentence has words of its own, so a language model can tell their order."""
     random = Random(seed)
-    sentences = [[place + random.choice("abcde") for place in "ghijklmnop"] for _ in range(count)]
+    sentences = [
+        [place + random.choice("abcdefghijkl") for place in "ghijklmnop"] for _ in range(count)
+    ]
     return [(" ".join(words), " ".join(arrange(words)).upper()) for words in sentences]
 
 
-def first_word_last(words):
-    return [*words[1:], words[0]]
+def halves_swapped(words):
+    return [*words[5:], *words[:5]]
 
 
 def test_a_far_word_order_gets_a_wider_search_and_says_so(cli, tmp_path):
-    pairs, test = word_for_word(300, first_word_last), word_for_word(20, first_word_last, 1)
+    pairs, test = word_for_word(300, halves_swapped), word_for_word(20, halves_swapped, 1)
     (tmp_path / "pairs.tsv").write_text("".join(f"{a}\t{b}\n" for a, b in pairs))
     outcome = cli("train", tmp_path / "pairs.tsv", "--tokenizer", "none", "-o", tmp_path / "model")
     model = fastsmt.load(tmp_path / "model")
-    assert model._search.distortion_limit >= 10
+    assert model._search.distortion_limit > 6
     assert f"Chose distortion limit {model._search.distortion_limit}, beam" in outcome.err
     assert model.translate_batch([a for a, _ in test]) == [b for _, b in test]
 
 
 def test_a_close_pair_and_a_given_limit_keep_the_usual_search():
     close = fastsmt.train(word_for_word(100), tokenizer="none", tune=False)
-    far = word_for_word(100, first_word_last)
+    far = word_for_word(100, halves_swapped)
     given = fastsmt.train(far, tokenizer="none", tune=False, distortion_limit=6)
     assert close._search == given._search
     assert (close._search.distortion_limit, close._search.beam) == (6, 20)
@@ -69,6 +71,7 @@ def test_the_metric_is_bleu_unless_that_is_low_or_another_is_named():
 
 def test_a_guess_takes_the_known_word_that_starts_most_alike():
     pairs = [("el caminante canta", "the walker sings"), ("el camionero come", "the driver eats")]
+    pairs += [("caminante", "walker"), ("camionero", "driver")]
     dev = [("el caminante come", "nothing like it at all")]
     assert "caminaremos" in fastsmt.train(pairs, tune=False).translate("el caminaremos")
     assert fastsmt.train(pairs, dev=dev).translate("el caminaremos") == "the walker"

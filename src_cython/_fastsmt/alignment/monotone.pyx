@@ -23,7 +23,6 @@ cdef double LONGER = 0.02          # a factor for each word beyond two, or long 
 
 cdef struct Arc:                   # a unit, between two cells of a pair's grid
     int32_t start, end
-    int32_t letters, symbols
     int64_t unit                   # or ABSENT
     double weight
 
@@ -36,7 +35,9 @@ cdef class Units:
     cdef vector[double] probabilities, counts
     cdef int32_t most_symbols
 
-    def __init__(self, const uint64_t[::1] hashes, const float[::1] probabilities, int most_symbols):
+    def __init__(
+        self, const uint64_t[::1] hashes, const float[::1] probabilities, int most_symbols
+    ):
         if hashes.shape[0] != probabilities.shape[0] or not 0 < most_symbols <= 32:
             raise ValueError("the units do not match")
         self.most_symbols = most_symbols
@@ -82,7 +83,8 @@ cdef class Units:
         cdef int _
         for _ in range(letters + symbols - 2):
             weight *= LONGER
-        arcs.push_back(Arc(start, start + letters * width + symbols, letters, symbols, unit, weight))
+        cdef int32_t end = start + letters * width + symbols
+        arcs.push_back(Arc(start, end, unit, weight))
         return 0
 
     def expect(self, Corpus source, Corpus target, Py_ssize_t start, Py_ssize_t stop):
@@ -102,7 +104,9 @@ cdef class Units:
                 before[0] = after[cells - 1] = 1
                 for arc in arcs:
                     before[arc.end] += before[arc.start] * arc.weight
-                for at in range(<Py_ssize_t>arcs.size() - 1 if before[cells - 1] > 1e-290 else -1, -1, -1):
+                if not before[cells - 1] > 1e-290:     # no units fit, or the pair is very long
+                    continue
+                for at in range(<Py_ssize_t>arcs.size() - 1, -1, -1):
                     arc = arcs[at]
                     after[arc.start] += arc.weight * after[arc.end]
                     self.counts[arc.unit] += (
@@ -151,9 +155,9 @@ cdef class Units:
                 means[pair - start] = best[cell] / max(letters.length + symbols.length, 1)
                 while last[cell] >= 0:
                     arc = arcs[last[cell]]
-                    for letter in range(arc.letters):
-                        for symbol in range(arc.symbols):
-                            add_link(&links, arc.start // width + letter, arc.start % width + symbol)
+                    for letter in range(arc.start // width, arc.end // width):
+                        for symbol in range(arc.start % width, arc.end % width):
+                            add_link(&links, letter, symbol)
                     cell = arc.start
                 end_pair(&links)
         return finish_links(&links), scores

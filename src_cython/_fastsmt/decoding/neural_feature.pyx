@@ -89,14 +89,14 @@ cdef inline const float* find_part(
     cdef int32_t key = token * (HISTORY + 1) + slot
     cdef size_t place = extend_hash(0, key) & (KEPT_PARTS - 1), width = 2 * network.units
     cdef float* part = parts.others + place * width
-    cdef const float* vector = network.inputs + <size_t>token * network.size
+    cdef const float* factors = network.inputs + <size_t>token * network.size
     cdef const float* rows = network.layer + (WINDOW + slot) * network.size * width
     cdef int index
     if parts.keys[place] != key:
         parts.keys[place] = key
         memset(part, 0, width * sizeof(float))
         for index in range(network.size):
-            add_to(part, rows + index * width, vector[index], width)
+            add_to(part, rows + index * width, factors[index], width)
     return part
 
 
@@ -106,7 +106,8 @@ cdef inline float run_network(
     cdef float[2 * MOST_UNITS] sums
     cdef int units = network.units, index
     cdef int32_t first = model.sources + MARKS, token
-    memcpy(sums, parts.windows + <size_t>(state.position + 1) * 2 * units, 2 * units * sizeof(float))
+    cdef const float* window = parts.windows + <size_t>(state.position + 1) * 2 * units
+    memcpy(sums, window, 2 * units * sizeof(float))
     for index in range(0 if network.task == LEXICAL else HISTORY + 1):
         token = state.history[index] if index < HISTORY else model.targets + MARKS + state.jump
         add_to(sums, find_part(network, parts, first + token, index), 1, 2 * units)
@@ -188,14 +189,17 @@ cdef inline int score_pair(Passage* passage) noexcept nogil:
         while source < length and not is_linked(pair, source, target):
             source += 1
         word = word_at(passage, pair, target)
-        add_word(model, passage.state, word, start + source if source < length else -1, passage.values)
+        source = start + source if source < length else -1
+        add_word(model, passage.state, word, source, passage.values)
     if passage.last:
         add_word(model, passage.state, model.targets + AFTER, alone.sentence.length, passage.values)
     for source in range(length):
         target = 0
         while target < pair.target_length and not is_linked(pair, source, target):
             target += 1
-        word = word_at(passage, pair, target) if target < pair.target_length else model.targets + BEFORE
+        word = model.targets + BEFORE
+        if target < pair.target_length:
+            word = word_at(passage, pair, target)
         alone.position = start + source
         passage.values[LEXICAL] += predict(model, LEXICAL, &alone, word)
     return 0
@@ -259,8 +263,8 @@ cdef class NeuralFeature(Feature):
         self.model.has_task[task] = True
         self.model.networks.push_back(Network(
             <const float*>array_data(inputs, "float32"), <const float*>array_data(layer, "float32"),
-            <const float*>array_data(outputs, "float32"), <const float*>array_data(biases, "float32"),
-            size, units, task, share,
+            <const float*>array_data(outputs, "float32"),
+            <const float*>array_data(biases, "float32"), size, units, task, share,
         ))
         return 0
 

@@ -54,18 +54,18 @@ cdef struct Step:
     double loss
     vector[int32_t] places         # of each label among `rivals`, or -1
     vector[int32_t] rivals
-    vector[const float*] row_masks # for each example's inputs, and then its hidden layer
+    vector[const float*] row_masks  # for each example's inputs, and then its hidden layer
     # Each holds values on the way forward, and one of the two gradients on the way back.
     vector[float] joined, sums, hidden, vectors, scores, slopes, changes
 
 
-cdef inline void sum_pieces(const Table* table, int32_t token, float* vector) noexcept nogil:
+cdef inline void sum_pieces(const Table* table, int32_t token, float* sums) noexcept nogil:
     cdef const int32_t* pieces = table.pieces + <size_t>PIECES * token
     cdef int piece
-    memcpy(vector, table.rows + <size_t>pieces[0] * table.width, table.width * sizeof(float))
+    memcpy(sums, table.rows + <size_t>pieces[0] * table.width, table.width * sizeof(float))
     for piece in range(1, PIECES):
         if pieces[piece] >= 0:
-            add_to(vector, table.rows + <size_t>pieces[piece] * table.width, 1, table.width)
+            add_to(sums, table.rows + <size_t>pieces[piece] * table.width, 1, table.width)
 
 
 cdef inline void move_pieces(
@@ -260,7 +260,9 @@ cdef class Learner:
         cdef Py_ssize_t size = layer.shape[0] * layer.shape[1]
         if layer.shape[0] % STRIP or outputs.shape[1] % STRIP or masks.shape[0] != MASKS:
             raise ValueError("the network's arrays have the wrong shapes")
-        self.arrays = [inputs, input_pieces, layer, outputs, output_pieces, biases, log_chances, masks]
+        self.arrays = [
+            inputs, input_pieces, layer, outputs, output_pieces, biases, log_chances, masks
+        ]
         step.inputs = Table(
             &inputs[0, 0], self.filled(inputs.shape[0], 1e-3), &input_pieces[0, 0], inputs.shape[1]
         )
