@@ -39,7 +39,7 @@ def plan_networks(words: int, is_spelled: bool) -> list[Plan]:
         scale = min(_USUAL / words, 1)
         return [Plan(WORDS, 6 * scale), Plan(LEXICAL, 4 * scale), Plan(ORDER, 3 * scale)]
     return [
-        Plan(WORDS, 2, 192, dropout=0),
+        Plan(WORDS, 2, 192, dropout=0, row_rate=0.1, penalty=0.5),
         Plan(LEXICAL, 1.5, dropout=0),
-        Plan(ORDER, 1.5, dropout=0),
+        Plan(ORDER, 1.5, dropout=0, row_rate=0.1),
     ]
