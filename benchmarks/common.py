@@ -72,6 +72,10 @@ def prepare_corpus(name: str, work: Path) -> Corpus:
     return CORPORA[name](shared_folder() / "data" / name, work)
 
 
+def lines_of(path: Path) -> list[str]:
+    return path.read_bytes().decode().removesuffix("\n").split("\n")
+
+
 def add_900k_pairs(europarl: Corpus) -> None:
     """Make Europarl's training text, in the working folder, a million pairs long."""
     for path in europarl.train:

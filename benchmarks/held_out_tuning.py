@@ -15,7 +15,7 @@ from pathlib import Path
 
 import fastsmt
 from against_release import isolated
-from common import CORPORA, FASTSMT, prepare_corpus, print_table, timed, verdict
+from common import CORPORA, FASTSMT, lines_of, prepare_corpus, print_table, timed, verdict
 from fastsmt.text import Tokenizer
 
 SEEDS = range(5)
@@ -25,7 +25,7 @@ Pairs = list[tuple[str, str]]
 
 def read_pairs(sides: Sequence[Path], tokenized: bool) -> Pairs:
     split = Tokenizer("none" if tokenized else "default").tokenize
-    lines = (path.read_bytes().decode().removesuffix("\n").split("\n") for path in sides)
+    lines = map(lines_of, sides)
     return [(" ".join(split(a)), " ".join(split(b))) for a, b in zip(*lines, strict=True)]
 
 

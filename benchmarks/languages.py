@@ -23,6 +23,7 @@ from common import (
     FASTSMT,
     THREADS,
     Corpus,
+    lines_of,
     prepare_corpus,
     print_table,
     shared_folder,
@@ -66,10 +67,6 @@ class Bench(NamedTuple):
                 timed([*command, "translate", model, corpus.test[0]], stdout=output)
             results.append(judge(lines_of(output), corpus, run.seconds))
         return results
-
-
-def lines_of(path: Path) -> list[str]:
-    return path.read_bytes().decode().removesuffix("\n").split("\n")
 
 
 def judge(output: list[str], corpus: Corpus, seconds: float) -> Result:

@@ -54,15 +54,11 @@ class Runner:
     ) -> Callable[[], Part]:
         """Start on a `part` beside the main work. Return what waits for it."""
         threads = max(1, self.threads // 2) if self._overlaps else self.threads
-        return self.aside(
-            partial(self._part, stage, self._name(stage), part_type, partial(learn, threads))
-        )
-
-    def aside(self, job: Callable[[], Result]) -> Callable[[], Result]:
+        job = partial(self._part, stage, self._name(stage), part_type, partial(learn, threads))
         if self._overlaps:
             return _start(self._learning, job).result
-        result = job()
-        return lambda: result
+        part = job()
+        return lambda: part
 
     def facts(self, stage: str, learn: Callable[[], Any]) -> Any:
         """The JSON values that `learn()` gives."""

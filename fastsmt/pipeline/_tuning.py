@@ -8,7 +8,7 @@ from fastsmt.model import Model
 from fastsmt.model._api import Recipe
 from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._word_order import cheaper_searches
-from fastsmt.tuning._api import DEFAULT_OPTIMIZER, TuningSet, score_model, tune_model
+from fastsmt.tuning._api import TuningSet, score_model, tune_model
 
 _LOW_BLEU = 10  # below this, so few longer n-grams match that BLEU is mostly noise
 _SAMPLE = 300  # tuning sentences, to tell that
@@ -24,20 +24,19 @@ def tune_by_recipe(
     if metric == "auto":
         sample = tuning_set.evenly(_SAMPLE)
         bleu = score_model(_searching(model, recipe.search), sample, "bleu", threads)
-        metric = "bleu+chrf" if bleu < _LOW_BLEU else "bleu"
-        if guesses := bleu < _LOW_BLEU:
-            model = _guessing(model)
+        metric = "bleu"
+        if bleu < _LOW_BLEU:
+            metric, guesses, model = "bleu+chrf", True, _guessing(model)
 
     def tune(model: Model) -> Model:
-        options: dict[str, Any] = {"metric": metric, "seed": recipe.seed, "threads": threads}
-        thorough = recipe.thorough or model._search != recipe.search
         tune_model(
             model,
             tuning_set,
-            optimizer=DEFAULT_OPTIMIZER,
-            thorough=thorough,
+            metric=metric,
+            seed=recipe.seed,
+            threads=threads,
             workers=workers,
-            **options,
+            thorough=recipe.thorough or model._search != recipe.search,
         )
         return model
 
@@ -45,10 +44,8 @@ def tune_by_recipe(
     if cheaper := cheaper_searches(recipe.search, model._search):
         least = score_model(model, tuning_set, metric, threads) - _HARMLESS_LOSS
         for search in cheaper:
-            if (
-                score_model(narrower := _searching(model, search), tuning_set, metric, threads)
-                >= least
-            ):
+            narrower = _searching(model, search)
+            if score_model(narrower, tuning_set, metric, threads) >= least:
                 model = tune(narrower)
                 break
     chosen = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}

@@ -145,6 +145,7 @@ class _History:
     random: "np.random.Generator"
     threads: int
     pool: NBestPool = field(init=False)  # from the first round on
+    first_translations: Lines = field(init=False)  # that round's best
     started: bool = False
     stride: float = 1.0  # the share of the way to the optimiser's weights that is taken
     collapsed: bool = False  # the latest round

@@ -22,9 +22,8 @@ class TrainedFeature(FurtherFeature, FeatureWithPart[Part]):
 
     stage: ClassVar[str]  # as the summary of training calls it
     needs_links: ClassVar[bool] = True  # if not, it starts before the pairs have any
-    is_slow: ClassVar[bool] = (
-        False  # if so, it has all the threads, and is not redone for a few pairs
-    )
+    # If so, it has all the threads, and is not redone for a few more pairs.
+    is_slow: ClassVar[bool] = False
 
     @classmethod
     def train(cls, pairs: TrainingPairs, threads: int) -> Storable:
