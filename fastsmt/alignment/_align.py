@@ -22,9 +22,8 @@ def align(
 
     `source` and `target` are paths or lists of sentences; without `target`, `source` holds the
     pairs. `method` is "hmm", "diagonal" (the model of fast_align), "ibm1", "itg" or "monotone".
-    `symmetrize`
-    is "intersect", "union", "grow-diag", "grow-diag-final", "grow-diag-final-and", or "forward" or
-    "reverse" for one direction. By default a method combines its directions in its own way.
+    `symmetrize` is "intersect", "union", "grow-diag", "grow-diag-final", "grow-diag-final-and", or
+    "forward" or "reverse" for one direction. By default a method combines the two in its own way.
 
     Returns, for each pair, a sorted list of (source position, target position), counted from 0.
     """

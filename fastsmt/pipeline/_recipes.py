@@ -97,15 +97,15 @@ def choose_recipe(
         raise InputError("the moses tokeniser needs the two languages, as in --languages de en")
     if recipe.table == "suffix-array":
         _check_on_demand(recipe)
-    from_data = recipe.from_data - {name for name, value in choices.items() if value is not None}
+    from_data = recipe.from_data
     if isinstance(distortion_limit, str):
         check_choice("distortion_limit, unless it is a number,", distortion_limit, ["auto"])
-        from_data, distortion_limit = from_data | {"search"}, None
+        from_data, distortion_limit = _DEFAULT.from_data, None
     elif distortion_limit is not None:
         from_data = frozenset()
     return dataclasses.replace(
         recipe,
-        from_data=from_data,
+        from_data=from_data - {name for name, value in choices.items() if value is not None},
         features=_edit(recipe.features, features),
         search=recipe.search.changed(distortion_limit=distortion_limit),
         languages=check_languages(recipe.languages),

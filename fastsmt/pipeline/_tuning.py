@@ -3,16 +3,18 @@
 import dataclasses
 from typing import Any
 
+from _fastsmt.text.lines import Lines
 from fastsmt.decoding._api import SearchSettings
 from fastsmt.model import Model
 from fastsmt.model._api import Recipe
 from fastsmt.pipeline._running import Runner
-from fastsmt.pipeline._word_order import cheaper_searches
+from fastsmt.pipeline._word_order import searches_to_try
 from fastsmt.tuning._api import TuningSet, score_model, tune_model
 
 _LOW_BLEU = 10  # below this, so few longer n-grams match that BLEU is mostly noise
 _SAMPLE = 300  # tuning sentences, to tell that
-_HARMLESS_LOSS = 0.1  # points, for a quicker search
+# A quicker search loses about a fifth of the points that rest on what it translates differently.
+_MOST_POINTS_AT_STAKE = 2
 
 
 def tune_by_recipe(
@@ -41,13 +43,10 @@ def tune_by_recipe(
         return model
 
     model = tune(model)
-    if cheaper := cheaper_searches(recipe.search, model._search):
-        least = score_model(model, tuning_set, metric, threads) - _HARMLESS_LOSS
-        for search in cheaper:
-            narrower = _searching(model, search)
-            if score_model(narrower, tuning_set, metric, threads) >= least:
-                model = tune(narrower)
-                break
+    if model._search != recipe.search:
+        search = _quickest_good_search(model, recipe.search, tuning_set, threads)
+        is_wider, model = search.beam >= model._search.beam, _searching(model, search)
+        model = model if is_wider else tune(model)
     chosen = {"distortion_limit": model._search.distortion_limit, "beam": model._search.beam}
     return {
         "weights": model.weights,
@@ -55,6 +54,21 @@ def tune_by_recipe(
         "search": chosen,
         "guesses": guesses,
     }
+
+
+def _quickest_good_search(
+    model: Model, usual: SearchSettings, tuning_set: TuningSet, threads: int
+) -> SearchSettings:
+    """Each is compared with the widest one's output: against references, luck would decide."""
+    *cheaper, widest = searches_to_try(usual, model._search)
+    sources, points = tuning_set.sources, abs(model._parts.notes["tuning"]["score"])
+    output = _searching(model, widest).translate_batch(sources, stored=False, threads=threads)
+    against_widest = TuningSet(sources, [Lines.from_strings(output)])
+    for search in cheaper:
+        agreement = score_model(_searching(model, search), against_widest, "bleu", threads) / 100
+        if points * (1 - agreement) <= _MOST_POINTS_AT_STAKE:
+            return search
+    return widest
 
 
 def with_tuning(model: Model, tuned: dict[str, Any]) -> Model:

@@ -14,7 +14,7 @@ _NEAR = 3  # source words; the usual search finds swaps within this distance
 _FAR = 0.06  # a share of crossing links, from which a wider search is tried
 _JUMPS_WITHIN_REACH = 0.998
 _WIDEST = 24
-_WIDE_BEAM = 100
+_WIDE_BEAM, _WIDEST_BEAM = 100, 400
 _MOST_PHRASE_LENGTH = 12
 
 
@@ -37,19 +37,19 @@ class WordOrder(NamedTuple):
         return cls(round(float(crossed / (apart or 1)), 3), int(reach))
 
     def widened(self, search: SearchSettings) -> SearchSettings:
-        """The widest search that is worth trying."""
+        """The search to tune under."""
         if self.crossing < _FAR:
             return search
         limit = min(max(self.reach + 2, search.distortion_limit), _WIDEST)
         return search.changed(distortion_limit=limit, beam=max(search.beam, _WIDE_BEAM))
 
 
-def cheaper_searches(usual: SearchSettings, widest: SearchSettings) -> list[SearchSettings]:
-    """Steps from the `usual` search towards the `widest`, the quickest first."""
-    limit = widest.distortion_limit
-    between = usual.changed(distortion_limit=min(limit, 10), beam=min(widest.beam, 2 * usual.beam))
-    steps = [usual, between, between.changed(distortion_limit=limit)]
-    return [each for each in dict.fromkeys(steps) if each != widest]
+def searches_to_try(usual: SearchSettings, widened: SearchSettings) -> list[SearchSettings]:
+    """From the `usual` search to one past the `widened` one, the quickest first."""
+    limit = widened.distortion_limit
+    between = usual.changed(distortion_limit=min(limit, 10), beam=min(widened.beam, 2 * usual.beam))
+    steps = [usual, between, between.changed(distortion_limit=limit), widened]
+    return [*dict.fromkeys(steps), widened.changed(beam=_WIDEST_BEAM)]
 
 
 def choose_phrase_length(source: Lines, target: Lines, usual: int) -> int:

@@ -29,6 +29,8 @@ _PATIENCE = 2
 _ATTEMPTS = 3
 # When no more than this share of a round's hypotheses is new, the next would have the same pool.
 _FEW_NEW = 0.05
+# Rounds that score within this share of the best are as good as it, for all that the set can tell.
+_AS_GOOD = 0.015
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ def tune_weights(
 
     The first round and the last have the full beam, and the better of them is kept, so tuning
     never lowers the score. The rounds between only fill the pool, and have a narrow one.
-    If it is `wary`, a small set moves the weights only part of the way, and a wrong one not at all.
+    If it is `wary`, a small set moves the weights only part of the way, which takes one more
+    decoding, and a wrong set not at all. If it is `thorough` too, the last round's weights are
+    averaged with those of the good rounds before it.
     """
     check_integer("nbest", nbest, 1, MAX_NBEST)
     check_integer("max_rounds", max_rounds, 1)
@@ -95,6 +99,15 @@ def tune_weights(
         score = history.score_firsts(decode(dense.copy(), 1, sparse, False))
         return Round(dense, sparse, score, narrow=False)
 
+    def merit(finished: Round) -> float:
+        return prepared.formula.direction * finished.score
+
+    def averaged(last: Weights, earlier: list[Round]) -> Weights:
+        top = max(map(merit, earlier), default=0)
+        good = [each.weights for each in earlier if top - merit(each) <= _AS_GOOD * abs(top)]
+        return history.rescaled(np.mean([last, *good], axis=0))
+
+    averages = wary and thorough
     start = history.rescaled(np.array([*weights, *sparse.values()], np.float64))
     with progress("tuning", None, "rounds") as advance:
         rounds, ended = [decode_and_learn(start, narrow=False)], max_rounds == 1
@@ -103,17 +116,16 @@ def tune_weights(
         while not ended:
             proposal, is_promising = history.propose()
             if ended := not is_promising or history.settled or len(rounds) + 1 == max_rounds:
+                proposal = averaged(proposal, rounds[1:]) if averages else proposal
                 rounds.append(score_in_full(*history.split(proposal)))
             else:
                 rounds.append(decode_and_learn(proposal, narrow=True))
             advance(1)
 
-        def merit(finished: Round) -> float:
-            return prepared.formula.direction * finished.score
-
         # If the last round went wrong, a narrow one's weights may be the best there are.
         at, best = max(enumerate(rounds), key=lambda numbered: merit(numbered[1]))
-        if best.narrow and merit(best) - merit(rounds[-1]) > history.least_gain:
+        margin = _AS_GOOD * abs(best.score) if averages else history.least_gain
+        if best.narrow and merit(best) - merit(rounds[-1]) > margin:
             rounds[at] = score_in_full(best.weights, best.sparse_weights)
         kept = max((each for each in rounds if not each.narrow), key=merit)
         if wary and kept is not rounds[0] and (share := share_to_take(len(references[0]))) < 1:

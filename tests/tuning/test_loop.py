@@ -74,3 +74,11 @@ def test_recovers_from_weights_that_decode_terribly():
     result = tune(treacherous)
     assert min(r.score for r in result.rounds) == 0
     assert result.score == real_score(result.weights) > result.rounds[0].score + 20
+
+
+def test_thorough_and_wary_tuning_ends_on_the_mean_of_its_good_rounds():
+    *before, last = tune(thorough=True, nbest=COPIES).rounds
+    averaged = tune(thorough=True, wary=True, nbest=COPIES).rounds[len(before)]
+    mean = before[1].weights + last.weights
+    assert len(before) == 2
+    assert averaged.weights == pytest.approx(mean / np.abs(mean).sum())
