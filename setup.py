@@ -132,7 +132,11 @@ if __name__ == "__main__":
     setup(
         packages=find_packages(include=["fastsmt*"]) + find_packages(str(CORE)),
         package_dir={"fastsmt": "fastsmt", "_fastsmt": (CORE / "_fastsmt").as_posix()},
-        package_data={"": ["py.typed", "*.pyi"], "fastsmt.cli": ["phrasebook/*"]},
+        package_data={
+            "": ["py.typed", "*.pyi"],
+            "fastsmt.cli": ["phrasebook/*"],
+            "fastsmt.server": ["page/*"],
+        },
         include_package_data=False,
         ext_modules=core_extensions(),
         cmdclass={"build_ext": BuildCore},

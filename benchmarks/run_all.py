@@ -42,6 +42,7 @@ def plan(
         "metrics": Benchmark([], missing_package("sacrebleu", "bleuscore")),
         "mert": Benchmark([tools], no_moses),
         "long_lines": Benchmark([]),
+        "server": Benchmark([]),
         "suffix_array": Benchmark(["--moses2", moses2] if moses else []),
         **dict.fromkeys(
             ["scaling", "learning", "features", "optimizers", "streaming", "interrupts"],

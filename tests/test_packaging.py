@@ -61,6 +61,7 @@ def test_the_sdist_has_every_source_and_nothing_generated(tmp_path):
     needed = {
         *files_in(tmp_path, ".py", ".pyi", ".pyx", ".pxd", ".h", ".typed"),
         *tmp_path.glob("fastsmt/cli/phrasebook/*"),
+        *tmp_path.glob("fastsmt/server/page/*"),
     }
     assert needed - shipped == set()
     assert files_in(tmp_path, ".c", ".cpp") == []

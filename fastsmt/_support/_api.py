@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         check_threads,
     )
     from fastsmt._support.cluster import SCRATCH_PREFIX, Cluster, Workers, connect
+    from fastsmt._support.extras import needing_extra
     from fastsmt._support.files import (
         PARTIAL_SUFFIX,
         check_writable,

@@ -8,14 +8,9 @@ from collections import deque
 from collections.abc import Callable, Container, Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from _fastsmt.support.errors import (
-    ArgumentTypeError,
-    ClusterError,
-    Error,
-    InputError,
-    MissingExtraError,
-)
+from _fastsmt.support.errors import ArgumentTypeError, ClusterError, Error, InputError
 from fastsmt._support.dask_workers import Survey, release_workers, survey
+from fastsmt._support.extras import needing_extra
 from fastsmt._version import __version__
 
 if TYPE_CHECKING:  # slow to import
@@ -205,10 +200,8 @@ def _plain_failures(executor: "Executor") -> Iterator[None]:
 def _dask_client(address: str) -> Iterator[Any]:
     if not address.strip():
         raise InputError("the cluster's address is empty: give one such as tcp://HOST:8786")
-    try:
+    with needing_extra("cluster", "a cluster"):
         from distributed import Client
-    except ImportError:
-        raise MissingExtraError("a cluster needs Dask: pip install 'fastsmt[cluster]'") from None
     with _silenced("distributed", "distributed.client", "tornado.application"):
         try:
             client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -4,13 +4,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from _fastsmt.support.errors import (
-    ArgumentTypeError,
-    InputError,
-    MissingExtraError,
-    MissingFileError,
-)
+from _fastsmt.support.errors import ArgumentTypeError, InputError, MissingFileError
 from fastsmt._support.checks import PathLike
+from fastsmt._support.extras import needing_extra
 from fastsmt._support.files import open_output
 
 if TYPE_CHECKING:
@@ -29,10 +25,8 @@ def check_plotting(path: PathLike) -> None:
         raise InputError(f"{path}: the name of a plot must end in one of {', '.join(_SUFFIXES)}")
     if not Path(path).parent.is_dir():
         raise MissingFileError(f"{path}: there is no folder {Path(path).parent}; make it first")
-    try:
+    with needing_extra("plot", "a plot"):
         import matplotlib  # noqa: F401
-    except ImportError:
-        raise MissingExtraError("plots need matplotlib: pip install 'fastsmt[plot]'") from None
 
 
 def new_figure(path: PathLike, *, height: float, width: float = 7) -> "Figure":

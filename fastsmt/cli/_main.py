@@ -28,7 +28,8 @@ from fastsmt.compat._api import DROP_INS
 COMMANDS = {
     "demo": "train, tune, translate and score on a bundled phrasebook",
     "train": "learn a translator from parallel text",
-    "translate": "translate text with a model",
+    "translate": "translate text or a document with a model",
+    "serve": "serve models to a browser and to editors, and learn from corrections",
     "tune": "tune a model's weights again",
     "learn": "add corrected sentence pairs to a model at once",
     "corrections": "list the pairs that a model has learned, or take one back",

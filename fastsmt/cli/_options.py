@@ -59,7 +59,8 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source",
         metavar="SRC",
-        help="source sentences, or one file of pairs (TSV, CSV, xlsx, ods, ||| or TMX)",
+        help="source sentences, or one file of pairs (TSV, CSV, xlsx, ods, |||, TMX, PO or XLIFF), "
+        "or a folder of PO or XLIFF files",
     )
 
 
@@ -73,7 +74,7 @@ def add_languages(parser: argparse.ArgumentParser, further_help: str = "") -> No
         "--languages",
         nargs=2,
         metavar=("SRC", "TGT"),
-        help=f"codes that choose the sides of a TMX file {further_help}",
+        help=f"codes that choose the sides of TMX, PO and XLIFF files {further_help}",
     )
 
 

@@ -1,8 +1,10 @@
-"""Translate text with a model: one line out for each line in.
+"""Translate text or a document with a model.
 
-A line can hold a sentence or a paragraph.
+Plain text gives one line out for each line in, and a line can hold a sentence or a paragraph. A
+document (DOCX, HTML, Markdown, PO, XLIFF or subtitles) keeps all but its words.
 
 examples:
+  fastsmt translate de-en letter.docx -o letter.en.docx
   fastsmt translate de-en test.de > test.out
   echo 'Ein Hund rennt.' | fastsmt translate de-en --nbest 5
 """
@@ -12,6 +14,7 @@ import dataclasses
 import functools
 import json
 import os
+import sys
 from collections.abc import Callable, Iterator
 
 from _fastsmt.decoding.formatting import format_nbest
@@ -39,6 +42,7 @@ from fastsmt.decoding._api import (
     check_sentence,
     nbest_labels,
 )
+from fastsmt.documents._api import FORMATS
 from fastsmt.model import Model, load
 from fastsmt.model._api import Block, map_blocks
 from fastsmt.text._api import numbered, stream_lines
@@ -89,7 +93,13 @@ def _complete_block(
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
-    add_input(parser, "a file of text")
+    add_input(parser, "a file of text, or a document")
+    add_choice(
+        parser,
+        "--input-format",
+        FORMATS,
+        "one of {}; text is one line at a time (default: from the file's ending)",
+    )
     add_number(parser, "--nbest", 1, "print up to N hypotheses a line")
     parser.add_argument(
         "--distinct", action="store_true", help="with --nbest, no two with the same words"
@@ -130,6 +140,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_common_options(parser, output=True)
 
 
+def _input_format(model: Model, arguments: argparse.Namespace) -> str:
+    """Options that are for lines make lines of a file that can be read as such."""
+    kind = model._format_of(arguments.input, arguments.input_format)
+    for_lines = arguments.nbest or arguments.prefix is not None or arguments.cluster
+    if kind != "text" and (for_lines or arguments.format not in (None, "text")):
+        if arguments.input_format or kind == "docx":
+            raise UsageError("--nbest, --format, --prefix and --cluster are for lines of text")
+        return "text"
+    if kind == "docx" and arguments.output in (None, "-") and sys.stdout.isatty():
+        raise UsageError("name the translated document, as in -o translated.docx")
+    return kind
+
+
 def run(arguments: argparse.Namespace) -> None:
     check_standard_input(arguments.glossary, arguments.input)
     model = load(arguments.model)
@@ -141,6 +164,12 @@ def run(arguments: argparse.Namespace) -> None:
         distinct=arguments.distinct,
     )
     glossary = model._glossary(arguments.glossary, arguments.encoding, arguments.columns)
+    if (kind := _input_format(model, arguments)) != "text":
+        from fastsmt.model._api import line_translator, translate_file
+
+        lines = line_translator(model._translator(request.threads), request, glossary)
+        files = arguments.input, arguments.output
+        return translate_file(*files, kind, arguments.encoding, lines, model._languages)
     form = arguments.format or ("moses" if arguments.nbest else "text")
     write: Callable[..., Iterator[tuple[int, bytes]]]
     write, how = _format_block, form

@@ -7,10 +7,11 @@ from fastsmt._lazy import import_on_use
 if TYPE_CHECKING:
     from fastsmt.model._blocks import Block, map_blocks
     from fastsmt.model._corpus import LinkedText, StoredAligner, training_text
+    from fastsmt.model._documents import line_translator, translate_file
     from fastsmt.model._features import FURTHER_FEATURES
     from fastsmt.model._features._further import TrainedFeature
     from fastsmt.model._features._sparse import Sparse
-    from fastsmt.model._folder import UNFINISHED, ModelFolder
+    from fastsmt.model._folder import CORRECTIONS, UNFINISHED, ModelFolder
     from fastsmt.model._manifest import Listing, list_parts
     from fastsmt.model._moses_features import Outline
     from fastsmt.model._moses_import import model_of, outline_of

@@ -34,12 +34,13 @@ class Explainer(NamedTuple):
         request = Request(self.parts.search, nbest=runners_up + 1, distinct=True).in_full()
         [only] = translate(self.translator.without_stored(), line, request)
         best, *others = only.hypotheses(features)[0]
-        plan, text = prepare(self.translator, line), best.text
+        plan, text, origin = prepare(self.translator, line), best.text, "model"
         notes = [] if self.parts.corpus is not None else [_NO_CORPUS]
         if plan.has_stored():
             [given] = translate(self.translator, line, Request(self.parts.search))
             text = given.text[0]
             is_corrected = prepare(self.translator._replace(memory=None), line).has_stored()
+            origin = "correction" if is_corrected else "stored"
             notes.insert(0, (_CORRECTION if is_corrected else _STORED) + _OTHERWISE)
         contributions = self._contributions(best)
         explainer = PhraseExplainer(self.translator, self.parts.corpus, self.learned, examples)
@@ -57,6 +58,7 @@ class Explainer(NamedTuple):
             runners_up=tuple(self._runner_up(each, contributions) for each in others),
             notes=tuple(notes),
             _shown=tuple(shown for _, shown in phrases),
+            _origin=origin,
             _unshared=tuple(each.name for each in features if isinstance(each, UnknownWordPenalty)),
         )
 

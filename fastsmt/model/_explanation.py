@@ -34,6 +34,7 @@ class Explanation:
     notes: tuple[str, ...]
     """Remarks on the whole sentence."""
     _shown: tuple[PhraseReport, ...]
+    _origin: str  # of the text: "model", or else "correction" or "stored", for some of it
     _unshared: tuple[str, ...]  # the fixed penalty for copies would dwarf the other shares
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from _fastsmt.support.errors import ArgumentTypeError, InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._store._api import reading_saved
-from fastsmt._support._api import Cluster, PathLike, check_threads, connect
+from fastsmt._support._api import Cluster, PathLike, check_path, check_threads, connect
 from fastsmt.decoding import Decoder
 from fastsmt.decoding._api import (
     Engine,
@@ -105,6 +105,35 @@ class Model(Decoder):
             work = functools.partial(self._best_of, request.on(workers), terms)
             return list(map_blocks(work, [(sentences, 0)], workers))
 
+    def translate_file(
+        self,
+        path: PathLike,
+        output: PathLike,
+        *,
+        input_format: str | None = None,
+        encoding: str | None = None,
+        glossary: GlossarySource | None = None,
+        columns: Columns | None = None,
+        stored: bool = True,
+        threads: int | None = None,
+        **search: Any,
+    ) -> None:
+        """Translate the document at `path`, and write it to `output`. Only the words change.
+
+        `input_format` is "docx", "html", "markdown", "po", "srt", "vtt", "xliff", or "text" for
+        one line at a time. By default it follows from the file's ending. `output` appears only
+        once it is whole. The other arguments are those of `Decoder.translate`.
+        """
+        from fastsmt.model._documents import line_translator, translate_file
+
+        request, terms = (
+            self._request(search, stored, threads),
+            self._glossary(glossary, encoding, columns),
+        )
+        form = self._format_of(check_path(path), input_format)
+        lines = line_translator(self._translator(request.threads), request, terms)
+        translate_file(path, check_path(output), form, encoding, lines, self._languages)
+
     def save(self, path: PathLike) -> None:
         """Write to the folder `path`. A model that is there stays whole until this one is.
 
@@ -171,6 +200,11 @@ class Model(Decoder):
         if parts.memory is not None or parts.corpus is None or parts.source.kind == "none":
             return parts.memory
         return CorpusMemory(parts.corpus, parts.source, parts.target)
+
+    def _format_of(self, path: PathLike, given: str | None) -> str:
+        from fastsmt.documents._api import format_of
+
+        return format_of(path, given, takes_tokens=self._parts.source.kind == "none")
 
     def _translator(self, threads: int = 1) -> Translator:
         """With all that the corrections teach, which is worked out on first use."""

@@ -6,9 +6,11 @@ from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
     from fastsmt.text._capitals import ALL_CAPS, UsualCase, case_pattern, case_patterns
-    from fastsmt.text._chunks import path_name, read_chunks
+    from fastsmt.text._chunks import WORKBOOKS, path_name, read_chunks
     from fastsmt.text._copied_spaces import loses_spaces, restore_spaces
     from fastsmt.text._direction import KnownText
+    from fastsmt.text._encodings import to_utf8
+    from fastsmt.text._language_names import LANGUAGE_OF
     from fastsmt.text._learning import learn_tokenizer
     from fastsmt.text._letter_signs import find_letter_signs
     from fastsmt.text._lines import check_line_sizes, numbered, without_blank_ending
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
         is_mask,
         replace_lines,
     )
+    from fastsmt.text._po import PoEntry, PoFile, declared_charset, parse_po, plural_forms
     from fastsmt.text._ranges import find_ranges, join_ranges
     from fastsmt.text._reader import (
         PairSource,

@@ -27,6 +27,8 @@ PairSource: TypeAlias = TextSource | Iterable[Sequence[str]]
 
 _STRINGS_PER_BLOCK = 8192
 _TMX_START = rb"\s*<(tmx[\s>]|[?!](?s:.*)<tmx[\s>]|!DOCTYPE\s+tmx|\?xml(?s:.*)<!DOCTYPE\s+tmx)"
+_XLIFF_START = rb"\s*(<[?!](?s:.*))?<xliff[\s>]"
+_PO_START = rb'(?:[ \t]*(?:#[^\n]*|\r)?\n)*(?:msgid|msgctxt)[ \t]+"'
 _XML_ENCODING = rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)"""
 
 
@@ -84,7 +86,7 @@ def read_pairs(
         for each, lines in zip(names, pairs.sides, strict=True):
             _warn_if_csv(each, lines)
         warn_of_slip(*pairs.sides, " and ".join(names))
-    elif pairs.languages is None:  # a TMX file's units cannot slip
+    elif pairs.can_slip:
         for block in blocks:
             warn_of_slip(*block.sides, block.name or name, block.lines)
     return pairs if known is None else _facing_forward(pairs, name, choice, known)
@@ -123,7 +125,7 @@ def read_table(path: PathLike, encoding: str | None, choice: Choice) -> Iterator
 def read_target_text(
     source: TextSource, encoding: str | None, choice: Choice, known: KnownText
 ) -> Lines:
-    """All the lines of `source`, or the target side if it is a TMX file."""
+    """All the lines of `source`, or the target side if it is a TMX, PO or XLIFF file."""
     if not isinstance(source, str | os.PathLike):
         return read_lines(source)
     name = path_name(source)
@@ -137,6 +139,8 @@ def read_target_text(
             if memory.languages
             else memory.target
         )
+    if kind != "text":
+        return _read_catalogues([(name, kind, chunks, encoding)], name, choice).target
     return Lines.concatenate(cut_lines(chunks, name, encoding))
 
 
@@ -222,6 +226,13 @@ def _blocks_of_pairs(
     if target is not None:
         choice.check_no_columns()
         return (Pairs(*sides) for sides in _join_sides([source, target], encoding, whole))
+    if isinstance(source, str | os.PathLike) and os.path.isdir(source):
+        from fastsmt.text._catalogues import files_in
+
+        opened = (
+            (path, *_open_pair_file(path, encoding)) for path in files_in(os.fsdecode(source))
+        )
+        return iter([_read_catalogues(opened, path_name(source), choice)])
     if isinstance(source, str | os.PathLike):
         return _read_opened(path_name(source), *_open_pair_file(source, encoding), choice, whole)
     return _split_pair_list(list(items_of(source)), choice)
@@ -296,14 +307,38 @@ def _can_be_read_twice(source: Any) -> bool:
 def _open_pair_file(
     path: PathLike, encoding: str | None, *, may_be_workbook: bool = True
 ) -> tuple[str, Iterator[bytes], str | None]:
-    """Whether it is "text", "tmx" or a "workbook"; its chunks; and the encoding that they had."""
+    """Its kind ("text", "tmx", "po", "xliff" or "workbook"), its chunks, and their encoding."""
     head, chunks = peek(read_chunks(path, may_be_workbook=may_be_workbook), _shows_format)
     if may_be_workbook and head.startswith(WORKBOOKS):
         return "workbook", chunks, None
     if encoding is None and (declared := re.match(_XML_ENCODING, head)):
         encoding = declared[1].decode()
+    elif encoding is None and re.match(_PO_START, head[:HEAD_SIZE]):
+        from fastsmt.text._po import declared_charset
+
+        encoding = declared_charset(head)
     head, chunks = peek(to_utf8(chunks, path_name(path), encoding), _shows_format)
-    return "tmx" if re.match(_TMX_START, head) else "text", chunks, encoding
+    starts = {"tmx": _TMX_START, "xliff": _XLIFF_START, "po": _PO_START}
+    kinds = (kind for kind, start in starts.items() if re.match(start, head))
+    return next(kinds, "text"), chunks, encoding
+
+
+def _read_catalogues(
+    files: Iterable[tuple[str, str, Iterator[bytes], str | None]], name: str, choice: Choice
+) -> Pairs:
+    from fastsmt.text._catalogues import pairs_of
+    from fastsmt.text._po import read_po
+    from fastsmt.text._xliff import read_xliff
+
+    choice.check_no_columns()
+    catalogues = []
+    for path, kind, chunks, encoding in files:
+        if kind == "xliff" or (kind != "po" and not path.lower().endswith(".po")):
+            catalogues += read_xliff(chunks, path)
+        else:
+            lines = Lines.concatenate(cut_lines(chunks, path, encoding))
+            catalogues.append(read_po(lines.data.decode(), path))
+    return pairs_of(catalogues, name, choice)
 
 
 def _read_opened(
@@ -316,6 +351,8 @@ def _read_opened(
 
         choice.check_no_columns()
         yield read_tmx(chunks, name, choice)
+    elif kind in ("po", "xliff"):
+        yield _read_catalogues([(name, kind, chunks, encoding)], name, choice)
     elif kind == "workbook":
         from fastsmt.text._workbook import read_workbook
 

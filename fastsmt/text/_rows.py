@@ -57,7 +57,8 @@ class Pairs(NamedTuple):
     lines: Sequence[int] | None = None  # where each pair starts in a table
     width: int = 0  # of a table
     is_verbatim: bool = False  # whether quotation marks round a cell were taken for text
-    languages: tuple[str, str] | None = None  # of a TMX file's two sides
+    languages: tuple[str, str] | None = None  # of its two sides, if the file names them
+    can_slip: bool = True  # as lines and rows can, and the units of a translation memory cannot
 
     @property
     def sides(self) -> Sides:

@@ -10,12 +10,11 @@ from unicodedata import category, normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from _fastsmt.support.errors import MissingExtraError
 from _fastsmt.text.characters import join_characters, normalize_lines, split_characters
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.locating import locate_tokens
 from _fastsmt.text.splitting import split_lines
-from fastsmt._support._api import lazy_pattern
+from fastsmt._support._api import lazy_pattern, needing_extra
 from fastsmt.text._conventions import Conventions
 
 _HANGUL = lazy_pattern("[\uac00-\ud7a3]+")
@@ -147,11 +146,7 @@ def _split_sparing(line: str, tokenize: Callable[[str], list[str]]) -> list[str]
 
 @functools.cache
 def _sacremoses(language: str | None) -> tuple[Any, Any]:
-    try:
+    with needing_extra("moses", "the moses tokenizer"):
         from sacremoses import MosesDetokenizer, MosesTokenizer
-    except ImportError:
-        raise MissingExtraError(
-            "the moses tokenizer needs sacremoses: pip install 'fastsmt[moses]'"
-        ) from None
     code = (language or "en").lower().replace("_", "-").partition("-")[0]
     return MosesTokenizer(code), MosesDetokenizer(code)

@@ -12,8 +12,6 @@ from fastsmt.text._lines import MAX_LINE_SIZE, line_too_long
 from fastsmt.text._rows import Choice, Pairs, on_one_line
 from fastsmt.text._tmx_languages import choose_tags, code_of, normalize
 
-# These hold the original document's formatting codes, not text.
-_CODE_ELEMENTS = {"bpt", "ept", "it", "ph", "ut"}
 _DEEPEST = 256
 
 # A code that parts words shows it by its type, or by what it holds: HTML, RTF, Word or escapes.
@@ -36,8 +34,8 @@ def read_tmx(
     chunks: Iterator[bytes], name: str, choice: Choice, *, may_be_monolingual: bool = False
 ) -> Pairs:
     """One pair for each translation unit. A side that the unit lacks is empty."""
-    memory = _Memory(name)
-    memory.parse(_without_controls(chunks))
+    memory = Memory(name)
+    memory.parse(without_controls(chunks))
     if not memory.units:
         return Pairs(Lines.from_bytes(b""), Lines.from_bytes(b""))
     found = Counter(language for unit in memory.units for language in unit)
@@ -52,10 +50,10 @@ def read_tmx(
         for side in tags
     )
     languages = (code_of(tags[0]), code_of(tags[1])) if tags[0] else None
-    return Pairs(source, target, languages=languages)
+    return Pairs(source, target, languages=languages, can_slip=False)
 
 
-def _without_controls(chunks: Iterator[bytes]) -> Iterator[bytes]:
+def without_controls(chunks: Iterator[bytes]) -> Iterator[bytes]:
     def replace(match: re.Match[bytes]) -> bytes:
         code = int(match[1], 16) if match[1] else int(match[2]) if match[2] else match[0][0]
         return match[0] if code in b"\t\n\r" or code >= 32 else _WORD_HYPHENS.get(code, b" ")
@@ -79,8 +77,11 @@ def _segment_text(pieces: list[str]) -> str:
     return text
 
 
-class _Memory:
+class Memory:
     """Collects each unit's segments by language. Entities are refused, and no DTD is fetched."""
+
+    FORMAT = "TMX"
+    CODES = frozenset(["bpt", "ept", "it", "ph", "ut"])  # they hold formatting, not text
 
     def __init__(self, name: str) -> None:
         self.units: list[dict[str, str]] = []
@@ -121,7 +122,7 @@ class _Memory:
             self._parser.Parse(b"", True)
         except expat.ExpatError as error:
             raise InputError(
-                f"{self._name}, line {error.lineno}: not valid TMX "
+                f"{self._name}, line {error.lineno}: not valid {self.FORMAT} "
                 f"({expat.ErrorString(error.code)}); export it again, or check --encoding"
             ) from None
 
@@ -141,7 +142,7 @@ class _Memory:
             self._language = normalize(attributes.get("xml:lang", attributes.get("lang", "")))
         elif element == "seg":
             self._segment, self._segment_start = [], self._parser.CurrentByteIndex
-        elif element in _CODE_ELEMENTS:
+        elif element in self.CODES:
             if not self._code_depth:
                 self._code, self._code_type = [], attributes.get("type", "")
             self._code_depth += 1
@@ -152,7 +153,7 @@ class _Memory:
             if self.units:
                 self.units[-1].setdefault(self._language, _segment_text(self._segment))
             self._segment = None
-        elif element in _CODE_ELEMENTS:
+        elif element in self.CODES:
             self._code_depth -= 1
             if self._segment is not None and not self._code_depth and self._parts_words(element):
                 self._segment.append(_GAP)
@@ -162,7 +163,7 @@ class _Memory:
         code = "".join(self._code)
         if _PARTING_TYPE.fullmatch(self._code_type) or _PARTING_CODE.search(code):
             return True
-        return element == "ph" and not code
+        return element in ("ph", "x") and not code
 
     def _text(self, text: str) -> None:
         if self._segment is not None:
