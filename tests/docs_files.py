@@ -8,7 +8,10 @@ import shutil
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+import openpyxl
+
 from docs_shell import command_lines, run_pipeline
+from document_helpers import SAMPLES, po
 from fastsmt.cli._demo import PHRASEBOOK
 from table_helpers import as_csv
 
@@ -54,6 +57,9 @@ def write_stand_ins():
     _write("memory.tmx", _translation_memory(_pairs("train", 220)))
     _write("document.fr", [test[0][0], "", f"{test[1][0]} {test[2][0]}"])
     _write("terms.tsv", ["gare\trailway station", "Hund\thound"])
+    Path("letter.docx").write_bytes(SAMPLES["sample.docx"])
+    _write_workbook("sentences.xlsx", [("French", "English"), *_pairs("train", 400)])
+    _write_catalogues(train)
     _write_spellings(" ".join(target for _, target in train))
     for words in command_lines(_MADE_BY_COMMANDS):
         run_pipeline(words)
@@ -80,6 +86,21 @@ def _translation_memory(pairs):
         variants = (f'<tuv xml:lang="{code}"><seg>{text}</seg></tuv>' for code, text in sides)
         yield f"<tu>{''.join(variants)}</tu>"
     yield "</body></tmx>"
+
+
+def _write_workbook(name, rows):
+    workbook = openpyxl.Workbook()
+    for row in rows:
+        workbook.active.append(row)
+    workbook.save(name)
+
+
+def _write_catalogues(pairs):
+    entries = [f'msgid "{english}"\nmsgstr "{french}"\n' for french, english in pairs]
+    Path("catalogues").mkdir()
+    _write("catalogues/fr.po", [po("\n".join(entries[5:]))])
+    _write("reviewed.po", [po("\n".join(entries[:5]))])
+    _write("messages.pot", [po('msgid "Where is the station?"\nmsgstr ""')])
 
 
 def _write_spellings(text):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from surface import commands, python
+from surface import commands, python, routes
 
 RECORD = Path(__file__).with_suffix(".txt")
 PREAMBLE = """\
@@ -14,7 +14,7 @@ PREAMBLE = """\
 
 def present_facts():
     """A list of (heading, fact)."""
-    return [*python.facts(), *commands.facts()]
+    return [*python.facts(), *commands.facts(), *routes.facts()]
 
 
 def recorded_facts():

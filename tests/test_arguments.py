@@ -11,6 +11,7 @@ import pytest
 import fastsmt
 from fastsmt import alignment, decoding, lm, metrics, model, phrases, text, tuning
 from fastsmt.alignment import Aligner, TransductionGrammar
+from fastsmt.cli._demo import PHRASEBOOK
 from fastsmt.compat import install
 from fastsmt.decoding import Decoder
 from fastsmt.lm import LanguageModel, mix
@@ -137,6 +138,9 @@ CALLS = {
         taught(s).forget, SOURCES[0], wrong={"source": ["unheard of", 3]}
     ),
     "Model.save": lambda s: call(s.model.save, s.folder / "model"),
+    "Model.translate_file": lambda s: call(
+        s.model.translate_file, PHRASEBOOK / "dev.tsv", s.folder / "out", wrong={"output": PATH}
+    ),
     "Decoder": lambda s: call(Decoder, s.table, s.lm, wrong={"weights": WEIGHTS, **SEARCH}),
     "Decoder.nbest": lambda s: call(s.decoder.nbest, "la", wrong=ONE_SENTENCE),
     "Decoder.translate": lambda s: call(s.model.translate, "la", wrong=ONE_SENTENCE),

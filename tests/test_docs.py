@@ -14,6 +14,7 @@ import fastsmt
 from docs_files import write_stand_ins
 from docs_shell import command_lines, run_pipeline, split_at, take_redirections
 from fastsmt.cli._main import COMMANDS, DROP_INS, build_parser
+from server_helpers import serving
 
 ROOT = Path(__file__).parent.parent
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
@@ -27,6 +28,7 @@ SKIPPED = {
     r"^dask |\bcluster\b": "needs a Dask cluster",
     r"(^|\| )(moses|mert-moses\.pl) ": "needs the real Moses",
     r"benchmarks/": "takes minutes, and needs the public corpora",
+    r"--host ": "would let other machines in",
     r"class SameLength": "is a file to add to fastsmt's own source",
 }
 
@@ -85,6 +87,10 @@ def run_script(script):
             run_the_demo()
         elif is_skipped(" ".join(words)):
             parse_pipeline(words)
+        elif words[:2] == ["fastsmt", "serve"]:
+            with serving(*words[2:]) as server:
+                assert b"<textarea" in server.get("/").body
+                assert server.post("/page/review", q="la gare", source="auto").status == 200
         else:
             run_pipeline(words)
 

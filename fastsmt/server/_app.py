@@ -26,7 +26,7 @@ _PAGE = {
 }
 
 
-def make_app(service: Service) -> ASGIApp:
+def api_routes(service: Service) -> list[Route]:
     libre, apertium = LibreTranslate(service), Apertium(service)
 
     async def translate(request: Request) -> Response:
@@ -36,11 +36,16 @@ def make_app(service: Service) -> ASGIApp:
         request.state.is_apertium |= "langpair" in fields
         return await (apertium if request.state.is_apertium else libre).translate(fields)
 
+    shared = Route("/translate", translate, methods=["GET", "POST"])
+    return [shared, *libre.routes(), *apertium.routes()]
+
+
+def make_app(service: Service) -> ASGIApp:
     async def review_lines(request: Request) -> Response:
         fields = await service.admit(request)
         if len(text := fields.text("q")) > LONGEST_REVIEWED:
             raise RefusalError(413, f"Over {LONGEST_REVIEWED:,} characters: open it as a document")
-        served, _ = await libre.choose(fields, text)
+        served, _ = await LibreTranslate(service).choose(fields, text)
         lines = [line for line in text.splitlines() if line.strip()]
         reviews = await service.workers.run(
             lambda: [review(served.model(), each) for each in lines]
@@ -48,9 +53,7 @@ def make_app(service: Service) -> ASGIApp:
         return JSONResponse(reviews)
 
     routes = [
-        Route("/translate", translate, methods=["GET", "POST"]),
-        *libre.routes(),
-        *apertium.routes(),
+        *api_routes(service),
         Route("/page/review", review_lines, methods=["POST"]),
         *(Route(path, functools.partial(_page_file, *file)) for path, file in _PAGE.items()),
     ]

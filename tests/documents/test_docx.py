@@ -1,5 +1,4 @@
 import io
-import shutil
 import subprocess
 import zipfile
 
@@ -22,6 +21,7 @@ from document_helpers import (
     zipped,
 )
 from fastsmt.documents import _docx
+from peers import program
 
 BOLD, ITALIC = "<w:b/>", "<w:i/>"
 
@@ -116,13 +116,21 @@ def test_the_translation_is_escaped():
     assert first_paragraph(run("a"), DANGEROUS).text == f"a {DANGEROUS_TEXT}"
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_libreoffice_opens_it(tmp_path, demo_translator):
     (path := tmp_path / "a.docx").write_bytes(
         translated("docx", SAMPLES["sample.docx"], demo_translator)
     )
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "fodt", "--outdir", tmp_path, path]
+    command = [
+        program("soffice"),
+        profile,
+        "--headless",
+        "--convert-to",
+        "fodt",
+        "--outdir",
+        tmp_path,
+        path,
+    ]
     subprocess.run(command, check=True, capture_output=True, timeout=120)
     text = "".join(etree.parse(tmp_path / "a.fodt").getroot().itertext())
     for each in ("My red bike is broken.", "the children?", "the problem?", "the menu?", "my dog?"):

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 
 import pytest
@@ -8,13 +7,13 @@ from hypothesis import strategies as st
 import fastsmt
 from document_helpers import BACKWARDS, CARELESS, DANGEROUS, SAMPLES, SHOUTING, po, translated
 from fastsmt.text._po import parse_po
+from peers import program
 
 RUSSIAN = (
     "nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : "
     "n%10>=2 && n%10<=4 && (n%100<10 || n%100>=20) ? 1 : 2);"
 )
 FILES = '#, c-format\nmsgid "%d file"\nmsgid_plural "%d files"\nmsgstr[0] ""\nmsgstr[1] ""\n'
-needs_msgfmt = pytest.mark.skipif(not shutil.which("msgfmt"), reason="gettext is not installed")
 
 
 def targets(text):
@@ -22,7 +21,7 @@ def targets(text):
 
 
 def check_with_msgfmt(text):
-    command = ["msgfmt", "--check-format", "--use-fuzzy", "-o", "-", "-"]
+    command = [program("msgfmt"), "--check-format", "--use-fuzzy", "-o", "-", "-"]
     done = subprocess.run(command, input=text.encode(), capture_output=True, check=False)
     assert done.returncode == 0, f"{done.stderr.decode()}\n{text}"
 
@@ -109,7 +108,6 @@ def entries(draw):
     return f'#, {kind}-format\nmsgid "{text}"\n' + (plural or 'msgstr ""')
 
 
-@needs_msgfmt
 @settings(max_examples=25)
 @given(st.lists(entries(), min_size=8, max_size=16))
 def test_msgfmt_passes_whatever_the_translator_does(demo_translator, drawn):
@@ -121,7 +119,6 @@ def test_msgfmt_passes_whatever_the_translator_does(demo_translator, drawn):
         assert all(map(all, targets(output)))
 
 
-@needs_msgfmt
 def test_msgfmt_passes_the_sample(demo_translator):
     check_with_msgfmt(translated("po", SAMPLES["sample.po"].decode(), demo_translator))
 

@@ -1,11 +1,10 @@
 """The page, in the system's Chromium."""
 
-import shutil
-
 import pytest
 
 import fastsmt
 from document_helpers import SAMPLES
+from peers import program
 from server_helpers import serving
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -15,12 +14,11 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
+    path = program("chromium")
     with playwright.sync_playwright() as driver:
         # So that the browser can look up no name, and reaches only the test's server.
         rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield driver.chromium.launch(executable_path=program, args=[rules, "--no-proxy-server"])
+        yield driver.chromium.launch(executable_path=path, args=[rules, "--no-proxy-server"])
 
 
 @pytest.fixture

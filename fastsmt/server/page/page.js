@@ -2,7 +2,7 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const ORIGINS = { correction: "Learned", stored: "From the training text", model: "Correct" };
+const ORIGINS = { correction: "Learned", stored: "From the training text", model: "Edit" };
 const TYPING_PAUSE = 300; // milliseconds
 
 let latest = 0; // the number of the last request, so that an older answer is dropped
