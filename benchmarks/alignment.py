@@ -72,14 +72,14 @@ class Bench:
         runs = timed(command, stdout=self.forward), timed([*command, "-r"], stdout=self.reverse)
         seconds, processor_seconds, megabytes = zip(*runs, strict=True)
         run = Run(sum(seconds), sum(processor_seconds), max(megabytes))
-        return Result(self._symmetrised([folder / "atools"]), run)
+        return Result(self.symmetrised([folder / "atools"]), run)
 
     def eflomal(self, program: str, atools: list[object]) -> Result:
         outputs = ["-f", self.forward, "-r", self.reverse, "--overwrite"]
         run = timed([program, "-s", self.source, "-t", self.target, *outputs])
-        return Result(self._symmetrised(atools), run)
+        return Result(self.symmetrised(atools), run)
 
-    def _symmetrised(self, atools: list[object]) -> list[float]:
+    def symmetrised(self, atools: list[object]) -> list[float]:
         rates = []
         for heuristic in HEURISTICS:
             command = [*atools, "-i", self.forward, "-j", self.reverse, "-c", heuristic]

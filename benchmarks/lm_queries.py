@@ -1,5 +1,9 @@
-"""Queries of a 5-gram model of Europarl-100k: fastsmt.compat.kenlm beside the kenlm package."""
+"""Queries of a 5-gram model of Europarl-100k: fastsmt.compat.kenlm beside the kenlm package.
 
+Given KenLM's build_binary, it also compares them on each kind of binary file, pruned and not.
+"""
+
+import argparse
 import importlib
 import tempfile
 import time
@@ -8,13 +12,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
 
-from common import prepare_corpus, print_table, verdict
+from common import prepare_corpus, print_table, timed, verdict
 from fastsmt.compat import kenlm
 from fastsmt.lm import LanguageModel
 
 ROUNDS = 5
 HELD_OUT = 20_000
 BATCH_TARGET = 3
+BINARIES = "probing", "trie", "-q 8 -b 8 trie", "-a 22 trie", "-q 8 -b 8 -a 22 trie"
+MOST_DIFFERENCE = 0.001
 
 Job = Callable[[], object]
 
@@ -65,7 +71,30 @@ def rows(ours: dict[str, Job], theirs: dict[str, Job]) -> Iterator[list[str]]:
         yield [name, *speeds, f"{ratio:.2f}", f"{target}: {verdict(ratio >= target)}"]
 
 
+def binary_rows(build_binary: str, arpa: Path, sentences: list[str]) -> Iterator[list[str]]:
+    for options in BINARIES:
+        timed(
+            [
+                build_binary,
+                *options.split(),
+                arpa,
+                path := arpa.with_suffix(f".{len(options)}{options[1]}"),
+            ]
+        )
+        ours, theirs = (
+            jobs(each, path, sentences) for each in (kenlm, importlib.import_module("kenlm"))
+        )
+        worst = max(abs(a - b) for a, b in zip(ours["score"](), theirs["score"](), strict=True))
+        times = (best_seconds(ours[name], theirs[name]) for name in ("score", "BaseScore"))
+        ratios = [other / one for one, other in times]
+        is_met = worst <= MOST_DIFFERENCE and min(ratios) >= 1
+        yield [options, f"{worst:.1g}", *(f"{each:.2f}" for each in ratios), verdict(is_met)]
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build_binary", nargs="?")
+    build_binary = parser.parse_args().build_binary
     peer = importlib.import_module("kenlm")
     with tempfile.TemporaryDirectory() as folder:
         text = prepare_corpus("europarl", Path(folder)).train[1].read_text("utf-8").split("\n")
@@ -73,6 +102,10 @@ def main() -> None:
         LanguageModel.train(text[HELD_OUT:]).save(path)
         ours, theirs = (jobs(package, path, sentences) for package in (kenlm, peer))
         own = LanguageModel.load(path)
+        for name, prune in {"whole": (), "pruned": (0, 0, 1)}.items() if build_binary else ():
+            LanguageModel.train(text[HELD_OUT:], prune=prune).save(path := path.with_stem(name))
+            header = [name, "Largest difference", "score, times as fast", "BaseScore", "Target"]
+            print_table(header, binary_rows(build_binary, path, sentences))
     ours["fastsmt.lm score_batch"] = lambda: own.score_batch(sentences)
     header = ["Call", "fastsmt, sentences/s", "kenlm, sentences/s", "Ratio", "Target"]
     print_table(header, rows(ours, theirs))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
         write_array_file,
     )
     from fastsmt._store._data_files import DataFile, load_part, save_part
-    from fastsmt._store._storable import COMPACT_FORMAT, Part, Storable, Stored
+    from fastsmt._store._storable import COMPACT_FORMAT, KENLM_FORMAT, Part, Storable, Stored
     from fastsmt._store._store import Store, files_of
 else:
     import_on_use(globals())

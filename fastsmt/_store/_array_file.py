@@ -20,7 +20,7 @@ from _fastsmt.support.errors import ModelError
 from fastsmt._store._storable import Stored
 from fastsmt._support._api import PathLike, file_errors, map_file, open_output
 
-FORMAT_VERSION = 2  # the newest that can be read
+FORMAT_VERSION = 3  # the newest that can be read
 
 MAGIC = b"fastsmt\0"
 _PREFIX_SIZE = len(MAGIC) + 8

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fastsmt._support._api import MappedFile, find_mapping
 
 COMPACT_FORMAT = 2  # the first that has the compact layouts
+KENLM_FORMAT = 3  # the first that can hold a KenLM binary
 
 Part = TypeVar("Part", bound="Storable")
 

@@ -22,23 +22,24 @@ from fastsmt.alignment._pieces import Pieces
 from fastsmt.alignment._symmetrize import check_symmetrize, choose_links
 from fastsmt.text._api import Columns, PairSource, TextSource, read_parallel, stream_parallel
 
-_DIAGONAL = Model2Method(
+DIAGONAL = Model2Method(
     iterations=4, tension=4, learn_tension=True, null_probability=0.08, concentration=0.01
 )
+# Its trace of tension only settles ties, such as those between repeats of a word.
+MODEL_1 = Model2Method(
+    iterations=5, tension=1e-9, learn_tension=False, null_probability=None, concentration=0
+)
 METHODS: dict[str, Method] = {
-    # Model 1's trace of tension only settles ties, such as those between repeats of a word.
-    "ibm1": Model2Method(
-        iterations=5, tension=1e-9, learn_tension=False, null_probability=None, concentration=0
-    ),
-    "diagonal": _DIAGONAL,
-    "hmm": HmmMethod(first_method=_DIAGONAL),
-    "itg": ItgMethod(first=_DIAGONAL, iterations=3),
+    "ibm1": MODEL_1,
+    "diagonal": DIAGONAL,
+    "hmm": HmmMethod(first_method=DIAGONAL),
+    "itg": ItgMethod(first=DIAGONAL, iterations=3),
     "monotone": MonotoneMethod(),
 }
 DEFAULT_METHOD = "hmm"
 
 # Phrase tables do better with more links than the lowest error rate allows.
-METHODS_FOR_PHRASES = METHODS | {"hmm": HmmMethod(_DIAGONAL, settings=HmmSettings(threshold=0.35))}
+METHODS_FOR_PHRASES = METHODS | {"hmm": HmmMethod(DIAGONAL, settings=HmmSettings(threshold=0.35))}
 
 _PAIRS_A_BLOCK = 16_384  # a block of very short lines has many more, and each takes memory
 _MODEL_PREFIX = "model."

@@ -54,7 +54,7 @@ def _link_block(
 ) -> list[SoftLinks]:
     """`bounds` are the pairs between which the chunks lie."""
     first = bounds[first_chunk]
-    source, target = (_excerpt(side, first, bounds[stop_chunk]) for side in sides)
+    source, target = (excerpt(side, first, bounds[stop_chunk]) for side in sides)
     forward, reverse, *_ = model.link(source, target, 1, directions=True)
     assert forward is not None and reverse is not None
     links = symmetrise(forward, reverse, "grow-diag-final-and", 1)
@@ -67,6 +67,6 @@ def _link_block(
     ]
 
 
-def _excerpt(corpus: Corpus, start: int, stop: int) -> Corpus:
+def excerpt(corpus: Corpus, start: int, stop: int) -> Corpus:
     offsets = corpus.offsets[start : stop + 1]
     return Corpus(corpus.words[offsets[0] : offsets[-1]], offsets - offsets[0], corpus.vocabulary)

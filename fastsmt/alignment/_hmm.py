@@ -5,6 +5,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._support._api import map_shards, progress, release_all
 from fastsmt.alignment import _spelling
-from fastsmt.alignment._first_links import SoftLinks, first_links, shorten
+from fastsmt.alignment._first_links import SOFT_LINK, SoftLinks, excerpt, first_links, shorten
 from fastsmt.alignment._method import Linking
 from fastsmt.alignment._model2 import Model2Method
 
@@ -30,7 +31,11 @@ _CHUNKS_FOR_JUMPS = 8
 _LARGE_CORPUS = 2_000_000  # words, on both sides together
 _WIDEST_SQUARE = 768
 _WORDS_A_COUNT = 1 << 20  # np.bincount copies them to 64 bits
-_FIRST_JUMPS = np.append(np.exp(-0.5 * np.abs(np.arange(-7, 8) - 1)), 0.015).astype(np.float32)
+FARTHEST_JUMP = 7  # that has a weight of its own
+_NEAR_JUMPS = np.arange(-FARTHEST_JUMP, FARTHEST_JUMP + 1)
+_FIRST_JUMPS = np.append(np.exp(-0.5 * np.abs(_NEAR_JUMPS - 1)), 0.015).astype(np.float32)
+_EVEN_JUMPS = np.ones_like(_FIRST_JUMPS)
+_LINKED_SHARE = 0.8  # of the words that known counts came from
 
 
 class HmmSettings(NamedTuple):
@@ -42,6 +47,28 @@ class HmmSettings(NamedTuple):
     empty_weight: float = 0.25  # the odds of linking an ordinary word to nothing
     empty_prior: float = 5.0  # occurrences before a word's own unlinked share counts for half
     threshold: float = 0.56  # on a link's mean posterior
+
+
+class Known(NamedTuple):
+    """Counts from elsewhere. The corpus ends with a pair of single words for each of `links`."""
+
+    links: NDArray[np.float64]
+    jumps: NDArray[np.float64]  # by the side generated: those taken, and the chances for them
+
+    def occurrences(self, corpus: Corpus) -> NDArray[np.float32]:
+        words, counts = corpus.words[len(corpus.words) - len(self.links) :], _count_words(corpus)
+        counts += np.bincount(words, self.links / _LINKED_SHARE - 1, len(counts))
+        return counts
+
+    def soft_links(self, first_pair: int) -> SoftLinks:
+        links = np.zeros(len(self.links), SOFT_LINK)
+        links["weight"] = self.links
+        return SoftLinks(
+            first_pair, links.view(np.uint64), np.arange(len(links) + 1, dtype=np.int64)
+        )
+
+
+_NOTHING_KNOWN = Known(np.zeros(0), np.zeros((2, 2, len(_FIRST_JUMPS))))
 
 
 class SideView(NamedTuple):
@@ -69,8 +96,8 @@ class SideModel:
     jumps: NDArray[np.float32]
 
     @classmethod
-    def start(cls, corpus: Corpus, prefix_lengths: Sequence[int]) -> "SideModel":
-        occurrences = _count_words(corpus)
+    def start(cls, corpus: Corpus, prefix_lengths: Sequence[int], known: Known) -> "SideModel":
+        occurrences = known.occurrences(corpus)
         spellings = _spelling.plain_spellings(corpus.vocabulary)
         prefixes = {
             length: _spelling.rank_classes([word[:length] for word in spellings], occurrences)
@@ -145,6 +172,21 @@ class HmmModel:
         return {**self.settings._asdict(), "prefix_lengths": list(self.sides[0].prefixes)}, arrays
 
 
+class Trained(NamedTuple):
+    """A model with the text that it was trained on, and that text's last links."""
+
+    model: HmmModel
+    views: list[SideView]
+    chunks: deque[SoftLinks]
+
+    def judge(self, threads: int, *, sees_order: bool) -> NDArray[np.float64]:
+        """See `Agreement.judge`."""
+        views = [each if sees_order else each._replace(jumps=_EVEN_JUMPS) for each in self.views]
+        agreement = Agreement(self.model.settings._asdict(), self.model.lexicons, views)
+        scores = map_in_order(lambda chunk: agreement.judge(*chunk), self.chunks, threads)
+        return np.concatenate([np.zeros((0, 2)), *scores])
+
+
 @dataclasses.dataclass(frozen=True)
 class HmmMethod:
     """The settings of training. A large corpus gets less of it: see `_plan`."""
@@ -154,35 +196,48 @@ class HmmMethod:
     iterations: int = 4
     prefix_lengths: tuple[int, ...] = (3, 5)
     settings: HmmSettings = dataclasses.field(default_factory=HmmSettings)
+    sees_order: bool = True
 
     def train(self, source: Corpus, target: Corpus, seed: int, threads: int) -> HmmModel:
         """Nothing here is random, so `seed` changes nothing."""
-        first_method, passes = self._plan(len(source.words) + len(target.words))
-        sides, views, stems = map(
-            list, zip(*map_in_order(self._start_side, (source, target), threads), strict=True)
+        return self.fit(source, target, threads).model
+
+    def fit(
+        self, source: Corpus, target: Corpus, threads: int, known: Known | None = None
+    ) -> Trained:
+        """The last links are kept only if something is `known`, which may be nothing at all."""
+        keeps_links, known = known is not None, known or _NOTHING_KNOWN
+        started = map_in_order(partial(self._start_side, known), (source, target), threads)
+        sides, views, stems = map(list, zip(*started, strict=True))
+        first_method, passes = self._plan(sum(len(each.words) for each in stems))
+        linked = first_links(first_method, stems, cut_chunks(*stems), 0, threads)
+        fixed, jump_sample = (
+            [known.soft_links(len(stems[0]))],
+            max(1, len(stems[0]) // _JUMP_SAMPLE),
         )
-        linked = first_links(first_method, stems, cut_chunks(source, target), seed, threads)
         del stems
         chunks: deque[SoftLinks] = deque()
-        lexicons = _count(views, _keeping(linked, chunks), threads)
+        lexicons = _count(views, chain(_keeping(linked, chunks), fixed), threads)
+        if known.jumps.any() or not self.sees_order:
+            views = self._with_jumps(views, known.jumps)
         for _ in range(self.iterations - passes):
-            views = self._fit_jumps(lexicons, views, chunks, threads)
-        jump_sample = max(1, len(source) // _JUMP_SAMPLE)
+            jump_counts = known.jumps + self._sample_jumps(lexicons, views, chunks, threads)
+            views = self._with_jumps(views, jump_counts)
         with progress("aligning", passes, "iterations") as advance:
             for number in range(1, passes + 1):
                 agreement = Agreement(self.settings._asdict(), lexicons, views)
-                jump_counts = np.zeros((2, 2, len(_FIRST_JUMPS)))
+                jump_counts = known.jumps.copy()
                 # A chunk's old links are dropped as it is done, and the last ones only counted.
                 old = (chunks.popleft() for _ in range(len(chunks)))
                 linked = _expect(agreement, old, jump_sample, jump_counts, threads)
-                linked = _keeping(linked, chunks) if number < passes else linked
-                lexicons = _count(views, linked, threads)
-                views = _with_jumps(views, jump_counts)
+                linked = _keeping(linked, chunks) if number < passes or keeps_links else linked
+                lexicons = _count(views, chain(linked, fixed), threads)
+                views = self._with_jumps(views, jump_counts)
                 release_all()
                 advance(1)
         for side, view in zip(sides, views, strict=True):
             side.jumps = view.jumps
-        return HmmModel(self.settings, lexicons, sides)
+        return Trained(HmmModel(self.settings, lexicons, sides), views, chunks)
 
     def restore(self, settings: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> HmmModel:
         def part(name: str) -> dict[str, NDArray[Any]]:
@@ -204,21 +259,28 @@ class HmmMethod:
         if words < _LARGE_CORPUS:
             return self.first_method, self.iterations
         quicker = dataclasses.replace(self.first_method, iterations=3, most_occurrences=2000)
-        return quicker, min(self.iterations, 2)
+        return quicker, max(self.iterations // 2, 1)
 
-    def _start_side(self, corpus: Corpus) -> tuple[SideModel, SideView, Corpus]:
-        side = SideModel.start(corpus, self.prefix_lengths)
-        return side, side.view(corpus), shorten(corpus, self.first_length)
+    def _start_side(self, known: Known, corpus: Corpus) -> tuple[SideModel, SideView, Corpus]:
+        side = SideModel.start(corpus, self.prefix_lengths, known)
+        stems = excerpt(shorten(corpus, self.first_length), 0, len(corpus) - len(known.links))
+        return side, side.view(corpus), stems
 
-    def _fit_jumps(
+    def _with_jumps(self, views: list[SideView], counts: NDArray[np.float64]) -> list[SideView]:
+        return [
+            view._replace(jumps=_estimate_jumps(*own) if self.sees_order else _EVEN_JUMPS)
+            for view, own in zip(views, counts, strict=True)
+        ]
+
+    def _sample_jumps(
         self, lexicons: list[Lexicon], views: list[SideView], chunks: deque[SoftLinks], threads: int
-    ) -> list[SideView]:
-        """A step of EM for the jumps alone, on chunks from all over the corpus."""
+    ) -> NDArray[np.float64]:
+        """The jumps, counted on chunks from all over the corpus."""
         sample = list(chunks)[:: max(1, len(chunks) // _CHUNKS_FOR_JUMPS)]
         agreement = Agreement(self.settings._asdict(), lexicons, views)
         counts = np.zeros((2, 2, len(_FIRST_JUMPS)))
         deque(_expect(agreement, sample, 1, counts, threads), maxlen=0)
-        return _with_jumps(views, counts)
+        return counts
 
 
 def cut_chunks(source: Corpus, target: Corpus) -> list[tuple[int, int]]:
@@ -283,13 +345,6 @@ def _expect_chunk(
 
 def _link_chunk(agreement: Agreement, directions: bool, chunk: tuple[int, int]) -> tuple[Any, ...]:
     return agreement.link(*chunk, directions)
-
-
-def _with_jumps(views: list[SideView], jump_counts: NDArray[np.float64]) -> list[SideView]:
-    return [
-        view._replace(jumps=_estimate_jumps(*counts))
-        for view, counts in zip(views, jump_counts, strict=True)
-    ]
 
 
 def _estimate_jumps(

@@ -34,7 +34,7 @@ class Pieces:
             None if links is None else self.join(links)
             for links in (linking.forward, linking.reverse, linking.joint)
         )
-        return Linking(forward, reverse, joint, self._join_scores(linking.scores))
+        return Linking(forward, reverse, joint, self.join_scores(linking.scores))
 
     def join(self, links: Links) -> Links:
         """The whole pairs' links, from those of the pieces."""
@@ -47,7 +47,7 @@ class Pieces:
         """The sum over each pair's pieces."""
         return np.add.reduceat(values, self._first_pieces[:-1])
 
-    def _join_scores(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
+    def join_scores(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         """The mean over a pair's pieces that have two sides, or minus infinity if none has."""
         usable = (self.source.lengths > 0) & (self.target.lengths > 0)
         totals = self.add_up(np.where(usable, scores, 0))

@@ -14,7 +14,9 @@ from fastsmt.text._api import stream_lines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="LM", help="an ARPA file, or a binary one from `lm train`")
+    parser.add_argument(
+        "model", metavar="LM", help="an ARPA file, or a binary from `lm train` or KenLM"
+    )
     add_input(parser, "a file of tokenised text", "TEXT")
     add_common_options(parser, output=True)
 

@@ -129,18 +129,19 @@ def _reporting(parser: Parser, *, quiet: bool) -> Iterator[None]:
 
 def _import_command(name: str) -> ModuleType:
     """Imports make many objects and no garbage, so the collector need not look at them."""
+    module = f"fastsmt.cli._{name.replace('-', '_')}"
     if "numpy" in sys.modules or not gc.isenabled():  # inside a program that is not ours
-        return importlib.import_module(f"fastsmt.cli._{name}")
+        return importlib.import_module(module)
     gc.disable()
     try:
-        return importlib.import_module(f"fastsmt.cli._{name}")
+        return importlib.import_module(module)
     finally:
         gc.freeze()
         gc.enable()
 
 
 def _choose_command(words: list[str]) -> str:
-    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<12} {summary}" for name, summary in COMMANDS.items())
     parser = Parser(
         prog="fastsmt",
         description="Statistical machine translation on an ordinary CPU.",

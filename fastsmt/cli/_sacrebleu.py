@@ -10,7 +10,8 @@ files:
 metrics:
   --metrics, -m bleu|chrf|ter...   default: bleu
   --sentence-level, -sl            a score for each line
-  --tokenize, -tok NAME            for BLEU: 13a, intl, zh, char or none
+  --tokenize, -tok NAME            for BLEU: 13a, intl, zh, char, none, ja-mecab, ko-mecab, spm,
+                                   flores101, flores200 or spBLEU-1K
   --smooth-method, -s NAME         for BLEU: exp, floor, add-k or none
   --smooth-value, -sv NUMBER       for floor and add-k
   --lowercase, -lc                 for BLEU: ignore case

@@ -6,6 +6,7 @@ from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
     from fastsmt.compat._atools import read_atools_options, run_atools
+    from fastsmt.compat._extract_lex import run_extract_lex
     from fastsmt.compat._fast_align import read_fast_align_options, run_fast_align
     from fastsmt.compat._lmplz import LmplzSettings, run_lmplz
     from fastsmt.compat._moses import run_moses

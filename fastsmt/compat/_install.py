@@ -10,7 +10,7 @@ from types import ModuleType
 from _fastsmt.support.errors import InputError
 from fastsmt._support._api import check_choice
 
-_PACKAGES = ("kenlm", "sacrebleu")
+_PACKAGES = ("eflomal", "kenlm", "sacrebleu")
 _PREFIX = "fastsmt.compat."
 
 
@@ -42,7 +42,7 @@ _aliases = _Aliases()
 
 
 def install(*names: str) -> None:
-    """Make `import kenlm` or `import sacrebleu` give ours, everywhere in this process.
+    """Make `import eflomal`, `kenlm` or `sacrebleu` give ours, everywhere in this process.
 
     Call it before importing the packages that use them, as in `install("kenlm", "sacrebleu")`.
     `names` are the packages to stand in for. Nothing on the disk changes.

@@ -22,7 +22,7 @@ def read_flags(words: Sequence[str]) -> Sections:
             given.setdefault(flag[1], values)
         elif values is None:
             raise InputError(f"expected a flag such as -f, not {word!r}")
-        elif word:
+        elif word or place.endswith(("unknown-word-prefix", "unknown-word-suffix")):
             values.append(Entry(word, place))
     flags: Sections = {}
     for spelling in sorted(given, key=LONG_NAMES.__contains__):

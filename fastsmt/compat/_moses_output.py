@@ -30,8 +30,10 @@ class Printer:
         self._spans = "report-segmentation" in sections  # whatever its value, as in Moses
         self._marks = ("", "")
         if is_on(sections, "mark-unknown"):
-            prefix = text_of(sections, "unknown-word-prefix") or "UNK"
-            self._marks = (prefix, text_of(sections, "unknown-word-suffix") or "")
+            prefix, suffix = (
+                text_of(sections, f"unknown-word-{end}") for end in ("prefix", "suffix")
+            )
+            self._marks = ("UNK" if prefix is None else prefix, suffix or "")
         self._with_score = is_on(sections, "output-hypo-score")
         self._with_id = is_on(sections, "print-id")
         self._with_links = is_on(sections, "print-alignment-info")

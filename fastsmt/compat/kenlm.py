@@ -1,4 +1,4 @@
-"""The kenlm package's classes, on ARPA files and fastsmt's binary language models."""
+"""The kenlm package's classes, on ARPA files, and on the binary files of KenLM and fastsmt."""
 
 import copy
 import os
@@ -12,7 +12,7 @@ from _fastsmt.support.threads import map_chunks
 from fastsmt import lm
 from fastsmt._store._api import is_array_file
 from fastsmt._support._api import PathLike, check_integer, check_threads
-from fastsmt.lm._api import read_arpa
+from fastsmt.lm._api import read_other_tools
 
 __all__ = [
     "ARPALoadComplain",
@@ -62,7 +62,7 @@ class Config:
 
 
 class Model(Scorer):
-    """An n-gram model from an ARPA file or a binary file that fastsmt wrote.
+    """An n-gram model from an ARPA file or a binary file that KenLM or fastsmt wrote.
 
     `path` is the file's absolute path, as bytes. A pickle holds that, not the n-grams.
     """
@@ -79,10 +79,10 @@ class Model(Scorer):
             if is_binary := is_array_file(name):
                 table = lm.LanguageModel.load(name)._table
             else:
-                table = read_arpa(name, None, check_threads(None), escaped=False)
+                table = read_other_tools(name, None, check_threads(None), escaped=False)
         except (InputError, ModelError) as error:
             raise FileError(str(error)) from error  # kenlm's callers catch OSError
-        if is_binary and config.load_method >= LoadMethod.READ:
+        if (is_binary or table.foreign) and config.load_method >= LoadMethod.READ:
             table = copy.deepcopy(table)
         super().__init__(table, unescapes=is_binary)
         self.path, self._config = os.fsencode(name), config

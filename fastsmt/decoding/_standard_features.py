@@ -10,7 +10,7 @@ from _fastsmt.phrases.compact_table import CompactTable
 from _fastsmt.phrases.table import FrozenTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.vocabulary import Vocabulary
-from fastsmt._support._api import check_integer, find_mapping
+from fastsmt._support._api import check_integer, find_mapping, open_output
 from fastsmt.decoding._feature import Feature, FeatureWithPart, TableSummary, TrainingPairs
 from fastsmt.lm import LanguageModel
 from fastsmt.phrases import PhraseTable
@@ -100,7 +100,10 @@ class Fluency(FeatureWithPart[LanguageModel]):
         return "factor=0", f"order={self.part.order}"
 
     def write_moses_file(self, path: str, threads: int) -> None:
-        self.part.save(path, threads=threads)
+        if (foreign := self.part._table.foreign) is None:
+            return self.part.save(path, threads=threads)
+        with open_output(path) as file:  # Moses tells a binary by its contents, not by its name
+            file.write(foreign.data.data)
 
 
 class Reordering(Feature):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fastsmt._lazy import import_on_use
 
 if TYPE_CHECKING:
-    from fastsmt.lm._arpa import read_arpa, write_counted_arpa
+    from fastsmt.lm._arpa import read_other_tools, write_counted_arpa
     from fastsmt.lm._classes import ClassModel
     from fastsmt.lm._estimate import (
         count_ngrams,

@@ -16,12 +16,14 @@ from _fastsmt.lm.table import HIGHEST_ORDER, NgramTable
 from _fastsmt.support.errors import InputError, InputWarning
 from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.lines import Lines
-from fastsmt._support._api import PathLike, open_output, progress
+from fastsmt._support._api import PathLike, file_errors, open_output, progress
+from fastsmt.lm._kenlm import map_kenlm
 from fastsmt.text._api import read_chunks, source_name, stream_lines
 
+_KENLM = b"mmap lm "
 # How other toolkits' binary models start, what each is, and how to get its text.
 _BINARY_FORMATS = {
-    b"mmap lm ": ("a KenLM", "use the ARPA file that build_binary made it from"),
+    _KENLM: ("a compressed KenLM", "unpack it, so that it can be mapped"),
     b"SRILM_BINARY": ("an SRILM", "convert it with `ngram -lm FILE -write-lm FILE.arpa`"),
     b"blmt": ("an IRSTLM", "convert it with `compile-lm --text=yes FILE FILE.arpa`"),
 }
@@ -30,6 +32,17 @@ _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
 _IRSTLM_TEXT = re.compile(rb"^[ \t]*((?:i|q|iq|qi)ARPA)\b[ \t\d]*$", re.MULTILINE)
 _ROUNDING = 1e-5  # a log probability of 0 may be written as this much more
 _CHUNK = 1 << 14
+
+
+def read_other_tools(
+    path: PathLike, encoding: str | None, threads: int, *, escaped: bool = True
+) -> NgramTable:
+    """The model in a KenLM binary, or else as `read_arpa` gives it."""
+    if os.path.isfile(path):
+        with file_errors(path), open(path, "rb") as file:
+            if file.read(len(_KENLM)) == _KENLM:
+                return map_kenlm(path)
+    return read_arpa(path, encoding, threads, escaped=escaped)
 
 
 def read_arpa(

@@ -12,6 +12,7 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 from fastsmt._store._api import (
     COMPACT_FORMAT,
+    KENLM_FORMAT,
     Storable,
     Stored,
     is_array_file,
@@ -73,12 +74,12 @@ class LanguageModel(Storable):
     def load(
         cls, path: PathLike, *, encoding: str | None = None, threads: int | None = None
     ) -> "LanguageModel":
-        """Read `path` as ARPA text, compressed or not, or map it if it is a binary from `save`."""
+        """Read `path` as ARPA text, compressed or not, or map a binary from `save` or KenLM."""
         threads = check_threads(threads)
         if not is_array_file(check_path(path)):
-            from fastsmt.lm._arpa import read_arpa  # only on use, for a faster start
+            from fastsmt.lm._arpa import read_other_tools  # only on use, for a faster start
 
-            return cls(read_arpa(path, encoding, threads))
+            return cls(read_other_tools(path, encoding, threads))
         with open_array_file(path, _KIND) as stored:
             return cls._from_stored(stored)
 
@@ -135,6 +136,10 @@ class LanguageModel(Storable):
 
     def _exact_table(self, threads: int) -> NgramTable:
         """For whatever must go through all the n-grams, which a compact table only looks up."""
+        if self._table.foreign is not None:
+            raise InputError(
+                "a KenLM binary can only be queried: use the ARPA file that it came from"
+            )
         if self._table.levels is None:
             return self._table
         if self.order > 1 and not self._listed:
@@ -146,6 +151,8 @@ class LanguageModel(Storable):
         return exact_table(self._table, self._listed, threads)
 
     def _to_stored(self) -> Stored:
+        if (foreign := self._table.foreign) is not None:
+            return Stored(_KIND, {}, {"kenlm": foreign.data}, KENLM_FORMAT)
         arrays = dict(zip(_array_names(self.order), self._table.entries, strict=True))
         arrays |= self._table.vocabulary.to_arrays("vocabulary.")
         settings, levels = {"counts": list(self.counts)}, self._table.levels
@@ -155,6 +162,10 @@ class LanguageModel(Storable):
 
     @classmethod
     def _from_stored(cls, stored: Stored) -> "LanguageModel":
+        if "kenlm" in stored.arrays:
+            from fastsmt.lm._kenlm import kenlm_table
+
+            return cls(kenlm_table(stored.arrays["kenlm"]))
         counts = stored.settings["counts"]
         entries = [stored.arrays[name] for name in _array_names(len(counts))]
         vocabulary = Vocabulary.from_arrays(stored.arrays, "vocabulary.")

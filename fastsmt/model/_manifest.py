@@ -1,4 +1,4 @@
-"""What model.json says of each part, in formats 1 and 2.
+"""What model.json says of each part, in every format.
 
 It lists the parts that have no weights after the features, and in the same way.
 """
@@ -20,7 +20,7 @@ from fastsmt.model._recipe import Recipe
 from fastsmt.text import Tokenizer
 from fastsmt.translation._api import Memory, StandIns
 
-MODEL_FORMAT = 2
+MODEL_FORMAT = 3
 
 _UNWEIGHTED = ("fallback", "aligner", "corpus", "memory", "learned")
 _EXTRACTION = ("max_phrase_length", "tight", "reordering_smoothing")

@@ -270,5 +270,7 @@ def _read_language_model(
     if line.type_name == "KENLM" or "order" not in line.arguments:
         return model
     # KenLM goes by the file, but SRILM and IRSTLM use no n-gram longer than `order`.
-    order, table = line.arguments["order"].integer_within("order", 1), model._exact_table(1)
+    if (order := line.arguments["order"].integer_within("order", 1)) >= model.order:
+        return model
+    table = model._exact_table(1)
     return LanguageModel(NgramTable(table.vocabulary, table.entries[:order], table.counts[:order]))

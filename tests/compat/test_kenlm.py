@@ -10,6 +10,7 @@ import pytest
 
 import fastsmt
 import lm_oracles
+import peers
 from fastsmt.compat import kenlm
 from fastsmt.lm import LanguageModel
 
@@ -39,7 +40,7 @@ def model(request, ngrams, tmp_path_factory):
 
 @pytest.fixture(scope="module", params=["4gram", "4gram-prune-0-0-1"])
 def both(request, reference, tmp_path_factory):
-    peer = pytest.importorskip("kenlm")
+    peer = peers.package("kenlm")
     path = tmp_path_factory.mktemp("kenlm") / "model.arpa"
     path.write_bytes(lzma.decompress((reference / f"lm/{request.param}.arpa.xz").read_bytes()))
     return (kenlm, kenlm.Model(path)), (peer, peer.Model(str(path)))

@@ -123,8 +123,7 @@ def test_cached_references_survive_pickling_and_threads(name):
         (lambda: ours.corpus_ter([], [[]]), InputError, "empty"),
         (lambda: ours.corpus_chrf(["a"], [[None]]), InputError, "sentence 1"),
         (lambda: ours.sentence_bleu("a", "a"), ArgumentTypeError, "must be a list"),
-        (lambda: ours.BLEU(tokenize="flores200"), InputError, "flores200"),
-        (lambda: ours.BLEU(trg_lang="ja"), InputError, "ja-mecab"),
+        (lambda: ours.BLEU(tokenize="14a"), InputError, "14a"),
         (lambda: ours.TER().corpus_score(["a"], None), InputError, "give references"),
         (lambda: ours.CHRF().get_signature(), InputError, "score something first"),
         (lambda: ours.DATASETS, AttributeError, "does not provide sacrebleu.DATASETS"),
@@ -206,7 +205,7 @@ def test_a_paired_test_as_json(files, cli):
     [
         ("-t wmt22 -l de-en", "--test-set is not supported"),
         ("--list", "--list is not supported"),
-        ("ref -i one -tok ja-mecab", "ja-mecab"),
+        ("ref -i one -tok 14a", "14a"),
         ("ref -i short", "short has 1 line but ref has 30"),
         ("ref -i one -nr 2", "ref, line 1: expected 2"),
         ("ref -i one -pbs", "two or more systems"),

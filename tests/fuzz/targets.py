@@ -236,6 +236,19 @@ def binary_language_model(case):
     use_language_model(case, case.spoil("lm", case.samples / "lm", spoil_array_file))
 
 
+def kenlm_binary(case):
+    def spoil(random, data):
+        for _ in range(random.choice([1, 1, 30])):  # which mostly leaves its parts where they are
+            at = random.randrange(len(data))
+            data = data[:at] + random.randbytes(1) + data[at + 1 :]
+        return spoil_bytes(random, data) if random.random() < 0.2 else data
+
+    samples = sorted(Path(__file__).parents[1].glob("lm/kenlm/*.bin"))
+    model = LanguageModel.load(path := case.spoil("lm", case.random.choice(samples), spoil))
+    model.perplexity([" ".join(case.random.choices("aaabbcdef?", k=300))])
+    use_language_model(case, path)
+
+
 def binary_table(case):
     table = PhraseTable.load(case.spoil("table", case.samples / "table", spoil_array_file))
     use_table(case, table, SOURCES[:3])
@@ -296,5 +309,5 @@ def model_json(case):
 
 TEXT = arpa, text_tables, links, aligner_parameters, nbest_lists, moses_ini, markup, corpora
 PARTS = binary_language_model, binary_table, compact_language_model, compact_phrase_table, aligner
-SAVED = *PARTS, neural_model, model_files, model_json
+SAVED = *PARTS, kenlm_binary, neural_model, model_files, model_json
 BY_NAME = {target.__name__: target for target in (*TEXT, grammars, tokenizers, *SAVED)}

@@ -81,7 +81,7 @@ def test_reads_arpa_as_people_have_it(load, text):
         (ARPA.replace("a b", "<s> a"), "'<s> a' is listed twice"),
         (ARPA.replace("-1\t</s>", "-1\tb"), "'b' is listed twice"),
         (oracle.format_arpa({}, 13), "line 14: expected an order of at most 12"),
-        (b"mmap lm http://kheafield.com/code format version 5\n\0\xff", "a KenLM binary"),
+        (b"SRILM_BINARY_NGRAM_002\n\0\xff", "an SRILM binary"),
     ],
     ids=range(17),
 )

@@ -2,7 +2,7 @@
 
 import argparse
 
-from fastsmt.cli import _lmplz, _sacrebleu
+from fastsmt.cli import _eflomal_align, _eflomal_makepriors, _extract_lex, _lmplz, _sacrebleu
 from fastsmt.cli._main import COMMANDS, build_parser
 from fastsmt.compat import _atools, _fast_align
 from fastsmt.model import _moses_sections
@@ -77,6 +77,9 @@ DROP_INS = {
     "moses": _moses_facts,
     "fast_align": lambda heading: _getopt_facts(heading, _fast_align),
     "atools": _atools_facts,
+    "eflomal-align": lambda heading: parser_facts(heading, _eflomal_align._parser()),
+    "eflomal-makepriors": lambda heading: parser_facts(heading, _eflomal_makepriors._parser()),
+    "extract_lex": lambda heading: parser_facts(heading, _extract_lex._parser()),
     "lmplz": lambda heading: parser_facts(heading, _lmplz._parser()),
     "sacrebleu": lambda heading: parser_facts(heading, _sacrebleu._parser()),
 }

@@ -18,6 +18,9 @@ class Agreement:
         own_offsets: NDArray[np.int64],
         jump_sample: int,
     ) -> tuple[NDArray[np.uint64], NDArray[np.int64], NDArray[np.float64]]: ...
+    def judge(
+        self, start: int, own_links: NDArray[np.uint64], own_offsets: NDArray[np.int64]
+    ) -> NDArray[np.float64]: ...
     def link(
         self, start: int, stop: int, directions: bool
     ) -> tuple[Links, Links, Links, NDArray[np.float64]]: ...

@@ -128,6 +128,31 @@ cdef class Agreement:
             jump_counts,
         )
 
+    def judge(self, Py_ssize_t start, own_links, own_offsets):
+        """For the pairs that have these links, and by the other pairs' counts, each side's score.
+
+        That is the mean logarithm of how much likelier its words are given the other side.
+        """
+        cdef const SoftLink* own = <const SoftLink*>array_data(own_links, "uint64")
+        cdef const int64_t* starts = <const int64_t*>array_data(own_offsets, "int64")
+        cdef Py_ssize_t count = len(own_offsets) - 1, pair
+        scores = np.zeros((count, 2))
+        cdef double* rows = <double*>array_data(scores, "float64")
+        cdef Scratch scratch
+        cdef int which
+        scratch.counted = 1
+        scratch.jump_counts = NULL
+        with nogil:
+            for pair in range(count):
+                scratch.own, scratch.own_count = own + starts[pair], starts[pair + 1] - starts[pair]
+                if vectorized(infer_pair, <void*>self, &scratch, start + pair):
+                    for which in range(2):
+                        rows[2 * pair + which] = (
+                            log_likelihood(&scratch.trellises[which])
+                            / scratch.sentences[which].length
+                        )
+        return scores
+
     def link(self, Py_ssize_t start, Py_ssize_t stop, bint directions):
         """Each target word's best link, each source word's, the agreed links, and pair scores.
 

@@ -9,7 +9,7 @@ from _fastsmt.decoding.ngram_fragment cimport (
 )
 from _fastsmt.decoding.scoring cimport Draft, Extension, Feature, Input, Option, Scoring
 from _fastsmt.lm.table cimport (
-    NgramTable, NgramView, State, begin_sentence, match_word, prefetch_probes
+    NgramTable, NgramView, State, begin_sentence, find_model_word, match_word, prefetch_probes
 )
 from _fastsmt.phrases.table cimport Pair
 from _fastsmt.support.arrays cimport array_data
@@ -30,7 +30,7 @@ cdef class NgramFeature(Feature):
     cdef NgramTable table
     cdef Vocabulary words
     cdef object known_ids, class_array
-    cdef const int32_t* ids        # from the scorer's vocabulary to `words`
+    cdef const int32_t* ids        # from the scorer's vocabulary to the model's, or to `words`
     cdef const int32_t* classes    # or NULL
     cdef int32_t id_count
     cdef float weight              # for a log10 value
@@ -40,13 +40,12 @@ cdef class NgramFeature(Feature):
         classes=None,
     ):
         self.table = table
-        self.words = table.vocabulary
         if words is not None:
             self.words, self.class_array = words, classes
             self.classes = <const int32_t*>array_data(classes, "int32")
             if classes.shape != (len(words) + 1,) or (classes >= len(table.vocabulary)).any():
                 raise ModelError("the word classes are damaged")
-        self.known_ids = self.words.find_all(vocabulary)
+        self.known_ids = (table if words is None else words).find_all(vocabulary)
         self.ids = <const int32_t*>array_data(self.known_ids, "int32")
         self.id_count = len(vocabulary)
 
@@ -58,6 +57,8 @@ cdef class NgramFeature(Feature):
     cdef inline int32_t model_id(self, Input* sentence, int32_t word) noexcept nogil:
         if word < self.id_count:
             word = self.ids[word]
+        elif self.classes == NULL:
+            return find_model_word(self.table, built_spelling(&sentence.vocabulary, word))
         else:
             word = find_word(&self.words.view, built_spelling(&sentence.vocabulary, word))
         if self.classes != NULL:

@@ -12,8 +12,8 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.lm.table cimport (
-    MAX_ORDER, USUAL_REACH, Context, Match, NgramTable, NgramView, State as History, begin_sentence,
-    hash_state, marker_index, prefetch_probes, score_word
+    MAX_ORDER, USUAL_REACH, Context, Foreign, Match, NgramTable, NgramView, State as History,
+    begin_sentence, hash_state, marker_index, prefetch_probes, score_word
 )
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.text.escaping cimport unescape
@@ -28,6 +28,7 @@ cdef enum:
 
 cdef struct Lexicon:
     const VocabularyView* vocabulary
+    const Foreign* foreign     # in its place, unless NULL
     int32_t unknown        # the id of <UNK> in a model that has it, and otherwise of <unk>
     bint unescapes         # whether a word may be asked for as an ARPA file would spell it
 
@@ -112,6 +113,7 @@ cdef class Scorer:
         cdef int32_t unknown = find_word(&table.vocabulary.view, Text(b"<UNK>", 5))
         self.table = table
         self.lexicon.vocabulary = &table.vocabulary.view
+        self.lexicon.foreign = table.view.foreign
         self.lexicon.unknown = unknown if unknown != ABSENT else table.view.unknown
         self.lexicon.unescapes = unescapes
 
@@ -223,6 +225,8 @@ cdef inline int32_t look_up(Scorer scorer, object word) except -1:
 
 
 cdef inline int32_t word_id(const Lexicon* lexicon, Text spelling) except -1 nogil:
+    if lexicon.foreign != NULL:
+        return lexicon.foreign.find(lexicon.foreign.layout, spelling)
     cdef int32_t word = marker_index(spelling) if spelling.size else ABSENT
     if word != ABSENT:
         return lexicon.vocabulary.size + word if word else lexicon.unknown

@@ -3,6 +3,7 @@
 # Unigrams are indexed by word. Each higher order is a hash table, in which an n-gram's home comes
 # from the hash of its words, last word first, so it is known before any memory is read. There are
 # two layouts, and only `extend_left` and `home_entry` tell them apart. buckets.pxd has the compact.
+# A `Foreign` layout, of another toolkit's file, brings its own functions for words and for n-grams.
 #
 # The exact one is a probing table, whose key is an n-gram's first word and the slot of the n-gram
 # that is left without that word. So every suffix of an n-gram has an entry. Where an ARPA file
@@ -16,7 +17,7 @@ from _fastsmt.support.bits cimport prefetch
 from _fastsmt.support.hash_table cimport ABSENT
 from _fastsmt.support.hashing cimport bucket_of, extend_hash
 from _fastsmt.text.lines cimport Text
-from _fastsmt.text.vocabulary cimport Vocabulary, same_text
+from _fastsmt.text.vocabulary cimport Vocabulary, find_word, same_text
 
 
 cdef enum:
@@ -37,22 +38,30 @@ cdef struct Entry:
     float backoff                  # log10
 
 
-cdef struct NgramView:
-    int32_t order
-    int32_t unknown, begin, end    # ids of <unk>, <s> and </s>: the three after the vocabulary's
-    const Entry* entries[MAX_ORDER]    # by length less one
-    uint32_t capacities[MAX_ORDER]     # slots in each of them, or buckets
-    const Bucket* buckets[MAX_ORDER]   # in place of `entries` from bigrams up, if compact
-    const Levels* levels               # by length less two; NULL if the layout is exact
-
-
 cdef struct Match:                 # an n-gram that the model has
     uint64_t hash
-    uint32_t slot                  # of use in the exact layout alone
+    uint32_t slot                  # of no use in the compact layout
     int32_t length
     uint32_t flags                 # EXTENDS_LEFT and EXTENDS_RIGHT; other bits mean nothing
     float probability
     float backoff
+
+
+cdef struct Foreign:               # each function takes `layout` first
+    const void* layout
+    int32_t (*find)(const void*, Text) noexcept nogil      # a word's id, or that of <unk>
+    bint (*extend)(const void*, Match*, int32_t) noexcept nogil        # `extend_left`
+    void (*fetch)(const void*, const int32_t*, Py_ssize_t) noexcept nogil  # `prefetch_suffixes`
+
+
+cdef struct NgramView:
+    int32_t order
+    int32_t unknown, begin, end    # ids of <unk>, <s> and </s>: unless foreign, the last three
+    const Entry* entries[MAX_ORDER]    # by length less one
+    uint32_t capacities[MAX_ORDER]     # slots in each of them, or buckets
+    const Bucket* buckets[MAX_ORDER]   # in place of `entries` from bigrams up, if compact
+    const Levels* levels               # by length less two; NULL unless the layout is compact
+    const Foreign* foreign             # or NULL. If set, `entries` has only the unigrams.
 
 
 cdef struct Context:
@@ -65,11 +74,17 @@ cdef struct State:                 # the shortest history that still matters (He
     Context history[MAX_ORDER - 1]     # most recent first; only `length` of them are ever touched
 
 
+cdef class ForeignLayout:
+    cdef readonly object data      # the file's bytes
+    cdef Foreign view
+
+
 cdef class NgramTable:
     cdef readonly Vocabulary vocabulary
     cdef readonly tuple entries    # for each order, a uint32 array of `Entry` or `Bucket` rows
     cdef readonly object levels    # a float32 array with one `Levels` a row, or None
     cdef readonly tuple counts     # n-grams of each order, fillers aside
+    cdef readonly ForeignLayout foreign    # or None. If set, the vocabulary is empty.
     cdef NgramView view
 
 
@@ -82,6 +97,17 @@ cdef inline int32_t marker_index(Text token) noexcept nogil:
     if same_text(token, Text(b"</s>", 4)):
         return 2
     return 0 if same_text(token, Text(b"<unk>", 5)) else ABSENT
+
+
+cdef inline int32_t find_model_word(NgramTable table, Text spelling) noexcept nogil:
+    """The id of a word of the text, which is never a marker; or that of <unk>."""
+    cdef const Foreign* foreign = table.view.foreign
+    if foreign != NULL:
+        if spelling.size and marker_index(spelling) != ABSENT:
+            return table.view.unknown
+        return foreign.find(foreign.layout, spelling)
+    cdef int32_t word = find_word(&table.vocabulary.view, spelling)
+    return word if word != ABSENT else table.view.unknown
 
 
 cdef inline void take_entry(Match* match, const Entry* entry) noexcept nogil:
@@ -115,6 +141,8 @@ cdef inline bint extend_left(const NgramView* model, Match* match, int32_t word)
         return False
     if model.levels != NULL:
         return extend_compact(model, match, word)
+    if model.foreign != NULL:
+        return model.foreign.extend(model.foreign.layout, match, word)
     return extend_exact(model, match, word)
 
 
@@ -215,6 +243,9 @@ cdef inline void prefetch_probes(
     """`prefetch_suffixes`, with the `reach` slots after each home, which may cross a cache line."""
     cdef uint64_t hash = extend_hash(0, words[count - 1])
     cdef int32_t length
+    if model.foreign != NULL:
+        model.foreign.fetch(model.foreign.layout, words, count)
+        return
     for length in range(2, <int32_t>min(count, model.order) + 1):
         hash = extend_hash(hash, words[count - length])
         prefetch(home_entry(model, hash, length))

@@ -10,6 +10,10 @@ DAMAGED: str
 HIGHEST_ORDER: int
 MARKERS: tuple[str, str, str]
 
+class ForeignLayout:
+    @property
+    def data(self) -> NDArray[np.uint8]: ...
+
 class NgramTable:
     def __init__(
         self,
@@ -17,6 +21,7 @@ class NgramTable:
         entries: Iterable[NDArray[np.uint32]],
         counts: Iterable[int],
         levels: NDArray[np.float32] | None = None,
+        foreign: ForeignLayout | None = None,
     ) -> None: ...
     @property
     def vocabulary(self) -> Vocabulary: ...
@@ -28,6 +33,9 @@ class NgramTable:
     def counts(self) -> tuple[int, ...]: ...
     @property
     def order(self) -> int: ...
+    @property
+    def foreign(self) -> ForeignLayout | None: ...
+    def find_all(self, words: Vocabulary) -> NDArray[np.int32]: ...
     def score_lines(
         self, lines: Lines, scores: NDArray[np.float64], start: int, stop: int
     ) -> None: ...

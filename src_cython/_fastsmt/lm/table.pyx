@@ -1,14 +1,17 @@
 """The n-gram table that queries run on, and the scoring of whole sentences with it."""
 
 from libc.stdint cimport int32_t, uint32_t
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from _fastsmt.lm.buckets cimport BUCKET_SLOTS, Bucket, Levels
 from _fastsmt.support.arrays cimport array_data
 from _fastsmt.support.capacity cimport refill
-from _fastsmt.support.hash_table cimport ABSENT
+from _fastsmt.text.escaping cimport append_escaped
 from _fastsmt.text.lines cimport Lines, Text, line_at, next_token
-from _fastsmt.text.vocabulary cimport Vocabulary, find_word
+from _fastsmt.text.vocabulary cimport Vocabulary, spelling_of
+
+import numpy as np
 
 from _fastsmt.support.errors import ModelError
 
@@ -27,17 +30,25 @@ cdef struct SentenceScore:
     double unknown_tokens
 
 
+cdef class ForeignLayout:
+    """A subclass fills in the view."""
+
+
 cdef class NgramTable:
     """An n-gram model held in one array an order, each of which can be mapped from a file.
 
     With `levels`, the layout is the compact one.
     """
 
-    def __cinit__(self, Vocabulary vocabulary not None, entries, counts, levels=None):
+    def __cinit__(self, Vocabulary vocabulary not None, entries, counts, levels=None, foreign=None):
         self.vocabulary = vocabulary
         self.entries = tuple(entries)
         self.counts = tuple(counts)
         self.levels = levels
+        self.foreign = foreign
+        if foreign is not None:
+            self.view = foreign_view(foreign, self.entries[0], len(self.counts))
+            return
         if not (
             1 <= len(self.entries) == len(self.counts) <= MAX_ORDER
             and _is_order(self.entries[0], self.counts[0], False)
@@ -61,7 +72,17 @@ cdef class NgramTable:
             self.view.levels = <const Levels*>array_data(levels, "float32")
 
     def __reduce__(self):
-        return NgramTable, (self.vocabulary, self.entries, self.counts, self.levels)
+        return NgramTable, (self.vocabulary, self.entries, self.counts, self.levels, self.foreign)
+
+    def find_all(self, Vocabulary words not None):
+        """For each of `words`, its id here, or that of <unk>."""
+        ids = np.empty(words.view.size, np.int32)
+        cdef int32_t* found = <int32_t*>array_data(ids, "int32")
+        cdef int32_t word
+        with nogil:
+            for word in range(words.view.size):
+                found[word] = find_escaped_too(self, spelling_of(&words.view, word))
+        return ids
 
     @property
     def order(self):
@@ -76,6 +97,21 @@ cdef class NgramTable:
             for index in range(start, stop):
                 encode_sentence(self, line_at(&lines.view, index), &words)
                 score_sentence(&self.view, words.data(), words.size(), &rows[index])
+
+
+cdef NgramView foreign_view(ForeignLayout layout, unigrams, int32_t order) except *:
+    cdef NgramView view
+    cdef const Foreign* foreign = &layout.view
+    cdef int32_t index
+    view.order, view.unknown = order, 0
+    view.levels = NULL
+    view.foreign = foreign
+    view.begin = foreign.find(foreign.layout, Text(b"<s>", 3))
+    view.end = foreign.find(foreign.layout, Text(b"</s>", 4))
+    for index in range(order):     # so that `home_entry` gives a harmless place
+        view.entries[index] = <const Entry*>array_data(unigrams, "uint32")
+        view.capacities[index] = 0
+    return view
 
 
 def _is_order(entries, count, compact):
@@ -93,13 +129,25 @@ def _are_levels(levels, order):
     return levels.shape == shape and (abs(levels) <= 1000).all()
 
 
+cdef inline int32_t find_escaped_too(NgramTable table, Text spelling) except -1 nogil:
+    """A foreign file may have been made from our ARPA text, which escapes a few words."""
+    cdef int32_t word = find_model_word(table, spelling)
+    if table.view.foreign == NULL or word != table.view.unknown or not spelling.size:
+        return word
+    return find_escaped(table, spelling)
+
+
+cdef int32_t find_escaped(NgramTable table, Text spelling) except -1 nogil:
+    cdef string escaped
+    append_escaped(&escaped, spelling)
+    return find_model_word(table, Text(escaped.data(), escaped.size()))
+
+
 cdef int encode_sentence(NgramTable table, Text line, vector[int32_t]* words) except -1 nogil:
     cdef Text token
-    cdef int32_t word
     refill(words[0], 1, table.view.begin)
     while next_token(&line, &token):
-        word = find_word(&table.vocabulary.view, token)
-        words.push_back(word if word != ABSENT else table.view.unknown)
+        words.push_back(find_escaped_too(table, token))
     words.push_back(table.view.end)
     return 0
 

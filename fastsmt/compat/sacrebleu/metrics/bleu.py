@@ -1,7 +1,8 @@
 """BLEU."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,10 @@ from fastsmt.compat.sacrebleu.tokenizers import BaseTokenizer
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_13a import Tokenizer13a
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_char import TokenizerChar
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_intl import TokenizerV14International
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_ja_mecab import TokenizerJaMecab
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_ko_mecab import TokenizerKoMecab
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_none import NoneTokenizer
+from fastsmt.compat.sacrebleu.tokenizers.tokenizer_spm import TokenizerSPM
 from fastsmt.compat.sacrebleu.tokenizers.tokenizer_zh import TokenizerZh
 from fastsmt.metrics._api import (
     MAX_ORDER,
@@ -29,6 +33,7 @@ from fastsmt.metrics._api import (
     smoothing_label,
     smoothing_value,
 )
+from fastsmt.metrics._api import Metric as BoundMetric
 
 __all__ = ["BLEU", "MAX_NGRAM_ORDER", "BLEUScore", "BLEUSignature"]
 
@@ -38,6 +43,12 @@ _LANGUAGE_TOKENIZERS = {"zh": "zh", "ja": "ja-mecab", "ko": "ko-mecab"}
 _TOKENIZER_TYPES = {
     kind._name: kind
     for kind in (Tokenizer13a, TokenizerV14International, TokenizerZh, TokenizerChar, NoneTokenizer)
+}
+# These come from optional packages, and split the text before it reaches our metric.
+_OUTSIDE_TOKENIZERS: dict[str, Callable[[], BaseTokenizer]] = {
+    "ja-mecab": TokenizerJaMecab,
+    "ko-mecab": TokenizerKoMecab,
+    **{key: partial(TokenizerSPM, key) for key in ("spm", "flores101", "flores200", "spBLEU-1K")},
 }
 _SUSPICIOUS_FULL_STOPS = 100
 _ONLY_SENTENCE = np.zeros(1, np.int64)
@@ -88,7 +99,7 @@ class BLEU(Metric[BLEUScore]):
     """
 
     SMOOTH_DEFAULTS = SMOOTHING
-    TOKENIZERS = TOKENIZERS.keys()
+    TOKENIZERS = (_TOKENIZER_TYPES | _OUTSIDE_TOKENIZERS).keys()
     TOKENIZER_DEFAULT = Bleu.tokenizer
     _SIGNATURE_TYPE = BLEUSignature
 
@@ -106,12 +117,13 @@ class BLEU(Metric[BLEUScore]):
     ) -> None:
         if tokenize is None:
             tokenize = _LANGUAGE_TOKENIZERS.get(trg_lang, self.TOKENIZER_DEFAULT)
-        if tokenize not in TOKENIZERS:
+        if tokenize not in self.TOKENIZERS:
             raise InputError(
                 f"the tokeniser {tokenize!r} is not supported; choose from "
-                f"{', '.join(TOKENIZERS)}, or tokenise the text first and choose none"
+                f"{', '.join(self.TOKENIZERS)}, or tokenise the text first and choose none"
             )
-        self.tokenizer_signature = tokenize
+        self._tokenize, self._is_outside = tokenize, tokenize in _OUTSIDE_TOKENIZERS
+        self.tokenizer_signature = self.tokenizer.signature() if self._is_outside else tokenize
         self.lowercase = lowercase
         self.smooth_method = check_choice("smooth_method", smooth_method, SMOOTHING)
         self.smooth_value = smooth_value
@@ -124,7 +136,7 @@ class BLEU(Metric[BLEUScore]):
     @property
     def tokenizer(self) -> BaseTokenizer:
         """What splits a line as this metric does."""
-        return _TOKENIZER_TYPES[self.tokenizer_signature]()
+        return _tokenizer(self._tokenize)
 
     @staticmethod
     def compute_bleu(
@@ -153,8 +165,8 @@ class BLEU(Metric[BLEUScore]):
     def _prepare(self, references: list[Lines]) -> Bleu:
         return Bleu(
             references,
-            tokenizer=self.tokenizer_signature,
-            lowercase=self.lowercase,
+            tokenizer="none" if self._is_outside else self._tokenize,
+            lowercase=self.lowercase and not self._is_outside,
             max_ngram_order=self.max_ngram_order,
             smooth_method=self.smooth_method,
             smooth_value=self.smooth_value,
@@ -181,19 +193,31 @@ class BLEU(Metric[BLEUScore]):
 
     def _count_sentence(self, hypothesis: str, references: Sequence[str | None]) -> ArrayLike:
         # Callers loop over sentences, and binding a metric to each costs more than counting it.
-        split, texts = TOKENIZERS[self.tokenizer_signature], [hypothesis, *references]
+        texts = [hypothesis, *references]
         strings = [text for text in texts if isinstance(text, str)]
-        if len(strings) < len(texts):
+        if len(strings) < len(texts) or self._is_outside:
             return super()._count_sentence(hypothesis, references)
         cased = map(str.lower, strings) if self.lowercase else strings
-        tokens, *others = (split(Lines.from_strings([text])) for text in cased)
+        tokens, *others = (TOKENIZERS[self._tokenize](Lines.from_strings([text])) for text in cased)
         order = check_integer("max_ngram_order", self.max_ngram_order, 1, MAX_ORDER)
         self.num_refs = len(others)
         counts: NDArray[np.float64] = count_bleu(tokens, _ONLY_SENTENCE, others, order)[0]
         return counts
 
+    def _bind(self, streams: Streams) -> BoundMetric:
+        return super()._bind(self._split_outside(streams))
+
+    def _split_outside(self, text: Any, is_whole: bool = True) -> Any:
+        """Of lines, or lists of them. Whatever else it is given is left for others to refuse."""
+        if not self._is_outside or (is_whole and isinstance(text, str)):
+            return text
+        if isinstance(text, str):
+            return self.tokenizer((text.lower() if self.lowercase else text).rstrip())
+        is_list = isinstance(text, Sequence | np.ndarray) and not isinstance(text, bytes)
+        return [self._split_outside(each, False) for each in text] if is_list else text
+
     def _count(self, hypotheses: Sequence[str], streams: Streams | None) -> NDArray[np.float64]:
-        counts = super()._count(hypotheses, streams)
+        counts = super()._count(self._split_outside(hypotheses), streams)
         stops = 0 if self._force else sum(line.endswith(" .") for line in hypotheses)
         if stops >= _SUSPICIOUS_FULL_STOPS:
             message = (
@@ -202,3 +226,8 @@ class BLEU(Metric[BLEUScore]):
             )
             warnings.warn(message, InputWarning, stacklevel=3)
         return counts
+
+
+@cache
+def _tokenizer(name: str) -> BaseTokenizer:
+    return (_TOKENIZER_TYPES | _OUTSIDE_TOKENIZERS)[name]()
