@@ -75,7 +75,7 @@ def eflomal(work: Path, name: str) -> None:
 
 
 def opusfilter(work: Path) -> None:
-    """Half of the pairs are given another's target. AUC is the chance that a true one ranks first."""
+    """Half of the pairs get another's target. AUC is the chance that a true one ranks first."""
     corpus = prepare_corpus("europarl", work)
     clean = [
         write(work / f"clean{at}", lines_of(each)[:10_000]) for at, each in enumerate(corpus.train)

@@ -38,7 +38,10 @@ def plan(
         "languages": Benchmark([release], None if release else "--release"),
         "alignment": Benchmark([fast_align] if fast_align else []),
         "lm_training": Benchmark([lmplz], None if lmplz else "--lmplz or --moses"),
-        "lm_queries": Benchmark([], missing_package("kenlm")),
+        "lm_queries": Benchmark(
+            [lmplz.with_name("build_binary")] if lmplz else [], missing_package("kenlm")
+        ),
+        "drop_ins": Benchmark([], missing_package("eflomal", "opusfilter", "thot")),
         "metrics": Benchmark([], missing_package("sacrebleu", "bleuscore")),
         "mert": Benchmark([tools], no_moses),
         "long_lines": Benchmark([]),

@@ -158,7 +158,7 @@ def test_every_option_is_explained(command):
         assert is_subcommand or not (action.help or "default").startswith("default"), action
 
 
-@pytest.mark.parametrize("command", ["lmplz", "sacrebleu"])
+@pytest.mark.parametrize("command", ["lmplz", "sacrebleu", "eflomal_align", "eflomal_makepriors"])
 def test_a_drop_ins_help_names_the_flags_that_it_takes(command):
     module = importlib.import_module(f"fastsmt.cli._{command}")
     named = set(re.findall(r"-[\w-]+", module.__doc__))
@@ -169,6 +169,8 @@ def test_a_drop_ins_help_names_the_flags_that_it_takes(command):
     }
     if command == "lmplz":
         assert unnamed == {f"--{name}" for name in module._REFUSED}
+    elif command.startswith("eflomal"):
+        assert unnamed <= {"-h", "--debug"}
     else:
         assert unnamed == {"-h", *(names[0] for names in module._TEST_SET_FLAGS)}
 

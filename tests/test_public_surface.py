@@ -109,7 +109,8 @@ def test_common_options_are_the_same_everywhere(present):
     uses = [
         (heading, fact, found[1])
         for heading, fact in present
-        if (found := re.match(rf"(?:option|argument \d+:) ({'|'.join(usual)})\b", fact))
+        if ".machine." not in heading  # whose interfaces are machine.py's
+        and (found := re.match(rf"(?:option|argument \d+:) ({'|'.join(usual)})\b", fact))
     ]
     assert {name for *_, name in uses} == set(usual)
     assert [use for use in uses if use[1] != f"option {use[2]} = {usual[use[2]]}"] == []

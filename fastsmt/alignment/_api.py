@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         align_directed,
         with_plain_spaces,
     )
+    from fastsmt.alignment._fast_align_ways import exact_logs
     from fastsmt.alignment._folder import check_destination, write_folder
     from fastsmt.alignment._gold import Gold
     from fastsmt.alignment._lexicon import LinkCounts

@@ -96,7 +96,9 @@ class SideModel:
     jumps: NDArray[np.float32]
 
     @classmethod
-    def start(cls, corpus: Corpus, prefix_lengths: Sequence[int], known: Known) -> "SideModel":
+    def start(
+        cls, corpus: Corpus, prefix_lengths: Sequence[int], known: Known = _NOTHING_KNOWN
+    ) -> "SideModel":
         occurrences = known.occurrences(corpus)
         spellings = _spelling.plain_spellings(corpus.vocabulary)
         prefixes = {

@@ -16,6 +16,7 @@ from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import ModelError
 from _fastsmt.text.corpus import Corpus
 from fastsmt._support._api import check_number, progress
+from fastsmt.alignment._fast_align_ways import its_mean_distance
 from fastsmt.alignment._method import Linking
 
 # The gradient ascent on the tension that follows an E step.
@@ -35,6 +36,7 @@ class DirectedModel:
     table: TranslationTable
     tension: float
     null_probability: float | None  # None: as likely as each real word
+    counts: NDArray[np.float32] | None = None  # that the table was made from, if they are kept
 
     def sweep(self, occurrences: Occurrences) -> Sweep:
         prior = Prior(self.tension, self.null_probability, occurrences.longest)
@@ -95,6 +97,7 @@ class Model2Method:
     null_probability: float | None
     concentration: float  # of the Dirichlet prior on translations; 0 for none
     most_occurrences: int = sys.maxsize  # of one generated word, that are learned from
+    as_fast_align: bool = False  # fit the tension as it does, and keep the counts
 
     def train(self, source: Corpus, target: Corpus, seed: int, threads: int) -> TwoWayModel:
         """Train both directions. EM draws no random numbers, so `seed` changes nothing."""
@@ -129,7 +132,10 @@ class Model2Method:
                 table.estimate(counts, self.concentration, threads)
                 # The first posteriors only repeat the prior, since the table starts uniform.
                 if self.learn_tension and iteration > 0 and len(shapes):
-                    model.tension = _fit_tension(model.tension, distance, shapes)
+                    model.tension = _fit_tension(
+                        model.tension, distance, shapes, self.as_fast_align
+                    )
+                model.counts = counts if self.as_fast_align else None
                 advance(1)
         return model
 
@@ -141,11 +147,16 @@ def count_shapes(given: Corpus, generated: Corpus) -> NDArray[np.int64]:
     return np.stack([keys >> 32, keys & 0xFFFFFFFF, pairs], axis=1)
 
 
-def _fit_tension(tension: float, distance: float, shapes: NDArray[np.int64]) -> float:
+def _fit_tension(
+    tension: float, distance: float, shapes: NDArray[np.int64], as_fast_align: bool
+) -> float:
     """Move the tension towards the one that expects the links' summed `distance`."""
     longest = int(shapes[:, :2].max())
     mean = distance / float(shapes[:, 1] @ shapes[:, 2])
     for _ in range(_TENSION_STEPS):
-        slope = Prior(tension, None, longest).mean_distance(shapes) - mean
+        if as_fast_align:
+            slope = its_mean_distance(max(tension, 1e-4), shapes) - mean
+        else:
+            slope = Prior(tension, None, longest).mean_distance(shapes) - mean
         tension = min(max(tension + _TENSION_RATE * slope, _LOWEST_TENSION), _HIGHEST_TENSION)
     return tension

@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from _fastsmt.alignment.occurrences import Occurrences
 from _fastsmt.alignment.parameters import ParameterReader, format_parameters
-from _fastsmt.alignment.table import TranslationTable
 from _fastsmt.support.errors import InputError
 from _fastsmt.support.threads import map_chunks, map_in_order
 from _fastsmt.text.corpus import Corpus
 from _fastsmt.text.lines import Lines
 from _fastsmt.text.pairs import split_pairs
 from fastsmt._support._api import check_number, check_threads, open_output
-from fastsmt.alignment._api import DirectedModel, Model2Method, Pieces
+from fastsmt.alignment._api import DirectedModel, Model2Method, Pieces, exact_logs
 from fastsmt.compat._atools import in_target_order
 from fastsmt.compat._getopt import read_options
 from fastsmt.text._api import numbered, read_literal_pairs, source_name, stream_lines
@@ -67,8 +66,6 @@ def read_fast_align_options(words: list[str]) -> dict[str, str]:
 
 def run_fast_align(options: Mapping[str, str]) -> None:
     """Do what fast_align would with these options, named by their letters."""
-    if "f" in options and "p" in options:
-        raise InputError("-p writes a table after training, and -f does not train: remove one")
     run = _Run(options)
     with open_output(None) as output:
         if "f" in options:
@@ -91,7 +88,10 @@ class _Run:
             learn_tension=diagonal and "o" in options,
             null_probability=0 if "N" in options else self.numbers["q"] if diagonal else None,
             concentration=self.numbers["a"] if "v" in options else 0,
+            as_fast_align=True,
         )
+        # With no null word, the diagonal's weights still add up to what it would have left.
+        self.lost = math.log1p(-self.numbers["q"]) if diagonal and "N" in options else 0.0
 
     def train(self, output: BinaryIO) -> None:
         sides = read_literal_pairs(self.options["i"], self.encoding)
@@ -115,12 +115,13 @@ class _Run:
             rows = zip(lines, scores.tolist(), strict=True)
             lines = Lines.from_strings(f"{links} ||| {score:g}" for links, score in rows)
         if "p" in self.options:
-            self._write_table(model.table, given, generated)
+            self._write_table(model, given, generated)
         output.write(lines.data)
 
     def force(self, output: BinaryIO) -> None:
-        reader = ParameterReader(source_name(self.options["f"]))
-        for block in stream_lines(self.options["f"]):
+        path = [value for letter, value in self.options.items() if letter in ("f", "p")][-1]
+        reader = ParameterReader(source_name(path))
+        for block in stream_lines(path):
             reader.add(block)
         table, *vocabularies = reader.finish()
         del reader
@@ -149,12 +150,14 @@ class _Run:
             pieces.source, pieces.target, reverse=self.reverse, threads=self.threads, literal=True
         )
         links = pieces.join(links)
+        scores += self.lost * self._directed(pieces.source, pieces.target)[1].lengths
         return (links if self.reverse else in_target_order(links)).to_lines(), pieces.add_up(scores)
 
-    def _write_table(self, table: TranslationTable, given: Corpus, generated: Corpus) -> None:
+    def _write_table(self, model: DirectedModel, given: Corpus, generated: Corpus) -> None:
         """Keep the entries whose log is at least their given word's best times minus -t."""
-        logs, columns = np.log(table.probabilities), table.words + 1
-        best = np.full(len(given.vocabulary) + 1, -np.inf, np.float32)
+        table = model.table
+        logs, columns = exact_logs(table, model.counts, self.method.concentration), table.words + 1
+        best = np.full(len(given.vocabulary) + 1, -np.inf)
         np.maximum.at(best, columns, logs)
         kept = logs >= best[columns] * -self.numbers["t"]
         entries = np.flatnonzero(kept & (columns > 0) if "N" in self.options else kept)
@@ -162,7 +165,7 @@ class _Run:
 
         def format_chunk(start: int, stop: int) -> bytes:
             chunk = entries[start:stop]
-            return format_parameters(table, given.vocabulary, generated.vocabulary, chunk)
+            return format_parameters(table, given.vocabulary, generated.vocabulary, chunk, logs)
 
         with open_output(self.options["p"], compress=False) as file:
             file.writelines(map_chunks(format_chunk, len(entries), _ENTRIES_IN_CHUNK, self.threads))

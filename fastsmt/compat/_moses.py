@@ -11,6 +11,7 @@ from fastsmt.compat._moses_output import Printer, format_weights
 from fastsmt.decoding._api import XML_MODES, parse_markup
 from fastsmt.model import Model
 from fastsmt.model._api import (
+    OF_MOSES_SEARCH,
     Sections,
     is_on,
     matching_search,
@@ -31,6 +32,8 @@ def run_moses(ini: str, flags: Sections, encoding: str | None) -> None:
     with warnings.catch_warnings(), showing_progress(not quiet):
         if quiet:
             warnings.simplefilter("ignore")
+        for name in (each for each in OF_MOSES_SEARCH if sections.get(each)):
+            sections[name][0].warn(f"{name} steers Moses's own pruning, and has no effect here")
         if is_on(sections, "show-weights"):
             print(format_weights(outline_of(sections, source_name(ini))), end="")
         else:

@@ -43,7 +43,8 @@ __all__ = [
 
 _USUAL_NULL_PRIOR = 0.2
 # For each model, the offset and the slope that put our scores on about the scale of eflomal's.
-_SCALES = {1: (0.0, 1.0), 2: (0.0, 1.0), 3: (0.0, 1.0)}
+# They match the medians of true and of shuffled pairs from Europarl's tuning set.
+_SCALES = {1: (5.3, 1.6), 2: (11.0, 1.75), 3: (9.0, 2.0)}
 
 
 class Aligner:

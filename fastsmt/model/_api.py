@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         value_of,
     )
     from fastsmt.model._moses_search import matching_search
-    from fastsmt.model._moses_sections import LONG_NAMES, SWITCHES, is_known
+    from fastsmt.model._moses_sections import LONG_NAMES, OF_MOSES_SEARCH, SWITCHES, is_known
     from fastsmt.model._parts import Learner, Parts
     from fastsmt.model._recipe import Recipe
     from fastsmt.model._stages import LinkedPairs, link_words, train_language_model

@@ -1,9 +1,13 @@
 """From a phrase-based Moses system to a model."""
 
+import dataclasses
+from collections.abc import Iterable
+
 from fastsmt._support._api import PathLike, check_path, check_threads
+from fastsmt.decoding._api import Feature, TranslationModel
 from fastsmt.model._model import Model
 from fastsmt.model._moses_features import Outline, outline_features, read_features
-from fastsmt.model._moses_ini import Sections, read_sections
+from fastsmt.model._moses_ini import Sections, read_sections, value_of
 from fastsmt.model._moses_old_form import to_new_form
 from fastsmt.model._moses_search import read_search
 from fastsmt.model._moses_sections import OF_MOSES_SEARCH, OF_ONE_RUN, check_scope
@@ -34,6 +38,8 @@ def model_of(sections: Sections, ini: str, encoding: str | None, threads: int) -
     check_scope(sections)
     search = read_search(sections)
     features = read_features(to_new_form(sections), ini, encoding, threads)
+    if (entry := value_of(sections, "max-trans-opt-per-coverage")) is not None:
+        features = _with_fewer_options(features, entry.integer_within("the limit", 0))
     plain, notes = Tokenizer("none"), {"origin": "imported from Moses"}
     return Model(Parts(source=plain, target=plain, features=features, search=search, notes=notes))
 
@@ -42,3 +48,13 @@ def outline_of(sections: Sections, ini: str) -> list[Outline]:
     """That model's features and weights, without reading any table."""
     check_scope(sections)
     return outline_features(to_new_form(sections), ini)
+
+
+def _with_fewer_options(features: Iterable[Feature], most: int) -> tuple[Feature, ...]:
+    """A limit of 0 is none."""
+    return tuple(
+        dataclasses.replace(each, limit=min(each.limit or most, most))
+        if most and isinstance(each, TranslationModel)
+        else each
+        for each in features
+    )

@@ -7,7 +7,7 @@ from fastsmt.model._moses_old_form import OLD_SECTIONS
 _MODEL_SWITCHES = ("drop-unknown", "early-distortion-cost")
 _OF_THE_MODEL = (
     *("feature", "weight", "weight-overwrite", "distortion-limit", "max-phrase-length"),
-    *("stack", "cube-pruning-pop-limit", "beam-threshold"),
+    *("stack", "cube-pruning-pop-limit", "beam-threshold", "max-trans-opt-per-coverage"),
     *_MODEL_SWITCHES,
     *OLD_SECTIONS,
 )
@@ -29,7 +29,7 @@ _PRUNING_SWITCHES = ("cube-pruning-lazy-scoring", "cube-pruning-deterministic-se
 OF_MOSES_SEARCH = (
     *("stack-diversity", "cube-pruning-diversity", "n-best-factor"),
     *("early-discarding-threshold", "translation-option-threshold"),
-    *("max-trans-opt-per-coverage", "max-partial-trans-opt"),
+    "max-partial-trans-opt",
     *_PRUNING_SWITCHES,
 )
 

@@ -14,7 +14,7 @@ TABLE = "<eps>\tthe\t-1\nla\tthe\t-0.5\nmaison\thouse\t-0.25\n"
 @pytest.fixture
 def write(tmp_path):
     def write(name, text):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_bytes(text.encode())
         return tmp_path / name
 
     return write
@@ -75,6 +75,28 @@ def test_log_and_table_repeat_the_training_output(cli, write, tmp_path, flags):
         assert float(new_score) == pytest.approx(float(score), abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("flags", "tension", "ratio", "size", "links", "score"),
+    [
+        ("-dov", 4.18556, 1.06163, 846, "0-0 1-1 1-2 3-3 4-4", -47.2625),
+        ("-dovrN", 3.44954, 0.969955, 834, "0-0 1-2 2-2 3-3 4-4", -48.025),
+    ],
+)
+def test_saving_and_forcing_give_what_the_real_tool_printed(
+    cli, write, phrasebook, tmp_path, flags, tension, ratio, size, links, score
+):
+    pairs = (phrasebook / "train.tsv").read_text("utf-8").replace("\t", " ||| ").splitlines()
+    table = tmp_path / "table"
+    log = cli("fast_align", "-i", write("corpus", "\n".join(pairs[:300])), flags, "-p", table).err
+    found = [line.split()[-1] for line in log.splitlines() if "tension" in line or "length" in line]
+    assert list(map(float, found)) == pytest.approx([ratio, tension], abs=2e-4)
+    assert table.read_bytes().count(b"\n") == size
+    new = write("new", "Mon vélo rouge est zut ||| My red bike is zut\n")
+    options = "-m", found[0], "-T", found[1], "-p", "unused", "-f", table
+    *_, found_links, found_score = cli("fast_align", "-i", new, flags, *options).out.split(" ||| ")
+    assert (found_links, float(found_score)) == (links, pytest.approx(score, abs=0.01))
+
+
 def test_forcing_answers_each_line_at_once(write):
     words = ["fast_align", "-i", "-", "-f", write("table", TABLE)]
     known, unknown, empty = converse(words, ["la  maison ||| the house\n", "x ||| y\n", "x |||\n"])
@@ -103,7 +125,6 @@ def test_an_empty_corpus_gives_nothing(cli, write, tmp_path):
         (["-I", "x"], "-I"),
         (["-q", 1], "-q"),
         (["stray"], "stray"),
-        (["-fa", "-pb"], "-p"),
     ],
 )
 def test_refusals_name_the_flag(cli, write, words, named):

@@ -58,6 +58,28 @@ def test_the_best_translation_and_its_decorations(moses, flags, expected):
     assert moses("-weight-overwrite", "Distortion0= 0.7", *flags.split()) == expected
 
 
+def test_an_unknown_word_can_be_marked_by_a_suffix_alone(moses):
+    output = moses("-mu", "-unknown-word-prefix", "", "-unknown-word-suffix", "*")
+    assert {"zut*", "2b*"} < set(output.split())
+
+
+def test_the_options_of_a_span_can_be_limited(moses):
+    def count(*flags):
+        return moses("-dl", "0", "-n-best-list", "-", "100", *flags).count("\n")
+
+    assert (
+        count("-max-trans-opt-per-coverage", "1")
+        < count("-max-trans-opt-per-coverage", "0")
+        == count()
+    )
+
+
+def test_a_flag_for_moses_own_pruning_is_named(cli):
+    assert (
+        "stack-diversity steers" in cli("moses", "-f", "moses.ini", "-i", "my input", "-sd", 1).err
+    )
+
+
 @pytest.mark.parametrize(
     ("flags", "first"),
     [

@@ -225,7 +225,7 @@ def random_lines(count):
     return ["".join(generator.choices(pieces, k=number % 14)) for number in range(count)]
 
 
-@pytest.mark.parametrize("name", ours.BLEU.TOKENIZERS)
+@pytest.mark.parametrize("name", ["13a", "intl", "zh", "char", "none"])
 def test_tokenizers_and_sentence_bleu_equal_sacrebleu(name):
     mine, real = (
         package.BLEU(True, tokenize=name, effective_order=True) for package in (ours, theirs)

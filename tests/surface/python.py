@@ -182,7 +182,7 @@ def _call_facts(sort, function):
     needed = ", ".join(each.name for each in named if each.default is each.empty)
     yield f"{sort} that needs {needed or 'nothing'}"
     for position, each in enumerate(listed, 1):
-        default = "" if each.default is each.empty else f" = {each.default!r}"
+        default = "" if each.default is each.empty else f" = {_spelt(each.default)}"
         yield {
             each.POSITIONAL_ONLY: f"argument {position}{default}",
             each.POSITIONAL_OR_KEYWORD: f"argument {position}: {each.name}{default}",
@@ -203,3 +203,8 @@ def _keyword_facts():
     for name, optimizer in OPTIMIZERS.items():
         for field in dataclasses.fields(optimizer):
             yield f"further options: optimizer {name}", f"option {field.name}"
+
+
+def _spelt(value):
+    """An object that shows only its address is known by its class."""
+    return f"a {type(value).__name__}" if " at 0x" in repr(value) else repr(value)

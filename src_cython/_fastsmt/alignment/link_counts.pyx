@@ -63,7 +63,7 @@ cdef class LinkCounter:
         return faulty
 
     def finish(self):
-        """The two vocabularies, and for each pair its source word, its target word and its count."""
+        """The two vocabularies, and each pair's source word, target word and count."""
         pairs = copy_to_array(self.pairs.data(), self.pairs.size(), "uint64")
         return (
             finish_vocabulary(&self.sides[0].vocabulary),

@@ -6,7 +6,11 @@ from _fastsmt.text.lines import Lines
 from _fastsmt.text.vocabulary import Vocabulary
 
 def format_parameters(
-    table: TranslationTable, given: Vocabulary, generated: Vocabulary, entries: NDArray[np.int64]
+    table: TranslationTable,
+    given: Vocabulary,
+    generated: Vocabulary,
+    entries: NDArray[np.int64],
+    logs: NDArray[np.float64],
 ) -> bytes: ...
 
 class ParameterReader:

@@ -1,6 +1,5 @@
 """fast_align's parameter files: a given word, a generated word and a log probability a line."""
 
-from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -27,11 +26,12 @@ def format_parameters(
     Vocabulary given not None,
     Vocabulary generated not None,
     const int64_t[::1] entries,
+    const double[::1] logs,
 ):
-    """A line for each of these entries of the table."""
+    """A line for each of these entries of the table. `logs` has a value for every entry."""
     if table.view.given_size > len(given) or table.view.rows > len(generated):
         raise InputError("the vocabularies do not cover the translation table")
-    if len(entries) and not 0 <= np.min(entries) <= np.max(entries) < len(table):
+    if len(entries) and not 0 <= np.min(entries) <= np.max(entries) < min(len(table), len(logs)):
         raise InputError("an entry is outside the translation table")
     cdef const int64_t[::1] rows = np.searchsorted(table.offsets, entries, "right") - 1
     cdef string output
@@ -44,7 +44,7 @@ def format_parameters(
                 &output, NULL_SPELLING if word == NULL_WORD else spelling_of(&given.view, word)
             )
             append_field(&output, spelling_of(&generated.view, <int32_t>rows[index]))
-            append_number(&output, log(table.view.probabilities[entries[index]]), DIGITS)
+            append_number(&output, logs[entries[index]], DIGITS)
             output.push_back(c"\n")
     return output.data()[:output.size()]
 
