@@ -32,6 +32,7 @@ def plan(
     moses2, no_moses = tools and tools / "moses2", None if moses else "--moses"
     recipe = ["--moses", moses, "--fast-align", fast_align] if moses and fast_align else []
     return {
+        "overview": Benchmark([]),
         "pipeline": Benchmark(recipe),
         "decoder": Benchmark([moses2], no_moses),
         "small_models": Benchmark([release], None if release else "--release"),

@@ -13,6 +13,12 @@ from fastsmt.cli._demo import PHRASEBOOK
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+if os.name == "nt":  # the tests' own files are UTF-8 with LF, and fastsmt still meets the code page
+    Path.read_text = lambda path, encoding="utf-8", read=Path.read_text: read(path, encoding)
+    Path.write_text = lambda path, text, encoding="utf-8", **_: path.write_bytes(
+        text.encode(encoding)
+    )
+
 
 @pytest.fixture(scope="session")
 def shared():

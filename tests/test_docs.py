@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
-import fastsmt
 from docs_files import write_stand_ins
 from docs_shell import command_lines, run_pipeline, split_at, take_redirections
 from fastsmt.cli._main import COMMANDS, DROP_INS, build_parser
+from make_reference import with_fresh_lists
 from server_helpers import serving
 
 ROOT = Path(__file__).parent.parent
@@ -23,8 +23,8 @@ NOT_EXAMPLES = ("text", "cython", "json", "ini", "toml")
 
 # A pipeline or Python block that matches is not run, though its fastsmt commands are parsed.
 SKIPPED = {
-    r"^pip |setup\.py": "installs or compiles",
-    r"pytest|^(ruff|cython-lint|mypy|lint-imports|\.ci/run|export)\b|fuzz": "tests or lints",
+    r"^pip |^git |^cd |setup\.py|^python tests/": "installs, compiles or changes the source",
+    r"pytest|^(ruff|cython-lint|mypy|lint-imports|\.ci/\w+|export)\b|fuzz": "tests or lints",
     r"^dask |\bcluster\b": "needs a Dask cluster",
     r"(^|\| )(moses|mert-moses\.pl) ": "needs the real Moses",
     r"benchmarks/": "takes minutes, and needs the public corpora",
@@ -175,16 +175,9 @@ def test_a_drop_ins_help_names_the_flags_that_it_takes(command):
         assert unnamed == {"-h", *(names[0] for names in module._TEST_SET_FLAGS)}
 
 
-def test_every_command_is_in_the_docs():
-    page = read("docs/command-line.md")
-    assert [name for name in PARSERS if not re.search(f"`{name}[ `]", page)] == []
-
-
-def test_every_public_name_is_in_the_docs():
-    folders = Path(fastsmt.__file__).parent.glob("[a-z]*/__init__.py")
-    packages = [fastsmt, *(importlib.import_module(f"fastsmt.{f.parent.name}") for f in folders)]
-    names = {name for package in packages for name in package.__all__} - {"__version__"}
-    assert names - set(re.findall(r"`(?:fastsmt\.)?(\w+)`", read("docs/python-api.md"))) == set()
+def test_the_reference_has_not_drifted():
+    page = read("docs/reference.md")
+    assert page == with_fresh_lists(page), "run `python tests/make_reference.py`"
 
 
 def anchors_of(text):

@@ -10,16 +10,22 @@ import pytest
 
 from fastsmt.compat._shims import write_shims
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+WINDOWS = sys.platform == "win32"
+
+
+def as_at_a_terminal():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def start(*words):
+    if WINDOWS:
+        pytest.skip("sends SIGINT")
     return subprocess.Popen(
         [sys.executable, "-m", "fastsmt", *map(str, words)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as at a terminal
+        preexec_fn=as_at_a_terminal,
     )
 
 
@@ -134,7 +140,7 @@ def run_pressing(moment, command, folder):
         capture_output=True,
         env=os.environ | {"PYTHONPATH": paths, "PYTHONUNBUFFERED": ""},
         timeout=60,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=None if WINDOWS else as_at_a_terminal,
     )
     return done.returncode, done.stderr.decode()
 
@@ -154,7 +160,7 @@ def test_during_the_first_imports(way, module, tmp_path):
         "module": [*MODULE, "tokenize"],
         "joined flags": [sys.executable, "-umfastsmt"],
         "script": [sys.executable, scripts / "fastsmt", "tokenize"],
-        "shim": [scripts / "lmplz", "-o", 2],
+        "shim": [scripts / ("lmplz.cmd" if WINDOWS else "lmplz"), "-o", 2],
     }[way]
     assert run_pressing(f"on_import({module!r})", command, tmp_path) == (130, "")
 

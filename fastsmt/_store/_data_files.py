@@ -96,9 +96,9 @@ def _remember(part: Storable, folder: str, file: DataFile) -> None:
 
 
 def _link(existing: str, final: str) -> None:
-    with contextlib.suppress(OSError):  # on another file system, or one without links
-        os.link(existing, final + PARTIAL_SUFFIX)
-        os.replace(final + PARTIAL_SUFFIX, final)
+    """Straight to the final name, since Windows cannot rename a file that is mapped."""
+    with contextlib.suppress(OSError):  # the name is taken, or links cannot be made there
+        os.link(existing, final)
 
 
 def _write(folder: str, stored: Stored) -> DataFile:

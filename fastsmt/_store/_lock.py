@@ -24,6 +24,8 @@ def locked_folder(folder: str, *, wait: bool = True) -> Iterator[bool]:
         with contextlib.ExitStack() as stack:
             with file_errors(folder):
                 descriptor = _open(path)
+            if sys.platform == "win32":  # where only the last to close the file can delete it
+                stack.callback(_delete, path)
             stack.callback(os.close, descriptor)
             if stack.enter_context(_hold(descriptor, wait)) is False:
                 yield False
@@ -51,7 +53,7 @@ def _is_named(path: str, descriptor: int) -> bool:
 
 
 def _delete(path: str) -> None:
-    with contextlib.suppress(OSError):  # Windows keeps an open file, which does no harm
+    with contextlib.suppress(OSError):
         os.unlink(path)
 
 

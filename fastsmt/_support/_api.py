@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         check_writable,
         file_errors,
         folder_name,
+        is_closed_pipe,
         is_partial_name,
         locked,
         open_output,

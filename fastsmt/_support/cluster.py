@@ -2,6 +2,19 @@
 
 Little passes through the scheduler. Arrays that are mapped from a file travel as its name. Other
 large arrays are written once to a folder that the workers share, and they map them from there.
+
+When something fails:
+
+- A worker dies: Dask runs its tasks on the others.
+- One task keeps killing workers: An error, once Dask gives up on it. Lack of memory is the usual
+  cause.
+- A worker pauses for lack of memory: It lets go of the model and caches that it holds, and the
+  tasks that wait on it go to the others.
+- Every worker stays paused: An error after 60 s, which gives a worker's memory and its limit.
+- There are no workers: An error after 60 s.
+- The scheduler does not answer, or dies: An error within about 10 s.
+- A worker has another version, or cannot see the model: An error that names its machine.
+- Ctrl-C: The tasks that have not started are cancelled.
 """
 
 import contextlib

@@ -21,6 +21,13 @@ _SECONDS_TO_LOCK = 2  # an empty file this young may be one that its writer has 
 _PAUSES = (0.01, 0.03, 0.1, 0.3, 1.0) if sys.platform == "win32" else ()
 
 
+def is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports writing to one as an invalid argument, with no name of a file."""
+    if sys.platform == "win32" and type(error) is OSError and error.filename is None:
+        return error.errno == errno.EINVAL and getattr(error, "winerror", None) is None
+    return isinstance(error, BrokenPipeError)
+
+
 @contextlib.contextmanager
 def file_errors(path: PathLike) -> Iterator[None]:
     """Turn the operating system's errors into ours, with the name of the file."""
@@ -29,6 +36,8 @@ def file_errors(path: PathLike) -> Iterator[None]:
     except (Error, BrokenPipeError):
         raise
     except OSError as error:
+        if is_closed_pipe(error):
+            raise BrokenPipeError(errno.EPIPE, "the reader has gone") from None
         if error.errno == errno.ENOMEM:  # as from mapping a file
             raise MemoryError(f"no room for {os.fspath(path)}") from None
         kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError

@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import sys
 import weakref
 from typing import Any, BinaryIO, cast
 
@@ -16,7 +17,7 @@ from fastsmt._support.files import file_errors
 class MappedFile(mmap.mmap):
     """A mapped file that can also be read in the ordinary way. It is pickled by name."""
 
-    descriptor: int
+    handle: int  # the system's own number for the open file
     path: str
     state: tuple[int, ...]  # as much of its `file_state` as must stay the same
 
@@ -36,8 +37,12 @@ def map_file(file: BinaryIO, *, unique_name: bool = False) -> MappedFile:
     mapping = MappedFile(file.fileno(), 0, access=mmap.ACCESS_READ)
     mapping.path = os.path.realpath(file.name)
     mapping.state = file_state(file.fileno())[: 1 if unique_name else None]
-    mapping.descriptor = os.dup(file.fileno())
-    weakref.finalize(mapping, os.close, mapping.descriptor)
+    mapping.handle = descriptor = os.dup(file.fileno())
+    weakref.finalize(mapping, os.close, descriptor)
+    if sys.platform == "win32":
+        import msvcrt
+
+        mapping.handle = msvcrt.get_osfhandle(descriptor)
     return mapping
 
 

@@ -1,4 +1,18 @@
-"""Alignment with the bracketing inversion transduction grammar (Wu 1997)."""
+"""Alignment with the bracketing inversion transduction grammar (Wu 1997).
+
+`--method itg` uses the form that gives each alignment exactly one derivation:
+
+    A -> [A B] | [B B] | [C B] | [A C] | [B C] | [C C]
+    B -> <A A> | <B A> | <C A> | <A C> | <B C> | <C C>
+
+A `C` is one link, with the unlinked source words that follow it and then the unlinked target words.
+Unlinked words before a side's first link attach at the top of the tree. The grammar allows 2, 6, 22
+and 90 of the orders of 2, 3, 4 and 5 words.
+
+Training starts from the `diagonal` method's tables and goes on by inside-outside EM. Parsing keeps
+the best spans of each total length (Saers, Nivre and Wu 2009), and always finds a parse. A pair
+with a side of over 100 words is cut along the diagonal into pieces of up to 64.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""Bilingual trees in the notation of Wu (1997): [ straight ] and < inverted >, in source order."""
+"""Bilingual trees in the notation of Wu (1997): [ straight ] and < inverted >, in source order.
+
+Leaves are `source/target`, in source order, and `ε` is the empty word. Brackets directly inside
+others of their kind are left out. In a word, a backslash precedes each of `\\ / [ ] < > ε`.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise

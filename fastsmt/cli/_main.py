@@ -20,7 +20,13 @@ from types import ModuleType
 
 from _fastsmt.support.errors import Error
 from fastsmt._start_up import INTERRUPTED
-from fastsmt._support._api import discard_output, run_as_process, showing_progress, was_interrupted
+from fastsmt._support._api import (
+    discard_output,
+    is_closed_pipe,
+    run_as_process,
+    showing_progress,
+    was_interrupted,
+)
 from fastsmt._version import __version__
 from fastsmt.cli._parser import Parser, UsageError
 from fastsmt.compat._api import DROP_INS
@@ -63,13 +69,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except SystemExit as stop:
         return int(stop.code or 0)
-    except BrokenPipeError:
-        discard_output()  # the reader has all it wants
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
         if was_interrupted():
             return INTERRUPTED
+        if is_closed_pipe(error):
+            discard_output()  # the reader has all it wants
+            return 0
         if not (_is_out_of_memory(error) or isinstance(error, Error | OSError)):
             raise
         message = "out of memory" if _is_out_of_memory(error) else error
@@ -141,7 +148,7 @@ def _import_command(name: str) -> ModuleType:
 
 
 def _choose_command(words: list[str]) -> str:
-    listing = "\n".join(f"  {name:<12} {summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<18} {summary}" for name, summary in COMMANDS.items())
     parser = Parser(
         prog="fastsmt",
         description="Statistical machine translation on an ordinary CPU.",

@@ -179,7 +179,7 @@ def run(arguments: argparse.Namespace) -> None:
         write, how = _complete_block, read_typed_text("the prefix", arguments.prefix)
     blocks = numbered(stream_lines(arguments.input, encoding=arguments.encoding))
     # All of a file may be read ahead. Whoever writes to a pipe may be waiting for each answer.
-    is_file = os.path.isfile("/dev/stdin" if arguments.input == "-" else arguments.input)
+    is_file = os.path.isfile(0 if arguments.input == "-" else arguments.input)
     with (
         connect(arguments.cluster) as workers,
         open_output(arguments.output) as output,

@@ -1,4 +1,29 @@
-"""Moses's `-xml-input` markup: given translations and walls, written into the source text."""
+"""Moses's `-xml-input` markup: given translations and walls, written into the source text.
+
+A tag can have any name that is not listed below. Tags can be nested.
+
+- `translation` (or `english`) gives the target words, with `||` between alternatives.
+- `prob` gives a probability for each alternative, 1 by default. Its logarithm is shared equally
+  among the phrase table's scores.
+- `span="2-4"` names the words, counted from 0, in place of those that the tag encloses.
+
+A given translation has no word links. It has reordering scores only if the phrase table has the
+same pair.
+
+`<wall/>` stops the search from jumping past it until every word before it is translated. A phrase
+can still reach across it.
+
+Differences from Moses:
+
+- `constraint` is the same as `exclusive`. Moses also allows a phrase of the table that covers the
+  span and contains the given translation, so its scores and the words nearby can differ.
+- In those two modes, Moses can copy the words of a span as unknown words. fastsmt never does. It
+  refuses spans that partly overlap, and uses spans inside another only if they fill it.
+- A span can have up to 32 words, whatever `-max-phrase-length` is, and a translation up to 1,000.
+- Malformed markup is an error that names the line. Write `&lt;` for a `<` that starts no tag.
+- `<zone>`, `<ne>`, `<update>`, `<weight-overwrite>`, `<coord>` and factors in a translation are
+  refused. So are `<seg>` and `<dlt>`, even with `pass-through`, where Moses also acts on them.
+"""
 
 import math
 import re

@@ -74,7 +74,7 @@ def _option_source(table: PhraseTable, vocabulary: Vocabulary, limit: int) -> sc
     if not isinstance(core, FrozenTable):
         return SampledSource(core, vocabulary, limit)
     if found := find_mapping(core.to_arrays()["cells"]):
-        return TableSource(core, vocabulary, limit, found[0].descriptor, found[1])
+        return TableSource(core, vocabulary, limit, found[0].handle, found[1])
     return TableSource(core, vocabulary, limit)
 
 

@@ -1,4 +1,16 @@
-"""ARPA files: their header and sections. The core handles the lines of n-grams."""
+"""ARPA files: their header and sections. The core handles the lines of n-grams.
+
+How odd files are read:
+
+- Spaces for tabs, blank lines, or text before `\\data\\`: Read as usual.
+- No back-off weight on a line: The weight is 0.
+- No `<unk>`, `<s>` or `</s>`: It is added with the log probability -100.
+- `-inf`: Read as -100.
+- An n-gram whose prefix or suffix was pruned: Scored by the ARPA back-off rule.
+- Counts that differ from the header's, no `\\end\\`, an n-gram listed twice, or a word missing from
+  the 1-grams: An error.
+- A log probability above 0: Used as it is, with a warning that names the line.
+"""
 
 import itertools
 import os

@@ -1,4 +1,8 @@
-"""A long n-gram model over learned word classes (Wuebker et al. 2013)."""
+"""A long n-gram model over learned word classes (Wuebker et al. 2013).
+
+The exchange algorithm sorts the target words into as many classes as the square root of their
+number, at most 200, and a 7-gram model scores the classes.
+"""
 
 import math
 

@@ -1,4 +1,13 @@
-"""Building a model in the compact layout, and getting its n-grams back out of it."""
+"""Building a model in the compact layout, and getting its n-grams back out of it.
+
+An n-gram takes about five bytes (after Talbot and Brants 2008). The hash of its words gives a
+bucket of one cache line, and a 16-bit fingerprint to look for there. A language model also lists
+its n-grams' words, in two more bytes each, so that it can be exported. Translating never reads
+them.
+
+The models of operation sequences and word classes lose their rarest long n-grams until they have 2
+million, or two for every three tokens if that is more. Exact ones do so from 30 million on.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,10 @@
-"""Interpolated modified Kneser-Ney (Chen and Goodman 1998), with the conventions of lmplz."""
+"""Interpolated modified Kneser-Ney (Chen and Goodman 1998), with the conventions of lmplz.
+
+Each order has three discounts, estimated from how many n-grams occur one to four times. Where the
+text is too small or too regular for that, the order uses 0.5, 1 and 1.5, with a warning.
+
+`<s>`, which is never predicted, has the log probability -99.
+"""
 
 import warnings
 from collections.abc import Callable, Sequence

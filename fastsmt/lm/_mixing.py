@@ -1,4 +1,13 @@
-"""Linear interpolation of models, merged into one back-off model (Stolcke 2002)."""
+"""Linear interpolation of models, merged into one back-off model (Stolcke 2002).
+
+The models may differ in vocabulary, order and smoothing. The result is one back-off model with
+every n-gram that any of them has. Each of those gets the weighted sum of the models' probabilities,
+and the back-off weights are set so that every context sums to 1. So for an n-gram that no model
+has, the result only approximates the weighted sum.
+
+A model gives the probability 0 to a word that only others know, and backs off past it in a context.
+`<unk>` stands for the words that no model knows.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence

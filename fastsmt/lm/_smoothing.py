@@ -2,6 +2,10 @@
 
 Besides Kneser-Ney, each adds a pseudo-count to every context, and spreads it over the words as
 the order below does: p(w | h) = (count(h w) + pseudo(h) p(w | shorter h)) / (count(h) + pseudo(h)).
+
+Add-k is exact: its shorter n-grams all have the same probability, and only those that start with
+`<s>` are estimated from counts as the longest are. Relative frequency gives unseen events the
+probability 0, which ARPA writes as -99.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,10 @@
-"""Finding a phrase pair in the sentences that a model has kept."""
+"""Finding a phrase pair in the sentences that a model has kept.
+
+A sentence is quoted only if its word links join the two marked phrases to each other and to nothing
+else. It is put together again from its tokens, so its spacing can differ from the original's, and
+it has class tokens for numbers and placeholders. Learned pairs come first, and then the shortest of
+the first few dozen found.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""What a model derives from its corrections. None of it is saved, since it can be made again."""
+"""What a model derives from its corrections. None of it is saved, since it can be made again.
+
+- Its phrase counts are added to the table's.
+- A language model and an operation model of the learned pairs take over a share of the main ones'
+  weights: the learned pairs' share of all pairs.
+"""
 
 import dataclasses
 from collections.abc import Sequence

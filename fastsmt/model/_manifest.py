@@ -57,10 +57,9 @@ def list_parts(parts: Parts) -> Iterator[Listing]:
 
 def format_of(parts: Parts) -> int:
     """The oldest that holds them: 2 has class tokens, stored translations and compact parts."""
-    if parts.source._protects or parts.memory is not None:
-        return MODEL_FORMAT
+    least = 2 if parts.source._protects or parts.memory is not None else 1
     stored = (each.stored_part() for each in parts.features)
-    return max((part._to_stored().format for part in stored if part is not None), default=1)
+    return max([least, *(part._to_stored().format for part in stored if part is not None)])
 
 
 def write_manifest(parts: Parts, save: Callable[[Storable], str]) -> dict[str, Any]:

@@ -1,4 +1,21 @@
-"""From the settings of Moses's searches to those of our one search."""
+"""From the settings of Moses's searches to those of our one search.
+
+What the sections become, and what holds if one is absent:
+
+- `[distortion-limit]`: `distortion_limit`. No jump is longer than 64 words; -1, as in Moses.
+- `[max-phrase-length]`: `max_phrase_length`; 20, as in Moses.
+- `[stack]`: `beam`. 0, for no limit, counts as 10,000; fastsmt's default.
+- `[cube-pruning-pop-limit]`: With `[search-algorithm]` 1: `beam`, unless `[stack]` is smaller;
+  fastsmt's default.
+- `[beam-threshold]`: `threshold`, which is minus its logarithm; fastsmt's default.
+- `[weight-overwrite]`: The weights; those of `[weight]`.
+- `[drop-unknown]`: `drop_unknown`; off.
+- `[early-distortion-cost]`: An option of the distortion feature; off.
+
+In `fastsmt moses`, the stack size (200 if not stated) or the pop limit (1,000) sets a beam that
+reaches at least Moses's mean model score: 50 more than the stack size, or than a tenth of the pop
+limit.
+"""
 
 import math
 from collections.abc import Callable

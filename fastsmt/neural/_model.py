@@ -1,4 +1,17 @@
-"""Trained networks, and their saved form."""
+"""Trained networks, and their saved form.
+
+The three columns of the feature are the log probabilities of:
+
+1. Each target word, given its place in the source (the joint model of Devlin et al. 2014).
+2. Each source word's translation, or that it has none.
+3. Each jump from one target word's place to the next.
+
+Each network has one gated hidden layer. A word's vector is the sum of three: for the word, its
+first five letters and its last three. So a rare word learns from its relatives. Training keeps each
+network's probabilities summing to nearly 1, so the search can score one word without scoring all.
+Each network trains on one thread, so more than three threads do not speed that stage up.
+Corrections change the tables and the n-gram models, but not the networks.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,24 @@
-"""The compact layout of a phrase table, and the training text that it holds."""
+"""The compact layout of a phrase table, and the training text that it holds.
+
+The phrase table is the training text, with its word links and a suffix array of its source side:
+about 17 bytes for a source word and a target word. A source phrase is found by walking a prefix
+tree. Single words, and phrases that occur over 32 times, have stored nodes, and the frequent ones
+have their best pairs beside them. The pairs of a rarer phrase are extracted when the decoder asks
+for them, from all its occurrences. So training never makes the millions of pairs that were seen
+once, and `explain` needs no second copy of the text.
+
+What is rounded:
+
+- Translations of a source phrase: The best 30 are kept, by count and lexical weight. The decoder's
+  weights choose 20 of them.
+- p(target | source) and a pair's count: Exact.
+- p(source | target): Exact if the target is one word or is in at most 12 extracted pairs. Otherwise
+  within 13%.
+- Lexical weights: Rounded to 1/14 of a nat for each word.
+- Reordering probabilities: Rounded to 1/20 of a nat.
+- Good-Turing discounts, and the number of pairs that `inspect` shows: Above 500,000 words,
+  estimated from a share of the rare phrases.
+"""
 
 import functools
 from collections.abc import Iterator

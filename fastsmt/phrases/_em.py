@@ -1,4 +1,33 @@
-"""Phrase probabilities by EM over segmentations, for a table that has just been extracted."""
+"""Phrase probabilities by EM over segmentations, for a table that has just been extracted.
+
+What is summed over. A segmentation of a training pair is a set of its extracted phrase pairs, in
+any order, that covers every source word and every target word exactly once. Its weight is the
+product, over those pairs, of the geometric mean of p(source | target) and p(target | source).
+Nothing is charged for order or for the number of phrases. The likelihood is the product, over the
+training pairs, of the summed weights of their segmentations; it is not normalised.
+
+Both distributions start uniform over the extracted pairs. Each of four iterations collects expected
+counts and renormalises them in both directions; under `em-plain` the likelihood never falls. The
+sum is exact. Pairs that agree with the links and tile the source can only clash over unlinked
+target words, so forward-backward runs over source positions, with the set of such words taken so
+far as its state.
+
+Leaving one out (Wuebker, Mauser and Ney 2010). A long pair that was seen once has probability 1,
+and so takes its whole sentence. From the second iteration, `em` takes a sentence's own expected
+counts away before it weighs that sentence's pairs. A pair that is left with no count weighs e^-5
+for each of its source and target words.
+
+Pairs with no segmentation add no expected counts. That happens when crossing links or unlinked
+words need a phrase over `--max-phrase-length`, and with `--tight` when no pair holds some unlinked
+word. The same goes for a pair with over 64 unlinked target words, or over 256 states at a position.
+
+The floor. At the end, every pair gets 1% of its extracted count on top of its expected count. So no
+pair is lost, and phrases that no segmentation uses keep their relative frequencies.
+
+Only the two probabilities change. Lexical weights, reordering and the stored counts are those of
+extraction, and Good-Turing smoothing and pruning go by those counts. EM needs the whole table, so
+it cannot be combined with `--table suffix-array`.
+"""
 
 import functools
 

@@ -1,4 +1,24 @@
-"""From a linked corpus to a scored phrase table."""
+"""From a linked corpus to a scored phrase table.
+
+A source span and a target span form a pair if at least one link joins them and no link leads from
+inside either span to outside the other (Koehn, Och and Marcu 2003). So each pair also comes widened
+over any unlinked words beside it, unless you ask for tight pairs.
+
+A lexical weight is a product over the words of one phrase. Each word gives its mean probability
+given the words that it is linked to, or given NULL if it has no link. These word probabilities are
+counted from the same links.
+
+A pair that occurs with different inner links uses the most frequent ones. Moses may break a tie the
+other way, and it rounds its word probabilities, so lexical weights can differ from its own.
+
+Orientation is read from the links at the pair's corners. It is monotone or swap if only that corner
+is linked, and otherwise discontinuous. A link is assumed before both sentences, and another after
+them.
+
+- `constant`, as in Moses: (sigma + count(o)) / (3 sigma + count).
+- `overall`: (sigma p(o) + count(o)) / (sigma + count), where p(o) is the share of o in the whole
+  corpus.
+"""
 
 import contextlib
 import functools

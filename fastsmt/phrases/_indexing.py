@@ -1,4 +1,17 @@
-"""From a linked corpus to a table that extracts its pairs on demand."""
+"""From a linked corpus to a table that extracts its pairs on demand.
+
+It follows Callison-Burch, Bannard and Schroeder 2005, and Lopez 2007.
+
+- At most 300 evenly spaced occurrences of a source phrase are read, so a translation is always the
+  same. p(target | source) and the reordering scores come from that sample, and the counts are
+  scaled up to the whole corpus.
+- A target phrase's count is estimated from its number of occurrences and ten of them.
+- Lexical weights come from the whole corpus, rounded to 1/2048 of a nat for each word.
+- Good-Turing discounts, and the number of pairs that `inspect` shows, come from an even share of
+  the source phrases.
+- Of a phrase's pairs, three times the table limit are scored in full. They are chosen by count and
+  lexical weight.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

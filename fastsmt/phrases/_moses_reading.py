@@ -1,4 +1,32 @@
-"""Reads Moses's text tables into a frozen table."""
+"""Reads Moses's text tables into a frozen table.
+
+A line of a phrase table has these columns:
+
+- 1: The source phrase; Up to 32 words. A line with none is skipped.
+- 2: The target phrase; Up to 32 words. It may be empty.
+- 3: Scores, as probabilities; Any number of them, but the same on every line.
+- 4: Links `i-j` from source to target position, counted from 0; Optional.
+- 5: Counts of the target, the source and the pair; Optional. Missing counts are 0.
+- 6: Sparse features; Must be empty or absent.
+- 7: Properties, `{{...}}`; Ignored, and not written again.
+
+Files may be compressed, and their lines may be in any order. A pair that occurs twice is kept
+twice.
+
+Scores are held as 32-bit natural logarithms, floored at -100 as in Moses. So a score that is read
+and written again can change in its sixth digit, and one at the floor is written as 0.
+
+A reordering table's type, as in moses.ini, has these parts:
+
+- Orientations: `msd`: monotone, swap, discontinuous. `monotonicity`: monotone, other.
+- Direction: `backward`: towards the previous phrase. `forward`: towards the next. `bidirectional`:
+  both, in that order.
+- Condition: `fe`: a line for each pair. `f`: a line for each source phrase, with no target column.
+
+The prefixes `wbe-` and `phrase-` and the suffix `-allff` are accepted. A pair with no reordering
+line costs nothing in any orientation, and is written with probabilities of 1. Of two lines for the
+same pair, the later one holds.
+"""
 
 import itertools
 import os

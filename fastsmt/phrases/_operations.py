@@ -1,4 +1,14 @@
-"""The operation sequence model: an n-gram model of how pairs are put together."""
+"""The operation sequence model: an n-gram model of how pairs are put together.
+
+It follows Durrani et al. 2011 and 2013.
+
+A linked pair is a sequence of operations: generate a minimal unit, generate source or target words
+alone, insert a gap, jump back, jump forward. A 5-gram model scores them across phrase boundaries. A
+unit that is split on either side is generated a run at a time.
+
+Hierarchical reordering (Galley and Manning 2008) gains nothing steady beside it, and is not
+offered.
+"""
 
 from _fastsmt.alignment.links import Links
 from _fastsmt.phrases.operation_corpus import OperationWriter

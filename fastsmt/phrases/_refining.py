@@ -1,4 +1,12 @@
-"""Good-Turing smoothing and significance pruning of a table that has just been extracted."""
+"""Good-Turing smoothing and significance pruning of a table that has just been extracted.
+
+Smoothing. Relative frequencies of pairs seen up to 10 times are discounted by Good-Turing.
+`--phrase-smoothing none` turns that off.
+
+Pruning (Johnson et al. 2007). `--prune significance` keeps only the pairs that are more significant
+than two phrases seen once and together, and each word's most frequent translation. The test counts
+pair occurrences, where the paper counts sentences.
+"""
 
 import math
 from functools import partial

@@ -4,6 +4,7 @@ It is a store whose manifest lists the finished stages, beside a fingerprint of 
 recipe. Saving the model then only gives their data files a second name.
 """
 
+import atexit
 import contextlib
 import hashlib
 import os
@@ -105,7 +106,7 @@ class Checkpoints:
     def leave_to(self, owner: object) -> None:
         """Keep the files for as long as the unsaved model that is mapped from them."""
         if self._store is not None and self._stages:
-            weakref.finalize(owner, _remove, os.getpid(), self._store.folder, self._made)
+            weakref.finalize(owner, _release, os.getpid(), self._store.folder, self._made)
             _tidy(self._store, everything=False)
             self._store = None
 
@@ -157,6 +158,13 @@ def _tidy(store: Store, *, everything: bool) -> None:
                 with contextlib.suppress(OSError):
                     os.unlink(os.path.join(store.folder, name))
     store.remove_unlisted()
+
+
+def _release(process: int, folder: str, parents: list[str]) -> None:
+    """Called as a model goes, which is just before its files are unmapped."""
+    _remove(process, folder, parents)
+    if os.path.exists(folder):  # as on Windows
+        atexit.register(_remove, process, folder, parents)
 
 
 def _remove(process: int, folder: str, parents: list[str]) -> None:

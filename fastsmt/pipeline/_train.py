@@ -161,7 +161,9 @@ def train(
             with runner.timing("saving"):
                 runner.finish_writing()
                 model._save(output, link_from=checkpoints.folder())
-                model = load(output)
+            del model  # Windows cannot clear the work folder while its files are mapped
+    if output is not None:
+        model = load(output)
     model._stage_seconds = runner.seconds | {"total": time.perf_counter() - started}
     return model
 

@@ -1,4 +1,15 @@
-"""Choosing the search's settings from how far the two languages' word orders differ."""
+"""Choosing the search's settings from how far the two languages' word orders differ.
+
+1. Training takes the word links that are over three source words apart, and counts how many cross.
+   Below 6%, the distortion limit is 6 and the beam 20.
+2. Otherwise the limit covers 99.8% of the jumps that the links make, up to 24, and the beam is 100.
+   The weights are tuned under those, and averaged over the good rounds of tuning.
+3. The tuning set is translated with a beam of 400, and with narrower searches. The quickest one
+   whose output is nearly the same is kept. If it is narrower than in step 2, it is tuned again.
+
+The phrase length is 7. If one side has at least half as many tokens again as the other, it grows in
+proportion, up to 12. A number for `--distortion-limit` turns both choices off.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,32 @@
-"""A tokeniser that has learned from a corpus, and the tokens to train a model on."""
+"""A tokeniser that has learned from a corpus, and the tokens to train a model on.
+
+Scripts without spaces. Chinese, Japanese, Thai, Lao, Khmer and Burmese start with one token for
+each character with its marks. Training then joins letters that often meet into chunks, as byte-pair
+encoding does, so that a long word fits in a phrase:
+
+    ファイルを 開 く こと が できません で した
+
+Chinese characters stay alone.
+If the corpus has spaces between its words, those words are the chunks; if it has them
+between clauses, such a space is a token. Copied text keeps its spaces, unless both languages have
+such scripts.
+
+Apostrophes. Clitics are few and the words they lean on are many. So the side of the apostrophe with
+fewer different pieces in the corpus keeps it: French gets `l' homme` and `jusqu' à`, English `don
+'t` and `man 's`. `'` and `’` are the same in words of the corpus, and come out as the one it uses
+more. Where the corpus shows no clitics, as with Guarani's `ka'a`, the apostrophe is a letter and
+parts no word.
+
+Casing. The first word of each sentence, also of later sentences on a line, is lowercased if the
+corpus has it more often that way inside sentences. Names and German nouns keep their capitals. In
+output, a first word gets a capital if most of the target corpus's sentences start with one. Where
+both sides of the corpus start their sentences either way, as software messages do, it follows the
+input.
+
+Spacing. For each punctuation sign beside a word, a number or another sign, the output has what the
+target corpus mostly has: nothing, a space, or a no-break or narrow space. Opening and closing
+quotation marks are told apart. Signs that the corpus lacks get built-in spacing.
+"""
 
 import numpy as np
 

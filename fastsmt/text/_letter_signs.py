@@ -1,6 +1,9 @@
 """Signs and digits that a corpus writes as part of its words: học_sinh, ni3, l&apos;, ka=ni.
 
 Code is copied, so it is on both sides of a pair. These are on one side only, and often.
+
+Some corpora write signs or digits inside their words, as in `học_sinh` or `ni3`. A sign counts as a
+letter if over a tenth of the pairs have it after a letter on one side and lack it on the other.
 """
 
 import re

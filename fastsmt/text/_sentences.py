@@ -3,6 +3,20 @@
 The tokeniser has already left the stops of decimals, addresses and learned abbreviations inside
 their words. A stop that is still in doubt ends no sentence: searching two sentences as one costs
 less than cutting one in half.
+
+A sentence ends at `.`, `!`, `?` or another script's stop, with the quotes and brackets that close
+after it. None ends:
+
+- Inside a number, an address or a glossary's term, or at an ellipsis: `3.5`, `example.org`.
+- After an abbreviation that the tokeniser has learned or can tell: `Prof.`, `U.S.`.
+- After an initial, a short title with no vowel, or the number of a list item: `J. Brown`, `Dr.
+  Brown`, `1. Open it`.
+- After a small number, after a short word that the model has never seen, or between a short word
+  and a number, unless the next word has a capital that it usually lacks: `am 3. Mai`, `Fig. 3`; but
+  `She is 25. He is not` is cut.
+- Before a small letter, if a quote, a bracket or an unknown word precedes it: `"Go!" he said`.
+
+A tab or two spaces after a full stop overrule the third and fourth cases.
 """
 
 import re

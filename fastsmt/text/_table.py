@@ -1,4 +1,33 @@
-"""The one reader of tables: the pairs in two columns of TSV, `|||` lines, CSV or a workbook."""
+"""The one reader of tables: the pairs in two columns of TSV, `|||` lines, CSV or a workbook.
+
+- A header: Skipped. It is known by its words (languages' names and codes, `Source`, `Translation`
+  and the like, in several languages), or by standing above ids. `English`, `anglais` is a pair,
+  since both mean the same. Name any other header with `--columns`.
+- A title: Skipped if a header follows. With no header, it must start with `#`, or be one cell with
+  an empty row below it.
+- A column of ids, verse references, dates, scores, language codes or a few labels: Skipped, with a
+  warning. If only one column of sentences is left, an error.
+- Three columns of text, of which by their lengths the last two are the pair: An error that asks for
+  `--columns`.
+- Rows with more cells than the rest: A warning with their lines. The extra cells are ignored.
+- Empty rows: Skipped. In tab-separated or `|||` lines with no header each is an empty pair, so
+  `align` prints a line for each line.
+- A line break in a cell: A space.
+- A number or a date in a spreadsheet's cell: `12`, `0.5` or `2024-05-01`, whatever the cell's
+  format. A formula gives its saved value.
+- Several sheets: The longest table, and each sheet that has its two headings or, with no header,
+  its shape. A warning lists them. Hidden sheets are skipped.
+
+Commas and semicolons. A file is CSV if it starts with Excel's `sep=` line or a header, or if its
+rows have equally many cells and no space follows the separators. Less is asked of a file whose name
+ends in `.csv`, and when `--columns` is given. Sentences that merely have commas are not CSV.
+
+Quotation marks in a tab-separated file are text, unless they show a spreadsheet's quoting: none
+stands outside a quoted cell, and the quoted cells are all of them, or all those with commas, or
+include one with a doubled mark, a tab or a line break.
+
+The first 300 rows decide a table's form. In `align --load`, the first lines that a pipe sends do.
+"""
 
 import re
 from collections.abc import Iterable, Iterator

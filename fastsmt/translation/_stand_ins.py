@@ -2,6 +2,20 @@
 
 All that it knows of the language is learned from the training vocabulary: which endings alternate,
 whether words compound, and whether a capital marks a name.
+
+Before a word is copied, these are tried in turn:
+
+1. The same word in lower case, or with a capital.
+2. A known word with the same stem, if the two endings alternate on many stems in the training text.
+3. Its parts between hyphens.
+4. Up to three known words that it is made of, if the training text has many such compounds.
+5. Where BLEU is very low, the known word that starts most like it.
+
+A word stays as it is if it has a digit, occurs in the target text, is a short acronym, or is
+capitalised and beside another name. Where most rare capitalised words are copied in the training
+text, as in English but not German, no capitalised word is touched. A lone German name that is also
+a compound, such as Zimmermann, can be split; so can a name in text that is all lower case be taken
+for a known word's relative. Spans and links count the original tokens.
 """
 
 import bisect

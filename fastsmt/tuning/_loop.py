@@ -1,4 +1,28 @@
-"""The tuning loop: decode, merge the n-best lists into the pool, optimise, and decode again."""
+"""The tuning loop: decode, merge the n-best lists into the pool, optimise, and decode again.
+
+Each round decodes 100-best lists, merges them into a pool, and optimises the weights on that pool.
+The first round and the last have the model's beam, and the better of them is kept, so tuning never
+lowers the score. The rounds between only fill the pool, and have a third of the beam, or 10 if that
+is more. Weights are scaled so that their absolute values sum to 1. The same input and seed give the
+same weights at any thread count.
+
+A gain counts from 0.25 points on, since smaller ones seldom hold on other sentences. For `mira` and
+`perceptron`, whose steps are short, it counts from 0.05, and for any optimiser from 2% of a low
+score. The last round comes after the first of these:
+
+- No more than 5% of a round's hypotheses are new.
+- The optimiser promises no gain that counts.
+- Two rounds in a row have brought none.
+- There have been 24 rounds.
+
+Weights that look good on the pool can decode terribly, because the pool lacks the bad translations
+that they favour. A round that scores more than 3% below the best has collapsed: its lists are
+merged, but the search goes on from the weights before it. Each further collapse in a row halves the
+share of the optimiser's move that is taken, and any other round doubles it again, up to the whole
+move.
+
+Where `train` widens the search, and for `--recipe best`, a gain counts from 0.05 points.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,20 @@
-"""Reads and writes any toolkit's Moses-style n-best file."""
+"""Reads and writes any toolkit's Moses-style n-best file.
+
+A line is `id ||| text ||| features ||| total`, and the file may be compressed. Sentences count up
+from 0, each with 1 to 100,000 hypotheses. The text may be empty (but `optimize` refuses a file in
+which all are), the space after the id and the total may be left out, and further columns are
+ignored.
+
+- `LM0= -4.1 TM0= -1 -2`: `LM0`, and `TM0` with two values.
+- `d: 0 lm: -4.1`: `d`, `lm`.
+- `Glue=1 LM=-4.1`: `Glue`, `LM`.
+- `-4.1 -1 -2`: `Feature0`, with three values.
+- `pair_Hund_dog= 1`: A sparse feature: one value, and `_` in the name.
+
+Sparse features may come and go, and are 0 where absent. One that is on every line counts as dense,
+so any optimiser can tune it. All other features must be the same on every line. A change in them, a
+missing sentence, `nan` and `inf` are errors that name the line.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

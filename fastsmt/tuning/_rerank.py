@@ -1,4 +1,11 @@
-"""New features for the hypotheses of an n-best file, and their order under new scores."""
+"""New features for the hypotheses of an n-best file, and their order under new scores.
+
+`--mbr` picks by minimum Bayes risk: the hypothesis that agrees most with the rest of its list. Each
+is given a probability in proportion to `exp(scale * score)`, and then scored by BLEU+1 against the
+list's expected n-gram counts and length (DeNero et al. 2009), in time linear in the list's size.
+Words are split at spaces. `--mbr-scale X` sets the scale, 1 by default: 0 counts all hypotheses
+alike, and a large one gives the plain best. Choose it on tuning data.
+"""
 
 import math
 

@@ -110,9 +110,10 @@ def test_damage_names_the_file(aligner, tmp_path):
     aligner.save(tmp_path)
     whole = (tmp_path / "aligner.bin").read_bytes()
     for damaged in (whole[:-200], whole[:-200] + bytes([whole[-200] ^ 1]) + whole[-199:]):
-        (tmp_path / "aligner.bin").write_bytes(damaged)
+        (folder := tmp_path / str(len(damaged))).mkdir()
+        (folder / "aligner.bin").write_bytes(damaged)
         with pytest.raises(fastsmt.ModelError, match=r"aligner\.bin.*damaged"):
-            Aligner.load(tmp_path)
+            Aligner.load(folder)
 
 
 def test_symmetrize_combines_the_two_directions():

@@ -31,7 +31,7 @@ LARGE, SMALL = (list(zip(*cipher_pairs(count, count), strict=True)) for count in
 def align(module, corpus, priors=None, **settings):
     """The lines of the four files, read through handles that were opened beforehand."""
     with tempfile.TemporaryDirectory() as folder:
-        files = [open(f"{folder}/{name}", "w+") for name in "frFR"]  # noqa: SIM115
+        files = [open(f"{folder}/{name}", "w+") for name in range(4)]  # noqa: SIM115
         module.Aligner(**settings).align(
             *corpus[:2], *(each.name for each in files), priors_input=priors
         )

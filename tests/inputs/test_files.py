@@ -123,7 +123,7 @@ def test_an_argument_that_is_not_utf8_is_explained(run, command):
     assert result.status == 1 and "is not valid UTF-8; set the terminal" in result.err
 
 
-@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs what `<(...)` gives")
+@pytest.mark.skipif(os.name == "nt", reason="needs what `<(...)` gives")
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_reads_a_pipe_that_has_a_name(run, samples, command):
     reading, writing = os.pipe()

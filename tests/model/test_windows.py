@@ -1,4 +1,4 @@
-"""Saving under Windows's rule, simulated: a file in use can be neither replaced nor deleted."""
+"""On Windows, a file in use can be neither replaced nor deleted. On Linux that is simulated."""
 
 import os
 import sys
@@ -17,7 +17,7 @@ from fastsmt.model import Model, import_moses
 from fastsmt.text import Tokenizer
 from model_helpers import SENTENCE, write_system
 
-pytestmark = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs Linux's /proc")
+pytestmark = pytest.mark.skipif(sys.platform not in ("win32", "linux"), reason="needs /proc")
 
 
 def in_use(path):
@@ -37,6 +37,9 @@ def locking(descriptor, mode, size):
 
 @pytest.fixture(autouse=True)
 def windows(monkeypatch):
+    if sys.platform == "win32":
+        return
+
     def refusing(operation):
         def attempt(*paths, **options):
             if any(map(in_use, paths)):

@@ -85,7 +85,13 @@ def test_a_limit_that_cannot_be_kept_is_warned_of(pairs):
         fastsmt.train(pairs, tune=False, memory="1M")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="mapped files cannot be deleted")
+def test_a_dropped_models_files_are_gone_when_the_program_ends(phrasebook, tmp_path):
+    code = "import fastsmt, sys; fastsmt.train(sys.argv[1], tune=False, memory='1M', temp_dir='.')"
+    subprocess.run([sys.executable, "-c", code, phrasebook / "train.tsv"], cwd=tmp_path, check=True)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="they go when the program ends")
 def test_an_unsaved_model_owns_its_files(pairs, tmp_path):
     model = fastsmt.train(pairs, tune=False, memory="1M", temp_dir=tmp_path / "a" / "b")
     assert list(tmp_path.rglob("*.fastsmt"))

@@ -18,8 +18,9 @@ def test_formatting_rounds_to_the_digits_asked_for(value, digits):
 
 @given(NUMBERS)
 def test_reading_equals_float(value):
+    """As closely as the C library's `pow` allows, of which MinGW's is the roughest."""
     for text in (repr(value), f"{value:.7E}", f"{value:+.3f}"):
-        assert read_number(text) == pytest.approx(float(text), rel=1e-14, abs=0)
+        assert read_number(text) == pytest.approx(float(text), rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("text", ["", "-", ".", "1e", "1.2.3", "1,5", "nan", "0x10", "1 "])

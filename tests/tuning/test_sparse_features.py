@@ -48,6 +48,7 @@ def test_tuned_sparse_weights_are_saved_printed_and_dropped(cli, demo_model, phr
     assert "Sparse0" in cli("export", folder, tmp_path / "moses").err
     tune = ["tune", folder, phrasebook / "dev.tsv", "--optimizer", "mert"]
     assert "sparse" in cli(*tune).err
+    pytest.importorskip("matplotlib")
     assert cli(*tune, "--sparse-features", "none", "--plot", tmp_path / "rounds.png").status == 0
     assert "pair_" not in cli(*nbest).out
     assert (tmp_path / "rounds.png").read_bytes().startswith(b"\x89PNG")

@@ -5,20 +5,22 @@
 #include <cstdint>
 
 #if defined(_WIN32)
-#ifndef NOMINMAX
-#define NOMINMAX
-#endif
-#define WIN32_LEAN_AND_MEAN
-#include <io.h>
-#include <windows.h>
+// Declared here, since <windows.h> defines plain words such as `near` and `small` as macros.
+struct _OVERLAPPED;
+extern "C" __declspec(dllimport) int __stdcall ReadFile(void*, void*, unsigned long, unsigned long*,
+                                                        _OVERLAPPED*);
 
+// `file` is the system's handle, which fits in 32 bits and does not depend on a C runtime.
 static inline int64_t fastsmt_read_some(int file, char* buffer, size_t size, int64_t offset) {
-    OVERLAPPED place = {};
-    place.Offset = static_cast<DWORD>(offset);
-    place.OffsetHigh = static_cast<DWORD>(offset >> 32);
-    DWORD count = 0;
-    HANDLE handle = reinterpret_cast<HANDLE>(_get_osfhandle(file));
-    return ReadFile(handle, buffer, static_cast<DWORD>(size), &count, &place) ? count : 0;
+    struct {
+        uintptr_t status, transferred;
+        int64_t offset;
+        void* event;
+    } place = {0, 0, offset, nullptr};
+    unsigned long count = 0;
+    void* handle = reinterpret_cast<void*>(static_cast<intptr_t>(file));
+    auto* overlapped = reinterpret_cast<_OVERLAPPED*>(&place);
+    return ReadFile(handle, buffer, static_cast<unsigned long>(size), &count, overlapped) ? count : 0;
 }
 
 #else
