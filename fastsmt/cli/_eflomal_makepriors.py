@@ -11,7 +11,7 @@ options:
   -v, --verbose                          has no effect
 
 example:
-  fastsmt eflomal-makepriors -i corpus.fr-en -f forward.links -r reverse.links -p fr-en.priors
+  fastsmt eflomal-makepriors -s corpus.fr -t corpus.en -f forward.links -r reverse.links -p priors
 """
 
 from fastsmt._support._api import open_output

@@ -75,7 +75,10 @@ def test_an_empty_suggestion_is_refused(folder):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C would reach the tests too")
 def test_ctrl_c_stops_it_quietly(demo_model):
-    with serving(demo_model) as server:
+    def as_at_a_terminal():  # a job in the background inherits "ignore"
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with serving(demo_model, preexec_fn=as_at_a_terminal) as server:
         assert server.get("/health").status == 200
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(30) == 130
