@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser,
         "--metric",
         ["auto", *METRICS],
-        "what to tune for: {}. The default recipe's is auto: bleu, or bleu+chrf below 10 BLEU",
+        "what to tune for: {}. The default recipe's is auto: bleu, or chrf+bleu below 10 BLEU",
     )
     parser.add_argument("--no-tune", action="store_true", help="keep the default weights")
     parser.add_argument(

@@ -1,4 +1,4 @@
-"""A metric to tune for where few words are exactly right, and BLEU alone is mostly noise."""
+"""Metrics to tune for where few words are exactly right, and BLEU alone is mostly noise."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,8 @@ class Blend(Metric):
 
     name = "bleu+chrf"
     label = "BLEU+chrF"
+    # BLEU's weight against chrF's, and the lengths that are free, in tokens and in characters.
+    _balance = 3.0, 1.07, 1.1
 
     tokenizer: str = "13a"
 
@@ -28,8 +30,9 @@ class Blend(Metric):
         super().__post_init__()
         self._bleu = Bleu(self.references, tokenizer=self.tokenizer, threads=self.threads)
         self._chrf = Chrf(self.references, threads=self.threads)
-        self.formula = BlendFormula(self._bleu.formula, self._chrf.formula)
-        self.sentence_formula = BlendFormula(self._bleu.sentence_formula, self._chrf.formula)
+        rest = self._chrf.formula, *self._balance
+        self.formula = BlendFormula(self._bleu.formula, *rest)
+        self.sentence_formula = BlendFormula(self._bleu.sentence_formula, *rest)
 
     def split(self, lines: Lines) -> Lines:
         return lines
@@ -40,3 +43,12 @@ class Blend(Metric):
 
     def settings(self, *, sentence_level: bool) -> dict[str, str]:
         return {"tok": self.tokenizer}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class EvenBlend(Blend):
+    """The mean of chrF and BLEU, less 20 points for each reference's length beyond 1.12."""
+
+    name = "chrf+bleu"
+    label = "chrF+BLEU"
+    _balance = 1.0, 1.12, 1.12

@@ -6,7 +6,7 @@ from typing import Any
 from _fastsmt.support.errors import InputError
 from _fastsmt.text.lines import Lines
 from fastsmt._support._api import check_choice, check_flag
-from fastsmt.metrics._blend import Blend
+from fastsmt.metrics._blend import Blend, EvenBlend
 from fastsmt.metrics._bleu import Bleu
 from fastsmt.metrics._chrf import Chrf, ChrfPlusPlus
 from fastsmt.metrics._error_rates import Per, Ser, Wer
@@ -14,7 +14,18 @@ from fastsmt.metrics._metric import Metric
 from fastsmt.metrics._nist import Nist
 from fastsmt.metrics._ter import Ter
 
-_CLASSES: list[type[Metric]] = [Bleu, Chrf, ChrfPlusPlus, Ter, Wer, Per, Ser, Nist, Blend]
+_CLASSES: list[type[Metric]] = [
+    Bleu,
+    Chrf,
+    ChrfPlusPlus,
+    Ter,
+    Wer,
+    Per,
+    Ser,
+    Nist,
+    Blend,
+    EvenBlend,
+]
 METRICS = {metric.name: metric for metric in _CLASSES}
 
 

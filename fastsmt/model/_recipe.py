@@ -26,7 +26,8 @@ class Recipe:
     prune: str = "none"
     lm_order: int = 5
     search: SearchSettings = dataclasses.field(default_factory=SearchSettings)
-    from_data: frozenset[str] = frozenset()  # those of "search" and "max_phrase_length" to choose
+    # What the corpus decides: "search", "max_phrase_length", and whether some `features` stay.
+    from_data: frozenset[str] = frozenset()
     keep_corpus: bool = True
     tune: bool = True
     metric: str = "bleu"  # or "auto"

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from fastsmt.phrases._extract import SMOOTHINGS, extract_table
     from fastsmt.phrases._indexing import index_table
     from fastsmt.phrases._layouts import MAX_PHRASE_LENGTH
+    from fastsmt.phrases._letter_matches import STEM_LENGTH, LetterMatches
+    from fastsmt.phrases._omitted_words import OmittedWords
     from fastsmt.phrases._operations import train_operation_model
     from fastsmt.phrases._refining import (
         PHRASE_SMOOTHINGS,

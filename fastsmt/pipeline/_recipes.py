@@ -17,6 +17,7 @@ from fastsmt.phrases._api import (
     PRUNINGS,
     SMOOTHINGS,
 )
+from fastsmt.pipeline._rare_words import FOR_RARE_WORDS
 from fastsmt.text._api import TOKENIZERS
 
 STAND_INS = "fallback"  # for unknown words: no feature, but chosen like one
@@ -35,10 +36,11 @@ _WEIGHTS_FOR_WORDS = (
     ("WordPenalty0", (-0.15,)),
     ("PhrasePenalty0", (0,)),
 )
+_SEARCH_FROM_DATA = frozenset({"search", "max_phrase_length"})
 _DEFAULT = Recipe(
     features=frozenset(OPTIONAL_FEATURES) - {"neural"},
     storage="compact",
-    from_data=frozenset({"search", "max_phrase_length"}),
+    from_data=_SEARCH_FROM_DATA | FOR_RARE_WORDS,
     metric="auto",
 )
 RECIPES = {
@@ -100,13 +102,17 @@ def choose_recipe(
     from_data = recipe.from_data
     if isinstance(distortion_limit, str):
         check_choice("distortion_limit, unless it is a number,", distortion_limit, ["auto"])
-        from_data, distortion_limit = _DEFAULT.from_data, None
+        from_data, distortion_limit = from_data | _SEARCH_FROM_DATA, None
     elif distortion_limit is not None:
-        from_data = frozenset()
+        from_data -= _SEARCH_FROM_DATA
+    wanted = _read_edits(features)
+    given = {name for name, value in choices.items() if value is not None} | wanted.keys()
     return dataclasses.replace(
         recipe,
-        from_data=from_data - {name for name, value in choices.items() if value is not None},
-        features=_edit(recipe.features, features),
+        from_data=from_data - given,
+        features=frozenset(
+            name for name in OPTIONAL_FEATURES if wanted.get(name, name in recipe.features)
+        ),
         search=recipe.search.changed(distortion_limit=distortion_limit),
         languages=check_languages(recipe.languages),
         max_phrase_length=check_integer(
@@ -130,14 +136,15 @@ def _check_on_demand(recipe: Recipe) -> None:
         )
 
 
-def _edit(features: frozenset[str], edits: str | Iterable[str]) -> frozenset[str]:
+def _read_edits(edits: str | Iterable[str]) -> dict[str, bool]:
+    """For each feature that is named, whether it is wanted."""
     if not isinstance(edits, Iterable):
         raise ArgumentTypeError('features must be a string such as "-reordering", or a list')
+    wanted = {}
     for edit in filter(None, edits.split(",")) if isinstance(edits, str) else edits:
         if not isinstance(edit, str) or not edit.startswith(("+", "-")):
             raise InputError(
                 f"a feature is added with +NAME or taken away with -NAME, not {edit!r}"
             )
-        name = check_choice("a feature", edit[1:], OPTIONAL_FEATURES)
-        features = features | {name} if edit.startswith("+") else features - {name}
-    return features
+        wanted[check_choice("a feature", edit[1:], OPTIONAL_FEATURES)] = edit.startswith("+")
+    return wanted

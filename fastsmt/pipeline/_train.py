@@ -28,6 +28,7 @@ from fastsmt.phrases import PhraseTable
 from fastsmt.pipeline._checkpoints import Checkpoints
 from fastsmt.pipeline._extras import ExtraSources
 from fastsmt.pipeline._fingerprint import fingerprint
+from fastsmt.pipeline._rare_words import choose_features
 from fastsmt.pipeline._recipes import choose_recipe
 from fastsmt.pipeline._running import Runner
 from fastsmt.pipeline._stages import train_parts
@@ -101,7 +102,7 @@ def train(
       `features` (such as "-reordering"), `max_phrase_length`, `tight`, `reordering_smoothing`,
       `phrase_smoothing`, `prune` and `lm_order` change parts of it.
     - `metric`: what to tune for, as in `fastsmt.score`. The default recipe's is "auto": BLEU, or
-      "bleu+chrf" where BLEU is below 10.
+      "chrf+bleu" where BLEU is below 10.
     - `estimator`: of phrase probabilities: "relative-frequency" (the default), "em" or "em-plain".
     - `storage`: "compact" (the default recipe's) rounds the scores and keeps the best translations
       of each phrase, in about a ninth of the room. "exact" keeps everything.
@@ -149,9 +150,7 @@ def train(
             text = read_text(
                 source, target, dev, alignment, extras, chosen, columns, encoding, threads
             )
-            if "max_phrase_length" in chosen.from_data:
-                length = choose_phrase_length(*text.bitext[:2], chosen.max_phrase_length)
-                chosen = dataclasses.replace(chosen, max_phrase_length=length)
+            chosen = _suited_to(text, chosen)
             workspace.spills = _is_short_of_memory(text, limit, chosen=memory is not None)
             checkpoints.resume(lambda: fingerprint(text, chosen))
         model = _train_and_tune(text, chosen, runner)
@@ -166,6 +165,16 @@ def train(
         model = load(output)
     model._stage_seconds = runner.seconds | {"total": time.perf_counter() - started}
     return model
+
+
+def _suited_to(text: Text, recipe: Recipe) -> Recipe:
+    source, target, _ = text.bitext
+    length, features = recipe.max_phrase_length, recipe.features
+    if "max_phrase_length" in recipe.from_data:
+        length = choose_phrase_length(source, target, length)
+    if undecided := features & recipe.from_data:
+        features -= undecided - choose_features(source, target)
+    return dataclasses.replace(recipe, max_phrase_length=length, features=features)
 
 
 def _train_and_tune(text: Text, recipe: Recipe, runner: Runner) -> Model:

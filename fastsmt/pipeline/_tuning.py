@@ -28,7 +28,7 @@ def tune_by_recipe(
         bleu = score_model(_searching(model, recipe.search), sample, "bleu", threads)
         metric = "bleu"
         if bleu < _LOW_BLEU:
-            metric, guesses, model = "bleu+chrf", True, _guessing(model)
+            metric, guesses, model = "chrf+bleu", True, _guessing(model)
 
     def tune(model: Model) -> Model:
         tune_model(
@@ -38,7 +38,7 @@ def tune_by_recipe(
             seed=recipe.seed,
             threads=threads,
             workers=workers,
-            thorough=recipe.thorough or model._search != recipe.search,
+            thorough=recipe.thorough or guesses or model._search != recipe.search,
         )
         return model
 

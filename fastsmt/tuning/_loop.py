@@ -21,7 +21,8 @@ merged, but the search goes on from the weights before it. Each further collapse
 share of the optimiser's move that is taken, and any other round doubles it again, up to the whole
 move.
 
-Where `train` widens the search, and for `--recipe best`, a gain counts from 0.05 points.
+Where `train` widens the search or finds BLEU low, and for `--recipe best`, a gain counts from 0.05
+points.
 """
 
 from collections.abc import Callable, Mapping

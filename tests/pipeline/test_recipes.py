@@ -64,7 +64,7 @@ def test_the_metric_is_bleu_unless_that_is_low_or_another_is_named():
 
     assert [metric(dev), metric(inflected), metric(dev, metric="ter")] == [
         "bleu",
-        "bleu+chrf",
+        "chrf+bleu",
         "ter",
     ]
 

@@ -5,7 +5,9 @@ from fastsmt.model._features import (
     _counts,
     _length_ratio,
     _letter_count,
+    _letter_match,
     _neural,
+    _omissions,
     _operations,
     _significance,
     _word_classes,
@@ -21,6 +23,8 @@ FURTHER_FEATURES: tuple[type[FurtherFeature], ...] = (
     _length_ratio.LengthRatio,
     _significance.Significance,
     _letter_count.LetterCount,
+    _letter_match.LetterMatch,
+    _omissions.Omissions,
     _neural.Neural,
 )
 

@@ -46,7 +46,7 @@ cdef inline int score_pairs_alone(Job* job) except -1 nogil:
     for index in range(count):
         candidate = candidate_at(job, index)
         values = &job.lattice.values[index % BATCH * width]
-        add_values_alone(scoring, &candidate, values)
+        add_values_alone(scoring, &candidate, job.sentence, values)
         score = 0
         for column in scoring.alone_columns:
             score += scoring.weights[column] * values[column]

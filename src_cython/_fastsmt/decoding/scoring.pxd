@@ -84,6 +84,7 @@ cdef struct Scoring:
     vector[PyObject*] sources
     vector[PyObject*] alone        # features that score a candidate by itself
     vector[int32_t] alone_columns  # theirs
+    vector[PyObject*] with_source  # those of them that read its source words
     vector[PyObject*] in_context   # features that need state
     PyObject* sparse               # a SparseFeature, or NULL
     vector[float] weights          # one for each column
@@ -135,6 +136,9 @@ cdef class Feature:
     cdef int join(self, Scoring* scoring) except -1
     cdef int join_in_context(self, Scoring* scoring, size_t state, size_t own) except -1
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil
+    cdef void add_source_values(
+        self, const Candidate* candidate, const Input* sentence, float* values
+    ) noexcept nogil
     cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil
     cdef float highest_estimate(self, const Pair* pair, Input* sentence) noexcept nogil
     cdef float context_gain(self, const Option* option) noexcept nogil
@@ -157,11 +161,13 @@ cdef class Scorer:
 
 
 cdef inline void add_values_alone(
-    Scoring* scoring, const Candidate* candidate, float* values
+    Scoring* scoring, const Candidate* candidate, const Input* sentence, float* values
 ) noexcept nogil:
     cdef size_t index
     for index in range(scoring.alone.size()):
         (<Feature>scoring.alone[index]).add_values(candidate, values)
+    for index in range(scoring.with_source.size()):
+        (<Feature>scoring.with_source[index]).add_source_values(candidate, sentence, values)
 
 
 cdef inline int start_states(Scoring* scoring, char* state, Input* sentence) except -1 nogil:

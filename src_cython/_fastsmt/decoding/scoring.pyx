@@ -48,7 +48,7 @@ cdef class Feature:
     """One or more columns of the log-linear model. An instance serves one Scorer.
 
     A feature of the phrase pair alone overrides `add_values`. One that needs context overrides
-    `join`, to ask for its bytes, and the methods after `add_values`.
+    `join`, to ask for its bytes, and the methods from `prepare` on.
     """
 
     def __cinit__(self):
@@ -80,6 +80,11 @@ cdef class Feature:
 
     cdef void add_values(self, const Candidate* candidate, float* values) noexcept nogil:
         """Add the candidate's values to this feature's columns."""
+
+    cdef void add_source_values(
+        self, const Candidate* candidate, const Input* sentence, float* values
+    ) noexcept nogil:
+        """The same, given `sentence.phrase`, for a feature that has joined `with_source`."""
 
     cdef int prepare(self, Draft* drafts, Py_ssize_t count, Input* sentence) except -1 nogil:
         """Fill this feature's bytes of each option, and add its weighted score with no context.

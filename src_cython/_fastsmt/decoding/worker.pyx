@@ -218,14 +218,14 @@ cdef class Worker:
         worked.state = after
         worked.values = <float*>allocate(&self.sentence.arena, size)
         memset(worked.values, 0, size)
-        add_values_alone(scoring, &arc.option.candidate, worked.values)
+        self.sentence.phrase = &self.sentence.tokens[arc.start]
+        add_values_alone(scoring, &arc.option.candidate, &self.sentence, worked.values)
         for index in range(scoring.in_context.size()):
             (<Feature>scoring.in_context[index]).add_context_values(&extension, last, worked.values)
         if scoring.distortion_column >= 0:
             worked.values[scoring.distortion_column] -= arc.distortion
         add_reordering(scoring, arc, arc.orientation, worked.values)
         if scoring.sparse != NULL:
-            self.sentence.phrase = &self.sentence.tokens[arc.start]
             (<SparseFeature>scoring.sparse).name_events(&arc.option.candidate, &self.sentence)
             self.keep(&self.sentence.events, &worked.events)
         return 0
