@@ -13,8 +13,9 @@ from fastsmt.tuning._api import TuningSet, score_model, tune_model
 
 _LOW_BLEU = 10  # below this, so few longer n-grams match that BLEU is mostly noise
 _SAMPLE = 300  # tuning sentences, to tell that
-# A quicker search loses about a fifth of the points that rest on what it translates differently.
-_MOST_POINTS_AT_STAKE = 2
+# A quicker search loses up to a third of the points that rest on what it translates differently.
+_MOST_POINTS_AT_STAKE = 0.75
+_WORTH_THE_WIDEST = 2  # such points, of the search that was tuned under: it is four times as quick
 
 
 def tune_by_recipe(
@@ -66,7 +67,8 @@ def _quickest_good_search(
     against_widest = TuningSet(sources, [Lines.from_strings(output)])
     for search in cheaper:
         agreement = score_model(_searching(model, search), against_widest, "bleu", threads) / 100
-        if points * (1 - agreement) <= _MOST_POINTS_AT_STAKE:
+        most = _WORTH_THE_WIDEST if search == model._search else _MOST_POINTS_AT_STAKE
+        if points * (1 - agreement) <= most:
             return search
     return widest
 
