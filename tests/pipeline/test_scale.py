@@ -143,7 +143,7 @@ def test_a_change_is_noticed(pairs, tmp_path, monkeypatch, change):
 
 @pytest.mark.parametrize("damaged", ["stages.json", "phrase-table.*"])
 def test_a_damaged_stage_is_done_again(pairs, tmp_path, monkeypatch, damaged):
-    assert interrupt(monkeypatch, pairs, 6, output=tmp_path / "model", tune=False)
+    assert interrupt(monkeypatch, pairs, 7, output=tmp_path / "model", tune=False)
     [path] = (tmp_path / "model" / UNFINISHED).glob(damaged)
     path.write_bytes(path.read_bytes()[:100])
     for name in ("model", "fresh"):
