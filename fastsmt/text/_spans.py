@@ -159,6 +159,10 @@ def find_spans(line: str, is_word: Callable[[str], bool]) -> tuple[list[Span], A
         accelerator = Accelerator(unspaced[0].start(), *unspaced[0].groups())
     placeholders = [Span(*found.span(), VALUE) for found in _PLACEHOLDER.finditer(rest)]
     rest = _filled(rest, placeholders, _FILLER)
+    if placeholders:
+        spans = _not_swallowed(spans, rest)
+        if accelerator and rest[accelerator.at] == _FILLER:
+            accelerator = None
     runs = [_trimmed(rest, *run.span()) for run in _RUN.finditer(rest) if not run[0].isalpha()]
     keys = [each for run in runs if (each := _accelerator(rest, *run, is_word))]
     if accelerator is None and len(keys) == 1:
@@ -193,6 +197,19 @@ def _stand_apart(line: str) -> list[Span]:
                 spans[opener[1]] = first._replace(kind=SILENT, partner=last.start)
                 spans[-1] = last._replace(kind=SILENT, partner=first.start)
     return spans
+
+
+def _not_swallowed(spans: list[Span], filled: str) -> list[Span]:
+    """A placeholder takes in the spans inside it, as in {{ f_g(x) }}. A tag may lose its pair."""
+
+    def is_inside(at: int) -> bool:
+        return at >= 0 and filled[at] == _FILLER
+
+    return [
+        Span(span.start, span.end, CODE, True) if is_inside(span.partner) else span
+        for span in spans
+        if not is_inside(span.start)
+    ]
 
 
 def _holds_text(line: str, spans: list[Span], opener: int) -> bool:

@@ -21,6 +21,8 @@ OTHERS += ["https://example.org/le-chat?a=1&b=2", "le.chat@example.org", "v2.10.
 OTHERS += ["le_chat()", "maison.txt", "`le chat`", "<br/>", '<x id="1"/>', "%APPDATA%", "#{count}"]
 OTHERS += ["le_chat(le, chat)", '--le="le chat"', "{n, plural, one {# chat}}", "$CHAT$"]
 OTHERS += [":chat", "[[chat]]", "-o|--le-chat", "!="]
+NESTED = ["{{ le_chat(le, chat) }}", "{{ chat or 10 000 }}", "{% if `chat` %}", "{{ chat(_C) }}"]
+NESTED += ["{n, plural, one {<b>#</b> chat} other {**#** chats}}", "{0, chat\\n}"]
 TAGS = [("<b>", "</b>"), ("<i>", "</i>"), ('<a href="/le chat?a=1">', "</a>"), ("<1>", "</1>")]
 MARKUP = [("[b]", "[/b]"), ("**", "**"), ("[", "](le/chat.md)"), ("<color=red>", "</color>")]
 MARKUP += [("&quot;", "&quot;"), ('\\"', '\\"'), ("{{#a}}", "{{/a}}"), ("&lt;i&gt;", "&lt;/i&gt;")]
@@ -211,10 +213,21 @@ def test_invisible_characters_hide_no_word(model):
     assert visible == model.translate_batch(lines)
 
 
+@pytest.mark.parametrize("placeholder", NESTED)
+def test_a_placeholder_keeps_the_spans_inside_it(model, placeholder):
+    text = model.translate(f'Le chat {placeholder} dort (le "chien").')
+    assert text.count(placeholder) == 1
+
+
+def test_a_tag_may_close_inside_a_placeholder(model):
+    assert re.search(r"<b>.*\{\{ x </b> \}\}", model.translate("<b>Le chat {{ x </b> }} (dort)."))
+
+
 def test_any_mixture_gives_one_line_and_no_class_token(model):
     rng = random.Random(11)
     marks = [mark for pair in TAGS + BRACKETS + QUOTES for mark in pair]
     pieces = [*NUMBERS, *UNNUMBERED, *OTHERS, *marks, *WORDS[:40], *"&_'.!?-*🙂\t\u00ad\ufdd1▁\0"]
+    pieces += [*NESTED, "{{", "}}", "{%", "%}", "{0,", "}"] * 2
     lines = [
         "".join(rng.choice(pieces) + rng.choice(["", " "]) for _ in range(rng.randrange(12)))
         for _ in range(8 * COUNT)
