@@ -126,6 +126,16 @@ def test_the_interactive_translator_completes_a_prefix_and_teaches(folder, tmp_p
     assert again.translation == "my gadget is broken." and again.alignment[1, 1]
 
 
+def test_a_word_that_is_left_out_makes_no_phrase(tmp_path):
+    pairs, links = [("de casa", "uta")] * 20, [[(1, 0)]] * 20
+    fastsmt.train(pairs, alignment=links, tune=False, features="+omissions", output=tmp_path)
+    model = SmtModel(tmp_path)
+    result = model.translate("de gato de perro")
+    assert result.translation == "gato perro"
+    assert [each.target_segment_cut for each in result.phrases] == [1, 2]
+    assert all(arc.target_tokens for arc in model.get_word_graph("de gato de perro").arcs)
+
+
 def test_cancelling_and_misuse(tokens, demo_model):
     calls = iter(range(2))
     trainer = WordAlignmentModelTrainer(tokens)

@@ -1,6 +1,7 @@
 """Small models of raw text that differ in every way that could break a guarantee."""
 
 import random
+import re
 import warnings
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import fastsmt
 from fastsmt.cli._demo import PHRASEBOOK
 
 FORMAT_1 = Path(__file__).parents[1] / "model" / "format1"
-NAMES = ["plain", "format 1", "moses tokens", "classic", "careless", "unspaced"]
+NAMES = ["plain", "format 1", "moses tokens", "classic", "careless", "unspaced", "omitting"]
 PAIRS = [
     tuple(line.split("\t")) for line in (PHRASEBOOK / "train.tsv").read_text("utf-8").splitlines()
 ]
@@ -35,6 +36,10 @@ def in_kana(text):
     return text.lower().translate(letters | {ord(" "): None, ord("."): "。", ord("?"): "？"})
 
 
+def without_short_words(text):
+    return re.sub(r" [a-z]{1,3}(?= )", "", text)
+
+
 def make(name):
     if name == "format 1":
         return fastsmt.load(FORMAT_1 / "tree")
@@ -43,11 +48,16 @@ def make(name):
     pairs = {
         "careless": careless_pairs,
         "unspaced": lambda: [(one, in_kana(other)) for one, other in PAIRS],
+        "omitting": lambda: [(one, without_short_words(other)) for one, other in PAIRS],
     }.get(name, lambda: PAIRS)()
     options = {
         "moses tokens": {"tokenizer": "moses", "languages": ("fr", "en")},
         "classic": {"recipe": "moses"},
+        "omitting": {"features": "+omissions,+letter-match"},
     }.get(name, {})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return fastsmt.train(pairs, tune=False, **options)
+        model = fastsmt.train(pairs, tune=False, **options)
+    if name == "omitting":
+        model.weights = {"Omission0": [0, 1]}
+    return model

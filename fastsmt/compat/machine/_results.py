@@ -27,6 +27,11 @@ class Finished(NamedTuple):
         kinds = TranslationSources.NONE, TranslationSources.SMT
         return [kinds[each > 0] for each in self.hypothesis.confidences]
 
+    @property
+    def segments(self) -> list[Segment]:
+        """Less those of words that were left out: machine.py cannot correct an empty phrase."""
+        return [each for each in self.hypothesis.segments if each.target]
+
     def result(self, source: Sequence[str], text: str) -> TranslationResult:
         hypothesis, confidences = self.hypothesis, self.hypothesis.confidences
         return TranslationResult(
@@ -39,7 +44,7 @@ class Finished(NamedTuple):
             WordAlignmentMatrix.from_word_pairs(len(source), len(self.tokens), hypothesis.links),
             [
                 Phrase(Range.create(*each.source_span), each.target_span[1])
-                for each in hypothesis.segments
+                for each in self.segments
             ],
         )
 
@@ -67,7 +72,7 @@ def word_graph(source: Sequence[str], best_first: Sequence[Finished]) -> WordGra
     scores, arcs, finals = [0.0], list[WordGraphArc](), list[int]()
     for each in best_first:
         state = 0
-        for segment in each.hypothesis.segments:
+        for segment in each.segments:
             if (following := states.setdefault((state, segment), len(scores))) == len(scores):
                 scores.append(each.hypothesis.score)
                 arcs.append(each.arc(segment, (state, following), scores[-1] - scores[state]))
